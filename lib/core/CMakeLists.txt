@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(convcode-core OBJECT ${sources})
+target_include_directories(convcode-core PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/lib)
+
+find_package(Threads REQUIRED)
+target_link_libraries(convcode-core PUBLIC Threads::Threads)
+
+# Highway's library only dispatches, which only x86 needs: see simd.h.
+find_path(HWY_INCLUDE_DIR hwy/highway.h)
+if(NOT HWY_INCLUDE_DIR)
+    message(FATAL_ERROR "Google Highway was not found. On Debian: apt install libhwy-dev")
+endif()
+target_include_directories(convcode-core SYSTEM PUBLIC ${HWY_INCLUDE_DIR})
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64|i.86")
+    find_library(HWY_LIBRARY hwy REQUIRED)
+    target_link_libraries(convcode-core PUBLIC ${HWY_LIBRARY})
+endif()

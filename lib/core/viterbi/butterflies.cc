@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/viterbi/butterflies.h"
+
+#include "core/codes/bits.h"
+
+#include <algorithm>
+
+namespace gr::convcode {
+namespace {
+
+/// By the number of outputs. With more of them each symbol says less, and a smaller scale
+/// keeps 255 at 30 or more nats near the code's threshold, while rounding costs under 0.02 dB.
+constexpr std::array<float, max_outputs + 1> levels = { 0,    0, 14,   11,   9.5F, 8.5F,
+                                                        7.5F, 7, 6.5F, 6,    5.5F, 5.5F,
+                                                        5,    5, 4.5F, 4.5F, 4.5F };
+
+/// Often enough that the best path gains at most about 50 in between, even on noise.
+int steps_between_renormalisations(int outputs)
+{
+    return outputs == 2 ? 16 : outputs <= 4 ? 8 : outputs <= 8 ? 4 : 2;
+}
+
+branch_plan make_plan(const butterflies& trellis, int width)
+{
+    const int states = trellis.states();
+    branch_plan plan;
+    for (int state = 0; state < states; state += 2 * width) {
+        const auto* words = &trellis.words[state];
+        plan.slots.push_back({ words[0], words[1], words[states], words[states + 1] });
+        if (trellis.outputs > max_tabulated_outputs) {
+            plan.words.insert(plan.words.end(), plan.slots.back().begin(), plan.slots.back().end());
+        }
+    }
+    std::sort(plan.words.begin(), plan.words.end());
+    plan.words.erase(std::unique(plan.words.begin(), plan.words.end()), plan.words.end());
+    for (auto& slots : plan.slots) {
+        for (std::uint32_t& slot : slots) {
+            if (!plan.words.empty()) {
+                slot = std::lower_bound(plan.words.begin(), plan.words.end(), slot) -
+                       plan.words.begin();
+            }
+            slot *= max_lanes;
+        }
+    }
+
+    plan.negations.resize(trellis.outputs);
+    for (std::size_t lane = 0; lane < static_cast<std::size_t>(width); ++lane) {
+        const int difference = trellis.words[2 * lane] ^ trellis.words[0];
+        for (int output = 0; output < trellis.outputs; ++output) {
+            plan.negations[output][lane] = static_cast<std::int8_t>(-((difference >> output) & 1));
+        }
+    }
+    return plan;
+}
+
+} // namespace
+
+butterflies::butterflies(const code& code)
+    : memory(code.memory()),
+      outputs(code.outputs()),
+      level(levels[outputs]),
+      renormalisation_steps(steps_between_renormalisations(outputs))
+{
+    const auto& generators = code.registers().front().generators;
+    for (int contents = 0; contents < 2 * states(); ++contents) {
+        const std::uint32_t newest_first = reverse_bits(contents, memory + 1);
+        std::uint32_t word = reverse_bits(code.inversion_mask(), outputs);
+        for (int output = 0; output < outputs; ++output) {
+            word ^= parity(newest_first & generators[output]) << output;
+        }
+        words.push_back(word);
+    }
+    symmetric = words[1] == words[states()];
+    for (int width = 1; width <= std::min(max_lanes, states() / 2); width *= 2) {
+        plans.push_back(make_plan(*this, width));
+    }
+}
+
+std::size_t butterflies::metric_bytes(int windows) const
+{
+    const std::size_t slots =
+        std::max<std::size_t>(1U << max_tabulated_outputs, plans.front().words.size());
+    return 2 * std::max<std::size_t>(max_lanes, static_cast<std::size_t>(states()) * windows) +
+           slots * max_lanes;
+}
+
+} // namespace gr::convcode

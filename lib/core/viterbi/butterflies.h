@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/convcode/code.h>
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+namespace gr::convcode {
+
+/// Vectors are held to 256 bits, so AVX-512 needs no more windows than AVX2 to fill them.
+constexpr int max_lanes = 32;
+/// With a window in each lane, a state has to fit a byte.
+constexpr int max_by_window_memory = 8;
+/// Up to this many outputs, a step computes the cost of every possible output word.
+constexpr int max_tabulated_outputs = 6;
+
+/// Where each vector of `width` neighbouring butterflies finds its branch metrics.
+///
+/// The code is linear, so a lane's output word is its vector's first word XOR a constant of
+/// the lane. Negating that lane's symbols makes up for the constant.
+struct branch_plan {
+    /// The words whose costs are needed; empty when all are, and a word is its own slot.
+    std::vector<std::uint16_t> words;
+    /// By vector: the byte offsets of the costs of branches 0→0, 0→1, 1→0, 1→1 (oldest bit →
+    /// newest), in a table that has max_lanes bytes for each word.
+    std::vector<std::array<std::uint32_t, 4>> slots;
+    /// By output and lane: -1 where the symbol is negated, else 0.
+    std::vector<std::array<std::int8_t, max_lanes>> negations;
+};
+
+/// The trellis of one shift register, as the kernel walks it.
+///
+/// Here, unlike everywhere else, a state's newest bit is its LSB, so that butterfly j reads
+/// from the two halves of the metrics and writes neighbours:
+///
+///     j            ──┬─▶ 2j
+///     j + states/2 ──┴─▶ 2j + 1
+///
+/// A recursive code has the trellis of its feed-forward twin; only the inputs differ.
+struct butterflies {
+    explicit butterflies(const code& code);
+
+    int states() const { return 1 << memory; }
+    /// `width` is a power of two, up to max_lanes and half the states.
+    const branch_plan& plan(int width) const { return plans[__builtin_ctz(width)]; }
+    /// Bytes of scratch for two sets of path metrics and one step's branch metrics.
+    std::size_t metric_bytes(int windows) const;
+
+    int memory;
+    int outputs;
+    /// Every generator taps both ends of the register, so 0→0 costs as 1→1, and 0→1 as 1→0.
+    bool symmetric;
+    /// The geometric mean to which symbols are scaled.
+    float level;
+    /// A power of two.
+    int renormalisation_steps;
+    /// By the register's contents, (oldest bit << memory) | next state. Output j is bit j.
+    std::vector<std::uint16_t> words;
+    std::vector<branch_plan> plans;
+};
+
+} // namespace gr::convcode

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/viterbi/butterflies.h"
+#include "core/viterbi/window.h"
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+// The 8-bit Viterbi kernel for one shift register. Every instruction set and both layouts
+// do exactly this arithmetic, so all of them give the same bits:
+//
+// - Symbols are scaled segment by segment to a fixed geometric mean, clipped and rounded.
+// - A branch costs the magnitudes of the symbols that contradict it. The best path then
+//   gains little cost, and only hopeless paths saturate at 255: 8 bits serve every code.
+// - Of two equal paths, that whose oldest bit is 0 survives. Of equal end states, the lowest.
+// - Every few steps the lowest metric is taken off all of them.
+namespace gr::convcode {
+
+/// Symbols that share a gain; a window's last segment takes the remainder too.
+constexpr std::size_t gain_segment = 256;
+/// Three to four times a typical symbol: room for fading, while a spike rarely flips a bit.
+constexpr float symbol_clip = 63;
+/// Bytes that a kernel may touch beyond the end of each buffer or row that it is given.
+constexpr std::size_t row_padding = 16 * max_outputs + 64;
+
+/// A float's exponent and top two mantissa bits, plus 4: a logarithm in quarter octaves.
+/// Infinity and NaN wrap around to join zero below `lowest_logarithm`, and are not counted.
+constexpr int logarithm_shift = 21;
+constexpr int lowest_logarithm = 8;
+
+/// The gain that brings the geometric mean of `count` symbols to `level`.
+float segment_gain(std::uint32_t logarithm_sum, std::uint32_t count, float level);
+
+/// For each phase of a pattern, where the next 16 code bits stand among the sent symbols.
+struct depuncture_table {
+    static constexpr std::size_t width = 16;
+    static constexpr std::uint8_t erased = 0x80;
+    std::vector<std::array<std::uint8_t, width>> sources;
+    std::vector<std::uint8_t> consumed;
+};
+
+/// Windows of one shape on their way through the kernel, a row each.
+struct window_batch {
+    window_shape shape;
+    int count;
+    const std::int8_t* symbols; ///< quantised and depunctured
+    std::size_t symbol_stride;
+    std::uint8_t* metrics;   ///< scratch, aligned
+    std::uint8_t* decisions; ///< aligned; a row a step, after `memory` rows that may only be read
+    std::uint8_t* paths; ///< every bit that was in the register: memory + steps, from lead_in on
+    std::size_t path_stride;
+    std::array<std::uint16_t, max_lanes> end_states;
+};
+
+struct kernel_layout {
+    void (*add_compare_select)(const butterflies&, window_batch&);
+    void (*trace_back)(const butterflies&, const window_batch&);
+};
+
+struct kernel {
+    int lanes;
+    void (*quantise)(const float* symbols, std::size_t count, float level, std::int8_t* quantised);
+    void (*depuncture)(const depuncture_table&,
+                       const std::int8_t* sent,
+                       std::size_t phase,
+                       std::size_t count,
+                       std::int8_t* symbols);
+    /// One window, its states across the lanes.
+    kernel_layout by_state;
+    /// Up to `lanes` windows, one a lane; up to max_by_window_memory.
+    kernel_layout by_window;
+};
+
+/// Bytes of one window's decisions in one step. Even and odd states never share a byte.
+inline std::size_t decision_bytes(int memory)
+{
+    return memory < 4 ? 2 : std::size_t{ 1 } << (memory - 3);
+}
+
+const kernel& portable_kernel();
+/// The kernel for the instruction set in use.
+const kernel& active_kernel();
+
+} // namespace gr::convcode

@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_path(DOCTEST_INCLUDE_DIR doctest/doctest.h)
+if(NOT DOCTEST_INCLUDE_DIR)
+    return()
+endif()
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(core-tests EXCLUDE_FROM_ALL ${sources})
+target_include_directories(core-tests SYSTEM PRIVATE ${DOCTEST_INCLUDE_DIR})
+target_link_libraries(core-tests PRIVATE convcode-core)
+target_compile_options(core-tests PRIVATE -O1)
+set_target_properties(core-tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
