@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Finds GNU Radio, and the Python and pybind11 that it was built with, whatever is on PATH.
+
+set(ENABLE_TESTING OFF CACHE BOOL "Asked for by GNU Radio's package config")
+# GNU Radio's config sets PYTHON_EXECUTABLE to its own interpreter.
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
+
+function(ask_python result expression)
+    execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import sys, sysconfig; print(${expression})"
+                    OUTPUT_VARIABLE answer OUTPUT_STRIP_TRAILING_WHITESPACE RESULT_VARIABLE failed)
+    if(failed)
+        message(FATAL_ERROR "GNU Radio's Python, ${PYTHON_EXECUTABLE}, does not run")
+    endif()
+    set(${result} "${answer}" PARENT_SCOPE)
+endfunction()
+
+ask_python(CONVCODE_MODULE_SUFFIX "sysconfig.get_config_var('EXT_SUFFIX')")
+ask_python(python_headers "sysconfig.get_path('include')")
+set_target_properties(Python::Module PROPERTIES INTERFACE_INCLUDE_DIRECTORIES ${python_headers})
+
+# With another pybind11, importing fails with "referenced unknown base type gr::block".
+get_target_property(gnuradio_headers gnuradio::gnuradio-runtime INTERFACE_INCLUDE_DIRECTORIES)
+list(GET gnuradio_headers 0 gnuradio_headers)
+find_program(GNURADIO_CONFIG_INFO gnuradio-config-info HINTS ${gnuradio_headers}/../bin REQUIRED)
+execute_process(COMMAND ${GNURADIO_CONFIG_INFO} --pybind OUTPUT_VARIABLE wanted)
+string(REGEX MATCH "[0-9]+\\.[0-9]+" wanted "${wanted}")
+find_path(CONVCODE_PYBIND11_INCLUDE_DIR pybind11/pybind11.h
+          PATHS ${gnuradio_headers} /usr/include /usr/local/include NO_DEFAULT_PATH)
+set(found "none")
+if(CONVCODE_PYBIND11_INCLUDE_DIR)
+    file(STRINGS ${CONVCODE_PYBIND11_INCLUDE_DIR}/pybind11/detail/common.h found
+         REGEX "#define PYBIND11_VERSION_(MAJOR|MINOR) ")
+    string(REGEX REPLACE ".*MAJOR +([0-9]+).*MINOR +([0-9]+).*" "\\1.\\2" found "${found}")
+endif()
+if(found STREQUAL "none" OR (wanted AND NOT found VERSION_EQUAL wanted))
+    message(FATAL_ERROR
+        "GNU Radio was built with pybind11 ${wanted}, but the headers found are ${found}, and "
+        "blocks built with another version cannot be imported. Install that version (Debian: "
+        "pybind11-dev), or point -DCONVCODE_PYBIND11_INCLUDE_DIR at its include folder.")
+endif()
+message(STATUS "Building for ${PYTHON_EXECUTABLE} with pybind11 ${found}")

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The build tree holds a working package: the compiled module beside links to the sources.
+set(package ${PROJECT_BINARY_DIR}/site/gnuradio/convcode)
+file(GLOB old_links ${package}/*.py)
+file(REMOVE ${old_links} ${package}/_native.pyi)
+file(MAKE_DIRECTORY ${package})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} [a-z]* __init__.py)
+foreach(entry ${entries})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package}/${entry} SYMBOLIC)
+endforeach()
+configure_file(${PROJECT_SOURCE_DIR}/apps/convcode.in ${PROJECT_BINARY_DIR}/bin/convcode @ONLY)
+
+file(GLOB sources CONFIGURE_DEPENDS bindings/*.cc)
+add_library(convcode-bindings MODULE ${sources})
+target_link_libraries(convcode-bindings PRIVATE gnuradio-convcode Python::Module)
+target_include_directories(convcode-bindings PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_include_directories(convcode-bindings SYSTEM PRIVATE ${CONVCODE_PYBIND11_INCLUDE_DIR})
+target_compile_definitions(convcode-bindings PRIVATE CONVCODE_VERSION="${PROJECT_VERSION}")
+# Glue only: optimising it harder would double the build time for nothing.
+target_compile_options(convcode-bindings PRIVATE -O1)
+set_target_properties(convcode-bindings PROPERTIES
+    OUTPUT_NAME _native PREFIX "" SUFFIX ${CONVCODE_MODULE_SUFFIX}
+    LIBRARY_OUTPUT_DIRECTORY ${package} CXX_VISIBILITY_PRESET hidden)

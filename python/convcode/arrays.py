@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks the arrays that users give, and brings them into the form that the core takes."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+SYMBOL_TYPES: dict[str, np.dtype[Any]] = {
+    "f32": np.dtype(np.float32),
+    "s8": np.dtype(np.int8),
+    "u8": np.dtype(np.uint8),
+    "hard": np.dtype(np.uint8),
+}
+
+# Enough to tell hard bits from soft symbols, without a pass over a long array.
+_GLANCE = 256
+
+
+def as_bits(bits: ArrayLike) -> NDArray[np.uint8]:
+    """One frame or a batch of bits, contiguous and a byte each."""
+    array = _as_frames(bits, "bits")
+    if not _is_binary(array):
+        raise ValueError("bits must be 0 or 1; numpy.unpackbits turns packed bytes into bits")
+    return np.ascontiguousarray(array, dtype=np.uint8)
+
+
+def as_symbols(symbols: ArrayLike, format: str | None = None) -> tuple[NDArray[Any], str]:
+    """One frame or a batch of symbols, contiguous, with the name of their format.
+
+    Unless ``format`` says otherwise, integers that are all 0 or 1 are hard bits, and
+    anything else signed is soft.
+    """
+    array = _as_frames(symbols, "symbols")
+    if format is None:
+        format = _guess_format(array)
+    else:
+        format = format.strip().lower()
+        _check_format(array, format)
+    if format == "f32" and array.dtype != np.float32:
+        with np.errstate(over="ignore"):  # the decoders clip infinity
+            array = array.astype(np.float32)
+    return np.require(array, SYMBOL_TYPES[format], ["C", "A"]), format
+
+
+def as_soft(symbols: ArrayLike, format: str | None = None) -> NDArray[np.float32]:
+    """As ``as_symbols``, but always floats: positive = 1, zero = erased."""
+    array, format = as_symbols(symbols, format)
+    soft = array.astype(np.float32, copy=False)
+    if format == "hard":
+        return 2 * soft - 1
+    return soft - 128 if format == "u8" else soft
+
+
+def _as_frames(values: ArrayLike, name: str) -> NDArray[Any]:
+    if isinstance(values, bytes):
+        values = np.frombuffer(values, dtype=np.uint8)
+    array = np.asarray(values)
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} must be real, not complex; for BPSK take the real part")
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be an array of numbers, not of {array.dtype}")
+    if array.ndim not in (1, 2):
+        raise ValueError(f"{name} must be 1-D, or 2-D with a frame a row, not {array.ndim}-D")
+    return array
+
+
+def _is_binary(array: NDArray[Any]) -> bool:
+    if array.dtype.kind == "f":
+        return bool(((array == 0) | (array == 1)).all())
+    return bool(array.min(initial=0) >= 0 and array.max(initial=0) <= 1)
+
+
+def _guess_format(array: NDArray[Any]) -> str:
+    start = array.flat[:_GLANCE]
+    looks_hard = start.min(initial=0) >= 0 and _is_binary(start) and _is_binary(array)
+    if array.dtype.kind == "f":
+        if looks_hard and array.any() and not array.all():
+            warnings.warn(
+                "these floats are all 0 or 1, and as soft symbols 0 means erased; "
+                "for hard bits give integers, or format='hard'",
+                stacklevel=4,
+            )
+        return "f32"
+    if looks_hard:
+        return "hard"
+    if array.dtype.kind == "u":
+        raise ValueError(
+            "unsigned symbols are hard bits, 0 or 1; for offset binary (128 = erased) "
+            "give format='u8'"
+        )
+    return "s8" if array.dtype == np.int8 else "f32"
+
+
+def _check_format(array: NDArray[Any], format: str) -> None:
+    if format not in SYMBOL_TYPES:
+        raise ValueError(f"unknown symbol format {format!r}; choose from {', '.join(SYMBOL_TYPES)}")
+    if format == "hard" and not _is_binary(array):
+        raise ValueError("hard symbols must be 0 or 1")
+    if format in ("s8", "u8") and array.dtype != SYMBOL_TYPES[format]:
+        limits = np.iinfo(SYMBOL_TYPES[format])
+        if array.dtype.kind == "f" or not ((array >= limits.min) & (array <= limits.max)).all():
+            raise ValueError(f"{format} symbols must be integers, {limits.min} to {limits.max}")

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+#include "core/instruction_set.h"
+
+#include <gnuradio/convcode/viterbi.h>
+
+namespace gr::convcode {
+namespace {
+
+/// A frame a row. A row of a stream may end inside a step; those symbols are left over.
+array_of<std::uint8_t> decode_frames(const viterbi& self,
+                                     const py::array& array,
+                                     std::string_view format,
+                                     std::optional<std::size_t> given_bits)
+{
+    const symbol_view symbols = to_symbols(array, format);
+    const auto frames = static_cast<std::size_t>(array.shape(0));
+    const auto row = static_cast<std::size_t>(array.shape(1));
+    const std::size_t frame_bits = given_bits ? *given_bits : self.scheme().frame_bits(row);
+    const std::size_t used =
+        frame_bits == 0 && !given_bits ? row : self.scheme().frame_symbols(frame_bits);
+    if (given_bits && used != row) {
+        throw std::invalid_argument("a frame of " + std::to_string(frame_bits) + " bits has " +
+                                    std::to_string(used) + " symbols, not " + std::to_string(row));
+    }
+    array_of<std::uint8_t> bits({ frames, frame_bits });
+    std::uint8_t* output = bits.mutable_data();
+    if (frame_bits > 0) {
+        const py::gil_scoped_release unlocked;
+        const std::size_t together = used == row ? frames : 1;
+        for (std::size_t frame = 0; frame < frames; frame += together) {
+            self.decode(symbols.subview(frame * row, together * used), together, frame_bits,
+                        output + frame * frame_bits);
+        }
+    }
+    return bits;
+}
+
+void bind(py::module_& module)
+{
+    py::class_<viterbi>(module, "Viterbi")
+        .def(py::init([](const scheme& scheme, int threads, int max_delay) {
+                 return viterbi(scheme, { threads, max_delay });
+             }),
+             py::arg("scheme"), py::arg("threads") = 1, py::arg("max_delay") = default_max_delay)
+        .def("decode", &decode_frames, py::arg("symbols"), py::arg("format"),
+             py::arg("frame_bits") = py::none());
+
+    py::class_<viterbi_stream>(module, "ViterbiStream")
+        .def(py::init<viterbi>())
+        .def("push",
+             [](viterbi_stream& self, const py::array& array, std::string_view format) {
+                 const symbol_view symbols = to_symbols(array, format);
+                 std::vector<std::uint8_t> bits;
+                 {
+                     const py::gil_scoped_release unlocked;
+                     self.push(symbols, bits);
+                 }
+                 return to_array(std::move(bits));
+             })
+        .def("finish", [](viterbi_stream& self) {
+            std::vector<std::uint8_t> bits;
+            self.finish(bits);
+            return to_array(std::move(bits));
+        });
+
+    module.def("instruction_set", &instruction_set);
+    module.def("instruction_sets", &instruction_sets);
+    module.def("use_instruction_set", &use_instruction_set);
+}
+
+const binding registered(bind);
+
+} // namespace
+} // namespace gr::convcode

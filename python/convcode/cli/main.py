@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds the subcommand, and turns every failure into one line and an exit status.
+
+A command raises ``click.UsageError`` for wrong usage (status 2). ``click.ClickException``,
+``ValueError`` and ``OSError`` mean that the input could not be handled (status 1).
+"""
+
+from __future__ import annotations
+
+import importlib
+import os
+import pkgutil
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from .. import __version__
+from . import commands
+
+
+class _Subcommands(click.Group):
+    """Imports a subcommand only when it is used, so that each starts quickly."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(
+    cls=_Subcommands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="convcode")
+@click.pass_context
+def convcode(context: click.Context) -> None:
+    """Convolutional coding for GNU Radio: files, recordings and link design.
+
+    '-' stands for standard input or output. Exit status: 0 done, 1 the input could not be
+    decoded or was incomplete, 2 wrong usage.
+    """
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help(), err=True)
+        context.exit(2)
+
+
+def _report(message: object) -> None:
+    click.echo(f"convcode: {' '.join(str(message).split())}", err=True)
+
+
+def _describe(error: OSError) -> str:
+    if error.strerror is None:
+        return str(error)
+    return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    warnings.showwarning = lambda message, *_, **__: _report(f"warning: {message}")
+    # Ending as Ctrl-C does lets a command keep its results and remove its temporary files.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with convcode.make_context(
+            "convcode", list(sys.argv[1:] if arguments is None else arguments)
+        ) as context:
+            convcode.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as request:
+        return request.exit_code
+    except click.ClickException as error:
+        _report(error.format_message())
+        return error.exit_code
+    except (KeyboardInterrupt, click.Abort):
+        _report("interrupted")
+        return 128 + signal.SIGINT
+    except OSError as error:
+        _abandon_stuck_output()
+        if isinstance(error, BrokenPipeError):
+            return 128 + signal.SIGPIPE
+        _report(_describe(error))
+        return 1
+    except (ValueError, MemoryError) as error:
+        _report(error if isinstance(error, ValueError) else "out of memory")
+        return 1
+    return 0
+
+
+def _abandon_stuck_output() -> None:
+    """Python flushes standard output as it exits, and would report the failure again."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Types of the options that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from ..code import Code
+from ..puncture import Puncture
+
+
+class Parsed(click.ParamType):
+    """An option whose text a function reads; its ``ValueError`` is wrong usage."""
+
+    def __init__(self, name: str, parse: Callable[[str], object]) -> None:
+        self.name = name
+        self._parse = parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+CODE = Parsed("code", Code.parse)
+PUNCTURE = Parsed("pattern", Puncture)
+TERMINATION = click.Choice(
+    ["stream", "terminated", "truncated", "tailbiting"], case_sensitive=False
+)
+
+CODE_HELP = "A preset (ccsds) or octal generators (171,~133); 'convcode info' lists the presets."
+puncture_option = click.option(
+    "--puncture", type=PUNCTURE, help="A preset (dvb-3/4), a matrix (101,110) or a mask (110110)."
+)
+
+
+@contextmanager
+def checking_usage() -> Iterator[None]:
+    """Inside, a ``ValueError`` means that the options do not go together."""
+    try:
+        yield
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Encoding and decoding of NumPy arrays."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from .arrays import as_bits, as_symbols
+from .code import Code
+from .puncture import Puncture, PunctureLike
+
+__all__ = ["decode", "encode"]
+
+
+def encode(
+    code: Code | str,
+    bits: ArrayLike,
+    termination: str = "terminated",
+    puncture: PunctureLike = None,
+) -> NDArray[np.uint8]:
+    """Encode one frame, or a batch with a frame a row, into the code bits that are sent.
+
+    Args:
+        code: a ``Code``, a preset or generators.
+        bits: 0s and 1s.
+        termination: ``terminated`` appends the tail, ``truncated`` and ``stream`` do not,
+            and ``tailbiting`` starts in the state in which the frame ends.
+        puncture: a pattern, which restarts with each frame and runs on through the tail.
+
+    >>> encode("7,5", [1, 1, 0, 1, 0])
+    array([1, 1, 0, 1, 0, 1, 0, 0, 1, 0, 1, 1, 0, 0], dtype=uint8)
+    """
+    frames = as_bits(bits)
+    sent: NDArray[np.uint8] = scheme_of(code, puncture, termination).encode(np.atleast_2d(frames))
+    return sent if frames.ndim == 2 else sent[0]
+
+
+def decode(
+    code: Code | str,
+    soft: ArrayLike,
+    termination: str = "terminated",
+    puncture: PunctureLike = None,
+    algorithm: str = "viterbi",
+    threads: int = 1,
+    *,
+    format: str | None = None,
+    frame_bits: int | None = None,
+) -> NDArray[np.uint8]:
+    """Decode one frame or stream, or a batch with a frame a row, into bits.
+
+    Args:
+        code: a ``Code``, a preset or generators.
+        soft: the symbols as they were sent, still punctured. Soft ones are positive for 1,
+            zero or NaN when erased, and of any scale. Integers that are all 0 or 1 are hard.
+        termination: ``terminated``, ``truncated``, ``tailbiting``, or ``stream`` when neither
+            the start nor the end is known.
+        puncture: the sender's pattern.
+        algorithm: ``viterbi``.
+        threads: to share a long stream or a batch among. The bits do not depend on it.
+        format: ``f32``, ``s8``, ``u8`` (offset binary) or ``hard``, where the type misleads.
+        frame_bits: the length of a frame. It is needed only with a pattern that removes
+            whole steps, where the number of symbols leaves it open.
+
+    >>> decode("7,5", [1, 1, 0, 0, 0, 1, 0, 0, 1, 0, 1, 1, 0, 0])
+    array([1, 1, 0, 1, 0], dtype=uint8)
+    """
+    scheme = scheme_of(code, puncture, termination)
+    if frame_bits is not None and frame_bits < 0:
+        raise ValueError(f"frame_bits cannot be negative: {frame_bits}")
+    if algorithm != "viterbi":
+        raise ValueError(f"unknown algorithm {algorithm!r}; choose from viterbi")
+    symbols, format = as_symbols(soft, format)
+    bits: NDArray[np.uint8] = _viterbi(scheme, threads).decode(
+        np.atleast_2d(symbols), format, frame_bits
+    )
+    return bits if symbols.ndim == 2 else bits[0]
+
+
+def scheme_of(code: Code | str, puncture: PunctureLike, termination: str) -> Any:
+    """The core's checked form of these three. Warns if they are catastrophic."""
+    if not isinstance(termination, str):
+        raise TypeError(f"termination is text such as 'terminated', not {termination!r}")
+    if not isinstance(code, Hashable):
+        code = Code.parse(code)
+    if not isinstance(puncture, str | None):
+        puncture = str(Puncture(puncture))
+    if _is_catastrophic(code, puncture):  # not from the cache, so that it warns each time
+        return _native.Scheme(code, puncture, termination)
+    return _scheme(code, puncture, termination)
+
+
+# Building tables takes longer than decoding a short frame, so recent ones are kept.
+_is_catastrophic = functools.lru_cache(maxsize=64)(_native.is_catastrophic)
+_scheme = functools.lru_cache(maxsize=64)(_native.Scheme)
+_viterbi = functools.lru_cache(maxsize=16)(_native.Viterbi)
