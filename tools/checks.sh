@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The linters and the core's C++ tests, for ./dev.
+
+# Sets python_files and cpp_files from the arguments, or from the whole tree.
+select_files() {
+    local file files=()
+    for file in "$@"; do files+=("$(realpath "$file")"); done
+    cd "$root"
+    [ $# -gt 0 ] || files=("$root"/{apps,bench,include,lib,python,tests,tools})
+    mapfile -t python_files < <(find "${files[@]}" -name '*.py' -o -name '*.pyi')
+    mapfile -t cpp_files < <(find "${files[@]}" -name '*.cc' -o -name '*.h')
+}
+
+format_sources() {
+    select_files "$@"
+    [ ${#cpp_files[@]} -eq 0 ] || "$build/tools/bin/clang-format" -i "${cpp_files[@]}"
+    [ ${#python_files[@]} -gt 0 ] || return 0
+    "$build/tools/bin/ruff" check -q --select I --fix "${python_files[@]}"
+    "$build/tools/bin/ruff" format -q "${python_files[@]}"
+}
+
+check_sources() {
+    select_files "$@"
+    if [ ${#python_files[@]} -gt 0 ]; then
+        say "ruff and mypy"
+        "$build/tools/bin/ruff" format --check -q "${python_files[@]}"
+        "$build/tools/bin/ruff" check -q "${python_files[@]}"
+        "$python" -m mypy --cache-dir "$build/mypy" python/convcode
+    fi
+    if [ ${#cpp_files[@]} -gt 0 ]; then
+        say "clang-format and clang-tidy"
+        "$build/tools/bin/clang-format" --dry-run -Werror "${cpp_files[@]}"
+        printf '%s\n' "${cpp_files[@]}" | { grep '\.cc$' || true; } |
+            xargs -r -d '\n' -n 1 -P "$(build_jobs)" clang-tidy --quiet -p "$build" \
+                --extra-arg=-Wno-unknown-warning-option 2> >(grep -v 'warnings\? generated' >&2)
+    fi
+}
+
+test_core() {
+    local core=(core-tests -DCONVCODE_CORE_ONLY=ON -DCONVCODE_DEVELOPER=ON -DCMAKE_BUILD_TYPE=None)
+
+    say "the core, under AddressSanitizer and UndefinedBehaviorSanitizer"
+    configure_and_build "$build/sanitized" "${core[@]}" \
+        -DCMAKE_CXX_FLAGS="-O1 -fsanitize=address,undefined -fno-sanitize-recover=all"
+    "$build/sanitized/bin/core-tests"
+
+    [ "$(uname -m)" != aarch64 ] || return 0 # NEON has just run natively
+    say "the core, on NEON under qemu"
+    # Only these headers, so that the cross compiler never sees the host's C library.
+    local headers=$build/aarch64/headers
+    mkdir -p "$headers"
+    ln -sf /usr/include/hwy /usr/include/doctest "$headers/"
+    configure_and_build "$build/aarch64" "${core[@]}" -DCMAKE_CXX_FLAGS=-O2 \
+        -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
+        -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
+        -DHWY_INCLUDE_DIR="$headers" -DDOCTEST_INCLUDE_DIR="$headers"
+    qemu-aarch64 -L /usr/aarch64-linux-gnu "$build/aarch64/bin/core-tests"
+}
