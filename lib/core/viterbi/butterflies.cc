@@ -14,12 +14,6 @@ constexpr std::array<float, max_outputs + 1> levels = { 0,    0, 14,   11,   9.5
                                                         7.5F, 7, 6.5F, 6,    5.5F, 5.5F,
                                                         5,    5, 4.5F, 4.5F, 4.5F };
 
-/// Often enough that the best path gains at most about 50 in between, even on noise.
-int steps_between_renormalisations(int outputs)
-{
-    return outputs == 2 ? 16 : outputs <= 4 ? 8 : outputs <= 8 ? 4 : 2;
-}
-
 branch_plan make_plan(const butterflies& trellis, int width)
 {
     const int states = trellis.states();
@@ -43,6 +37,8 @@ branch_plan make_plan(const butterflies& trellis, int width)
         }
     }
 
+    plan.table_bytes = (plan.words.empty() ? 1U << trellis.outputs : plan.words.size()) * max_lanes;
+
     plan.negations.resize(trellis.outputs);
     for (std::size_t lane = 0; lane < static_cast<std::size_t>(width); ++lane) {
         const int difference = trellis.words[2 * lane] ^ trellis.words[0];
@@ -59,7 +55,7 @@ butterflies::butterflies(const code& code)
     : memory(code.memory()),
       outputs(code.outputs()),
       level(levels[outputs]),
-      renormalisation_steps(steps_between_renormalisations(outputs))
+      renormalisation_steps(max_symbols_between_renormalisations / outputs)
 {
     const auto& generators = code.registers().front().generators;
     for (int contents = 0; contents < 2 * states(); ++contents) {
@@ -74,14 +70,6 @@ butterflies::butterflies(const code& code)
     for (int width = 1; width <= std::min(max_lanes, states() / 2); width *= 2) {
         plans.push_back(make_plan(*this, width));
     }
-}
-
-std::size_t butterflies::metric_bytes(int windows) const
-{
-    const std::size_t slots =
-        std::max<std::size_t>(1U << max_tabulated_outputs, plans.front().words.size());
-    return 2 * std::max<std::size_t>(max_lanes, static_cast<std::size_t>(states()) * windows) +
-           slots * max_lanes;
 }
 
 } // namespace gr::convcode

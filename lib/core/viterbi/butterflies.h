@@ -16,6 +16,12 @@ constexpr int max_by_window_memory = 8;
 /// Up to this many outputs, a step computes the cost of every possible output word.
 constexpr int max_tabulated_outputs = 6;
 
+/// Few enough that the best path gains at most about 60 in between, even on noise.
+constexpr int max_symbols_between_renormalisations = 32;
+
+/// The byte offsets of the costs of branches 0→0, 0→1, 1→0 and 1→1 (oldest bit → newest).
+using branch_slots = std::array<std::uint32_t, 4>;
+
 /// Where each vector of `width` neighbouring butterflies finds its branch metrics.
 ///
 /// The code is linear, so a lane's output word is its vector's first word XOR a constant of
@@ -23,9 +29,9 @@ constexpr int max_tabulated_outputs = 6;
 struct branch_plan {
     /// The words whose costs are needed; empty when all are, and a word is its own slot.
     std::vector<std::uint16_t> words;
-    /// By vector: the byte offsets of the costs of branches 0→0, 0→1, 1→0, 1→1 (oldest bit →
-    /// newest), in a table that has max_lanes bytes for each word.
-    std::vector<std::array<std::uint32_t, 4>> slots;
+    /// A step's branch metrics, max_lanes bytes for each word.
+    std::size_t table_bytes;
+    std::vector<branch_slots> slots; ///< by vector
     /// By output and lane: -1 where the symbol is negated, else 0.
     std::vector<std::array<std::int8_t, max_lanes>> negations;
 };
@@ -45,8 +51,6 @@ struct butterflies {
     int states() const { return 1 << memory; }
     /// `width` is a power of two, up to max_lanes and half the states.
     const branch_plan& plan(int width) const { return plans[__builtin_ctz(width)]; }
-    /// Bytes of scratch for two sets of path metrics and one step's branch metrics.
-    std::size_t metric_bytes(int windows) const;
 
     int memory;
     int outputs;
@@ -54,7 +58,6 @@ struct butterflies {
     bool symmetric;
     /// The geometric mean to which symbols are scaled.
     float level;
-    /// A power of two.
     int renormalisation_steps;
     /// By the register's contents, (oldest bit << memory) | next state. Output j is bit j.
     std::vector<std::uint16_t> words;

@@ -20,10 +20,15 @@ namespace gr::convcode {
 
 /// Symbols that share a gain; a window's last segment takes the remainder too.
 constexpr std::size_t gain_segment = 256;
+inline std::size_t segment_size(std::size_t left)
+{
+    return left < 2 * gain_segment ? left : gain_segment;
+}
+constexpr std::uint8_t saturated = 255;
 /// Three to four times a typical symbol: room for fading, while a spike rarely flips a bit.
 constexpr float symbol_clip = 63;
 /// Bytes that a kernel may touch beyond the end of each buffer or row that it is given.
-constexpr std::size_t row_padding = 16 * max_outputs + 64;
+constexpr std::size_t row_padding = 64;
 
 /// A float's exponent and top two mantissa bits, plus 4: a logarithm in quarter octaves.
 /// Infinity and NaN wrap around to join zero below `lowest_logarithm`, and are not counted.
@@ -47,7 +52,8 @@ struct window_batch {
     int count;
     const std::int8_t* symbols; ///< quantised and depunctured
     std::size_t symbol_stride;
-    std::uint8_t* metrics;   ///< scratch, aligned
+    std::uint8_t* metrics;        ///< aligned; room for two steps
+    std::uint8_t* branch_metrics; ///< aligned; a table for each step between renormalisations
     std::uint8_t* decisions; ///< aligned; a row a step, after `memory` rows that may only be read
     std::uint8_t* paths; ///< every bit that was in the register: memory + steps, from lead_in on
     std::size_t path_stride;

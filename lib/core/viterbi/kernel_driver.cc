@@ -32,7 +32,7 @@ private:
 };
 
 struct scratch {
-    scratch_buffer floats, sent, symbols, metrics, decisions, paths;
+    scratch_buffer floats, sent, symbols, metrics, branch_metrics, decisions, paths;
 };
 
 /// An odd number of cache lines, so that the rows do not all fall into the same cache sets.
@@ -90,7 +90,9 @@ window_batch kernel_driver::convert(const kernel& kernel, const window* windows,
     batch.path_stride = row_stride(steps + d_trellis.memory);
     auto* symbols = memory.symbols.get<std::int8_t>(batch.symbol_stride * rows);
     batch.symbols = symbols;
-    batch.metrics = memory.metrics.get<std::uint8_t>(d_trellis.metric_bytes(rows));
+    batch.metrics = memory.metrics.get<std::uint8_t>(2 * d_trellis.states() * rows);
+    batch.branch_metrics = memory.branch_metrics.get<std::uint8_t>(d_trellis.plan(1).table_bytes *
+                                                                   d_trellis.renormalisation_steps);
     batch.decisions =
         memory.decisions.get<std::uint8_t>((d_trellis.memory + steps) * decision_row) +
         d_trellis.memory * decision_row;

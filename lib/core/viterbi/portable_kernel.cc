@@ -10,8 +10,6 @@
 namespace gr::convcode {
 namespace {
 
-constexpr int saturated = 255;
-
 void quantise_segment(const float* symbols, std::size_t count, float level, std::int8_t* quantised)
 {
     std::uint32_t sum = 0;
@@ -35,7 +33,7 @@ void quantise_segment(const float* symbols, std::size_t count, float level, std:
 void quantise(const float* symbols, std::size_t count, float level, std::int8_t* quantised)
 {
     for (std::size_t first = 0, size = 0; first < count; first += size) {
-        size = count - first < 2 * gain_segment ? count - first : gain_segment;
+        size = segment_size(count - first);
         quantise_segment(symbols + first, size, level, quantised + first);
     }
 }
@@ -76,9 +74,9 @@ void add_compare_select(const butterflies& trellis, window_batch& batch)
     for (int step = 1; step <= batch.shape.steps;
          ++step, symbols += trellis.outputs, decisions += row_bytes) {
         const auto extend = [&](int contents) {
-            return std::min(saturated,
-                            metrics[contents >> 1] +
-                                branch_metric(symbols, trellis.outputs, trellis.words[contents]));
+            return std::min<int>(saturated,
+                                 metrics[contents >> 1] + branch_metric(symbols, trellis.outputs,
+                                                                        trellis.words[contents]));
         };
         std::fill_n(decisions, row_bytes, 0);
         for (int state = 0; state < states; ++state) {

@@ -1,8 +1,64 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The kernel of kernel.h on vectors. Highway compiles this file once for each instruction
+// set, and with it the four parts included below.
+#include "core/instruction_set.h"
+#include "core/simd.h"
 #include "core/viterbi/kernel.h"
 
+#include <algorithm>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/viterbi/vector_kernel.cc"
+#include <hwy/foreach_target.h> // before highway.h
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::convcode::HWY_NAMESPACE {
+
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_HAVE_SCALABLE
+
+const kernel* vector_kernel() { return &portable_kernel(); }
+
+#else
+
+namespace hn = hwy::HWY_NAMESPACE;
+using byte_tag = hn::CappedTag<std::uint8_t, max_lanes>;
+using byte_vector = hn::Vec<byte_tag>;
+constexpr byte_tag bytes;
+constexpr int lanes = hn::MaxLanes(bytes);
+
+#include "core/viterbi/vector/conversion.h"
+
+#include "core/viterbi/vector/butterfly.h"
+
+#include "core/viterbi/vector/by_state.h"
+#include "core/viterbi/vector/by_window.h"
+
+const kernel* vector_kernel()
+{
+    static constexpr kernel vectors{ lanes,
+                                     quantise,
+                                     depuncture,
+                                     { by_state::add_compare_select, by_state::trace_back },
+                                     { by_window::add_compare_select, by_window::trace_back } };
+    return &vectors;
+}
+
+#endif
+
+} // namespace gr::convcode::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace gr::convcode {
 
-const kernel& active_kernel() { return portable_kernel(); }
+HWY_EXPORT(vector_kernel);
+
+const kernel& active_kernel()
+{
+    return runs_portable() ? portable_kernel() : *HWY_DYNAMIC_DISPATCH(vector_kernel)();
+}
 
 } // namespace gr::convcode
+#endif

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Part of vector_kernel.cc: branch metrics and the butterfly, which both layouts share.
+
+/// The cost of sending a 0 and of sending a 1, where `symbol` was received.
+template <class D>
+HWY_INLINE void cost_bits(D d, hn::Vec<hn::RebindToSigned<D>> symbol, hn::Vec<D> (&cost_of)[2])
+{
+    const auto positive_part = hn::Max(symbol, hn::Zero(hn::RebindToSigned<D>()));
+    cost_of[0] = hn::BitCast(d, positive_part);
+    cost_of[1] = hn::BitCast(d, hn::Sub(positive_part, symbol));
+}
+
+/// Stores `so_far` plus the cost of each word of the lowest `Outputs` outputs.
+template <int Outputs, class D>
+HWY_INLINE void
+cost_all_words(D d, const hn::Vec<D> (*cost_of)[2], hn::Vec<D> so_far, std::uint8_t* table)
+{
+    if constexpr (Outputs == 0) {
+        hn::Store(so_far, d, table);
+    } else {
+        for (int bit = 0; bit < 2; ++bit) {
+            cost_all_words<Outputs - 1>(d, cost_of,
+                                        hn::SaturatedAdd(so_far, cost_of[Outputs - 1][bit]),
+                                        table + (bit * max_lanes << (Outputs - 1)));
+        }
+    }
+}
+
+template <int Outputs, class D, class Symbols>
+HWY_INLINE void tabulate_all_words(D d, const Symbols& symbols, int steps, std::uint8_t* table)
+{
+    for (int step = 0; step < steps; ++step, table += max_lanes << Outputs) {
+        hn::Vec<D> cost_of[Outputs][2];
+        for (int output = 0; output < Outputs; ++output) {
+            cost_bits(d, symbols.load(step * Outputs, output), cost_of[output]);
+        }
+        cost_all_words<Outputs - 1>(d, cost_of, cost_of[Outputs - 1][0], table);
+        cost_all_words<Outputs - 1>(d, cost_of, cost_of[Outputs - 1][1],
+                                    table + (max_lanes << (Outputs - 1)));
+    }
+}
+
+template <class D, class Symbols>
+HWY_INLINE void tabulate_listed_words(D d,
+                                      const branch_plan& plan,
+                                      int outputs,
+                                      const Symbols& symbols,
+                                      int steps,
+                                      std::uint8_t* table)
+{
+    for (int step = 0; step < steps; ++step) {
+        hn::Vec<D> cost_of[max_outputs][2];
+        for (int output = 0; output < outputs; ++output) {
+            cost_bits(d, symbols.load(step * outputs, output), cost_of[output]);
+        }
+        for (const int word : plan.words) {
+            auto cost = hn::Zero(d);
+            for (int output = 0; output < outputs; ++output) {
+                cost = hn::SaturatedAdd(cost, cost_of[output][(word >> output) & 1]);
+            }
+            hn::Store(cost, d, table);
+            table += max_lanes;
+        }
+    }
+}
+
+/// Fills a table of plan.table_bytes for each step. `symbols.load(first, output)` gives a
+/// vector of symbol first + output.
+template <class D, class Symbols>
+HWY_NOINLINE void compute_branch_metrics(
+    D d, const branch_plan& plan, int outputs, Symbols symbols, int steps, std::uint8_t* table)
+{
+    switch (outputs) {
+    case 2:
+        return tabulate_all_words<2>(d, symbols, steps, table);
+    case 3:
+        return tabulate_all_words<3>(d, symbols, steps, table);
+    case 4:
+        return tabulate_all_words<4>(d, symbols, steps, table);
+    case 5:
+        return tabulate_all_words<5>(d, symbols, steps, table);
+    case max_tabulated_outputs:
+        return tabulate_all_words<max_tabulated_outputs>(d, symbols, steps, table);
+    default:
+        return tabulate_listed_words(d, plan, outputs, symbols, steps, table);
+    }
+}
+
+/// The surviving metric of a state, and whether it came by the branch whose oldest bit is 0.
+template <class D>
+struct survivor {
+    hn::Vec<D> metric;
+    hn::Mask<D> came_from_0;
+};
+
+template <class D>
+HWY_INLINE survivor<D> compare_select(D /* tag */, hn::Vec<D> from_0, hn::Vec<D> from_1)
+{
+    const auto metric = hn::Min(from_0, from_1);
+    return { metric, hn::Eq(metric, from_0) };
+}
+
+/// From the metrics of states j and j + states/2 to the survivors of 2j and 2j + 1.
+template <bool Symmetric, class D>
+HWY_INLINE std::array<survivor<D>, 2> butterfly(D d,
+                                                const std::uint8_t* low_metrics,
+                                                const std::uint8_t* high_metrics,
+                                                const std::uint8_t* table,
+                                                const branch_slots& slots)
+{
+    const auto low = hn::Load(d, low_metrics);
+    const auto high = hn::Load(d, high_metrics);
+    const auto low_to_even = hn::Load(d, table + slots[0]);
+    const auto low_to_odd = hn::Load(d, table + slots[1]);
+    const auto high_to_even = Symmetric ? low_to_odd : hn::Load(d, table + slots[2]);
+    const auto high_to_odd = Symmetric ? low_to_even : hn::Load(d, table + slots[3]);
+    return {
+        compare_select(d, hn::SaturatedAdd(low, low_to_even), hn::SaturatedAdd(high, high_to_even)),
+        compare_select(d, hn::SaturatedAdd(low, low_to_odd), hn::SaturatedAdd(high, high_to_odd))
+    };
+}

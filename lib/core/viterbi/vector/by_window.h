@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Part of vector_kernel.cc: many windows, one in each lane.
+//
+//                  lane 0     lane 1          lane 31
+//     metrics[0] | window 0 | window 1 | ... | window 31 |    a vector for each state
+//     metrics[1] | window 0 | window 1 | ... | window 31 |
+//
+// Nothing ever crosses lanes, so a butterfly is ten operations for as many bits as there are
+// lanes, and the traceback runs on vectors too. A step's decisions are a vector for every
+// eight states, with a bit for each. Symbols and bits are transposed on the way in and out.
+namespace by_window {
+
+/// Rows and columns that are transposed at a time, in each 128-bit block of a vector.
+constexpr int tile = 16;
+
+/// Four perfect shuffles transpose 16 by 16 bytes.
+HWY_INLINE void transpose(byte_vector (&vectors)[tile])
+{
+#pragma GCC unroll 4
+    for (int round = 0; round < 4; ++round) {
+        byte_vector shuffled[tile];
+        for (int row = 0; row < tile / 2; ++row) {
+            shuffled[2 * row] = hn::InterleaveLower(bytes, vectors[row], vectors[row + tile / 2]);
+            shuffled[2 * row + 1] =
+                hn::InterleaveUpper(bytes, vectors[row], vectors[row + tile / 2]);
+        }
+        for (int row = 0; row < tile; ++row) {
+            vectors[row] = shuffled[row];
+        }
+    }
+}
+
+/// Turns 16 bytes of each window's row into 16 vectors that have a lane for each window.
+template <class D>
+HWY_INLINE void
+rows_to_lanes(D d, const std::uint8_t* rows, std::size_t stride, std::uint8_t* columns)
+{
+    constexpr hn::Full128<std::uint8_t> block;
+    hn::Vec<D> vectors[tile];
+    for (int row = 0; row < tile; ++row, rows += stride) {
+        if constexpr (hn::MaxLanes(D()) == tile) {
+            vectors[row] = hn::LoadU(d, rows);
+        } else {
+            vectors[row] =
+                hn::Combine(d, hn::LoadU(block, rows + tile * stride), hn::LoadU(block, rows));
+        }
+    }
+    transpose(vectors);
+    for (int column = 0; column < tile; ++column) {
+        hn::Store(vectors[column], d, columns + column * lanes);
+    }
+}
+
+template <class D>
+HWY_INLINE void
+lanes_to_rows(D d, const std::uint8_t* columns, std::uint8_t* rows, std::size_t stride)
+{
+    constexpr hn::Full128<std::uint8_t> block;
+    hn::Vec<D> vectors[tile];
+    for (int column = 0; column < tile; ++column) {
+        vectors[column] = hn::Load(d, columns + column * lanes);
+    }
+    transpose(vectors);
+    for (int row = 0; row < tile; ++row, rows += stride) {
+        if constexpr (hn::MaxLanes(D()) == tile) {
+            hn::StoreU(vectors[row], d, rows);
+        } else {
+            hn::StoreU(hn::LowerHalf(block, vectors[row]), block, rows);
+            hn::StoreU(hn::UpperHalf(block, vectors[row]), block, rows + tile * stride);
+        }
+    }
+}
+
+struct transposed_symbols {
+    const std::uint8_t* columns;
+
+    HWY_INLINE auto load(int first, int output) const
+    {
+        return hn::BitCast(hn::RebindToSigned<byte_tag>(),
+                           hn::Load(bytes, columns + (first + output) * lanes));
+    }
+};
+
+HWY_NOINLINE inline void load_branch_metrics(const butterflies& trellis,
+                                             const window_batch& batch,
+                                             int first_step,
+                                             int steps)
+{
+    alignas(max_lanes) std::uint8_t columns[max_symbols_between_renormalisations * lanes];
+    const auto* rows =
+        reinterpret_cast<const std::uint8_t*>(batch.symbols) + first_step * trellis.outputs;
+    for (int first = 0; first < steps * trellis.outputs; first += tile) {
+        rows_to_lanes(bytes, rows + first, batch.symbol_stride, columns + first * lanes);
+    }
+    compute_branch_metrics(bytes, trellis.plan(1), trellis.outputs, transposed_symbols{ columns },
+                           steps, batch.branch_metrics);
+}
+
+/// Averaging with a mask of all ones or none shifts a byte right, and the mask's bit into it.
+HWY_INLINE byte_vector shift_in(byte_vector bits, hn::Mask<byte_tag> bit)
+{
+    return hn::AverageRound(bits, hn::VecFromMask(bytes, bit));
+}
+
+HWY_INLINE void renormalise(std::uint8_t* metrics, int states)
+{
+    std::uint8_t* const end = metrics + states * lanes;
+    auto lowest = hn::Set(bytes, saturated);
+    for (const std::uint8_t* pair = metrics; pair != end; pair += 2 * lanes) {
+        lowest = hn::Min(lowest, hn::Min(hn::Load(bytes, pair), hn::Load(bytes, pair + lanes)));
+    }
+    for (std::uint8_t* pair = metrics; pair != end; pair += 2 * lanes) {
+        hn::Store(hn::Sub(hn::Load(bytes, pair), lowest), bytes, pair);
+        hn::Store(hn::Sub(hn::Load(bytes, pair + lanes), lowest), bytes, pair + lanes);
+    }
+}
+
+/// Takes renormalised metrics, so the best is 0.
+HWY_INLINE void find_end_states(const std::uint8_t* metrics, int states, window_batch& batch)
+{
+    auto best = hn::Zero(bytes);
+    for (int state = states - 1; state >= 0 && !batch.shape.ends_with_tail; --state) {
+        best = hn::IfThenElse(hn::Eq(hn::Load(bytes, metrics + state * lanes), hn::Zero(bytes)),
+                              hn::Set(bytes, state), best);
+    }
+    std::uint8_t found[lanes];
+    hn::StoreU(best, bytes, found);
+    std::copy_n(found, lanes, batch.end_states.begin());
+}
+
+/// `Group` butterflies, at most four, fill one vector of decisions.
+template <int Group, bool Symmetric>
+void run_forward(const butterflies& trellis, window_batch& batch)
+{
+    const std::size_t half = (Group < 4 ? Group : trellis.states() / 2) * lanes;
+    const branch_slots* const first_slots = trellis.plan(1).slots.data();
+    const std::size_t table_bytes = trellis.plan(1).table_bytes;
+    std::uint8_t* metrics = batch.metrics;
+    std::uint8_t* next_metrics = metrics + 2 * half;
+    std::memset(metrics, batch.shape.starts_at_zero ? saturated : 0, 2 * half);
+    std::memset(metrics, 0, lanes);
+
+    std::uint8_t* decisions = batch.decisions;
+    for (int first = 0; first < batch.shape.steps; first += trellis.renormalisation_steps) {
+        const int steps = std::min(trellis.renormalisation_steps, batch.shape.steps - first);
+        load_branch_metrics(trellis, batch, first, steps);
+        const std::uint8_t* table = batch.branch_metrics;
+        for (int step = 0; step < steps; ++step, table += table_bytes) {
+            const branch_slots* slots = first_slots;
+            std::uint8_t* to = next_metrics;
+            for (const std::uint8_t* from = metrics; from != metrics + half; decisions += lanes) {
+                auto decided = hn::Zero(bytes);
+#pragma GCC unroll 4
+                for (int j = 0; j < Group; ++j, from += lanes, to += 2 * lanes) {
+                    const auto [even, odd] =
+                        butterfly<Symmetric>(bytes, from, from + half, table, *slots++);
+                    hn::Store(even.metric, bytes, to);
+                    hn::Store(odd.metric, bytes, to + lanes);
+                    decided = shift_in(shift_in(decided, even.came_from_0), odd.came_from_0);
+                }
+                hn::Store(decided, bytes, decisions);
+            }
+            std::swap(metrics, next_metrics);
+        }
+        renormalise(metrics, trellis.states());
+    }
+    find_end_states(metrics, trellis.states(), batch);
+}
+
+inline void add_compare_select(const butterflies& trellis, window_batch& batch)
+{
+    if (trellis.memory <= 2) {
+        (trellis.memory == 1 ? run_forward<1, false> : run_forward<2, false>)(trellis, batch);
+    } else {
+        (trellis.symmetric ? run_forward<4, true> : run_forward<4, false>)(trellis, batch);
+    }
+}
+
+/// Each lane's byte from the vector of decisions that the low `Memory` bits of its state name.
+template <int Memory>
+HWY_INLINE byte_vector select_decisions(const std::uint8_t* decisions, byte_vector states)
+{
+    if constexpr (Memory <= 3) {
+        return hn::Load(bytes, decisions);
+    } else {
+        return hn::IfThenElse(
+            hn::TestBit(states, hn::Set(bytes, 1 << (Memory - 1))),
+            select_decisions<Memory - 1>(decisions + (lanes << (Memory - 4)), states),
+            select_decisions<Memory - 1>(decisions, states));
+    }
+}
+
+template <int Memory>
+void follow_survivors(const window_batch& batch)
+{
+    constexpr std::ptrdiff_t row_bytes = std::max(1, (1 << Memory) / 8) * lanes;
+    // Fewer than eight states are not shifted all the way down.
+    constexpr int unused_bits = std::max(0, 8 - (1 << Memory));
+    static constexpr std::uint8_t powers_of_two[2 * tile] = { 1, 2, 4, 8, 16, 32, 64, 128 };
+    const auto bit_of_state = hn::LoadDup128(bytes, powers_of_two + unused_bits);
+
+    alignas(max_lanes) std::uint8_t columns[tile * lanes] = {};
+    std::copy_n(batch.end_states.begin(), lanes, columns);
+    auto states = hn::Load(bytes, columns);
+    const std::uint8_t* row = batch.decisions + (batch.shape.steps - 1) * row_bytes;
+    for (int left = Memory + batch.shape.steps - batch.shape.lead_in; left > 0;) {
+        const int first = (left - 1) / tile * tile;
+        for (; left > first; --left, row -= row_bytes) {
+            hn::Store(hn::And(states, hn::Set(bytes, 1)), bytes,
+                      columns + (left - 1 - first) * lanes);
+            const auto bit = hn::TableLookupBytes(bit_of_state, hn::And(states, hn::Set(bytes, 7)));
+            const auto came_from_0 = hn::TestBit(select_decisions<Memory>(row, states), bit);
+            states = hn::Or(hn::ShiftRight<1>(states),
+                            hn::IfThenZeroElse(came_from_0, hn::Set(bytes, 1 << (Memory - 1))));
+        }
+        lanes_to_rows(bytes, columns, batch.paths + batch.shape.lead_in + first, batch.path_stride);
+    }
+}
+
+inline void trace_back(const butterflies& trellis, const window_batch& batch)
+{
+    static constexpr std::array<void (*)(const window_batch&), max_by_window_memory> by_memory = {
+        follow_survivors<1>, follow_survivors<2>, follow_survivors<3>, follow_survivors<4>,
+        follow_survivors<5>, follow_survivors<6>, follow_survivors<7>, follow_survivors<8>,
+    };
+    by_memory[trellis.memory - 1](batch);
+}
+
+} // namespace by_window
