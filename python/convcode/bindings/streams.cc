@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the Python blocks and the file commands need to work on a stream piece by piece.
+#include "binding.h"
+#include "core/codes/piecewise_encoder.h"
+
+#include <gnuradio/basic_block.h>
+
+namespace gr::convcode {
+namespace {
+
+using bit_array = array_of<std::uint8_t>;
+
+void require_items(const py::array& array, std::uint64_t count)
+{
+    if (static_cast<std::uint64_t>(array.size()) < count) {
+        throw std::invalid_argument("expected " + std::to_string(count) + " items, not " +
+                                    std::to_string(array.size()));
+    }
+}
+
+std::uint64_t sent_among(const puncture_pattern& self, std::uint64_t position, std::uint64_t count)
+{
+    return self.sent_before(position + count) - self.sent_before(position);
+}
+
+void encode_piece(piecewise_encoder& self, const bit_array& bits, bit_array code_bits)
+{
+    const std::uint64_t steps = code_bits.size() / self.outputs();
+    if (steps % self.step_multiple() != 0) {
+        throw std::invalid_argument("tail-biting frames must come whole");
+    }
+    require_items(bits, self.bits_for(steps));
+    std::uint8_t* output = code_bits.mutable_data();
+    const py::gil_scoped_release unlocked;
+    self.encode(bits.data(), steps, output);
+}
+
+void puncture_piece(const puncture_pattern& self,
+                    const bit_array& code_bits,
+                    std::uint64_t position,
+                    bit_array sent)
+{
+    require_items(sent, sent_among(self, position, code_bits.size()));
+    std::uint8_t* output = sent.mutable_data();
+    const py::gil_scoped_release unlocked;
+    self.puncture(code_bits.data(), code_bits.size(), position, output);
+}
+
+void depuncture_piece(const puncture_pattern& self,
+                      const array_of<float>& sent,
+                      std::uint64_t position,
+                      array_of<float> symbols)
+{
+    require_items(sent, sent_among(self, position, symbols.size()));
+    float* output = symbols.mutable_data();
+    const py::gil_scoped_release unlocked;
+    self.depuncture(sent.data(), symbols.size(), position, output);
+}
+
+void bind(py::module_& module)
+{
+    py::class_<piecewise_encoder>(module, "PiecewiseEncoder")
+        .def(py::init([](const scheme& scheme, std::uint64_t frame_bits) {
+            return piecewise_encoder(scheme.code(), scheme.termination(), frame_bits);
+        }))
+        .def_property_readonly("step_multiple", &piecewise_encoder::step_multiple)
+        .def("bits_in", &piecewise_encoder::bits_in)
+        .def("step_of", &piecewise_encoder::step_of)
+        .def("encode", &encode_piece, py::arg("bits"), py::arg("code_bits").noconvert());
+
+    module.def("pattern_rows", &puncture_pattern::rows);
+    module.def("sent_before", &puncture_pattern::sent_before);
+    module.def("position_of", &puncture_pattern::position_of);
+    module.def("puncture", &puncture_piece, py::arg("pattern"), py::arg("code_bits"),
+               py::arg("position"), py::arg("sent").noconvert());
+    module.def("depuncture", &depuncture_piece, py::arg("pattern"), py::arg("sent"),
+               py::arg("position"), py::arg("symbols").noconvert());
+
+    // Two owners are the Python object and this very argument.
+    module.def("is_in_flowgraph",
+               [](const basic_block_sptr& block) { return block.use_count() > 2; });
+}
+
+const binding registered(bind);
+
+} // namespace
+} // namespace gr::convcode
