@@ -1,0 +1,64 @@
+id: convcode_demodulator
+label: Demodulator
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: type
+    label: Input Type
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [Complex (IQ), Float (audio)]
+    hide: part
+-   id: modulation
+    label: Modulation
+    dtype: enum
+    default: bpsk
+    options: [bpsk, qpsk, nrz]
+    option_labels: [BPSK, QPSK, NRZ (FSK)]
+    option_attributes:
+        output: [float, complex, float]
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '48000'
+-   id: symbol_rate
+    label: Symbol Rate
+    dtype: real
+    default: '9600'
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.35'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: ${ type }
+
+outputs:
+-   domain: stream
+    dtype: ${ modulation.output }
+
+asserts:
+- ${ symbol_rate > 0 }
+- ${ sample_rate >= 2 * symbol_rate }
+- ${ 0.1 <= rolloff <= 1 }
+
+templates:
+    imports: from gnuradio import convcode
+    make: convcode.demodulator('${modulation}', ${sample_rate}, ${symbol_rate}, real_input=${ type == 'float' }, rolloff=${rolloff})
+
+documentation: |-
+    A BPSK, QPSK or FSK receiver with nothing to tune. It needs no AGC, DC blocker or resampler before it.
+
+    Input: IQ with the carrier within half the symbol rate of the centre, or audio with the carrier anywhere. NRZ takes an FM discriminator's audio, or FSK as IQ. The level does not matter, and the symbol rate may be 2.5% off.
+
+    Output: soft symbols; complex for QPSK. Polarity and QPSK rotation are left to the CCSDS Deframer, or to the Viterbi Decoder with auto-sync.
+
+    It looks some 12,000 symbols ahead, so it loses none while it locks. The last ones come out when the input ends.
+
+    A Function Probe can read locked, carrier_found, frequency_offset, measured_symbol_rate and esn0_db.
+
+file_format: 1

@@ -1,0 +1,57 @@
+id: convcode_modulator
+label: Modulator
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: modulation
+    label: Modulation
+    dtype: enum
+    default: bpsk
+    options: [bpsk, qpsk, nrz]
+    option_labels: [BPSK, QPSK, NRZ (audio for FM)]
+    option_attributes:
+        output: [complex, complex, float]
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '48000'
+-   id: symbol_rate
+    label: Symbol Rate
+    dtype: real
+    default: '9600'
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.35'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: byte
+
+outputs:
+-   domain: stream
+    dtype: ${ modulation.output }
+
+asserts:
+- ${ symbol_rate > 0 }
+- ${ sample_rate >= 2 * symbol_rate }
+- ${ 0.1 <= rolloff <= 1 }
+
+templates:
+    imports: from gnuradio import convcode
+    make: convcode.modulator('${modulation}', ${sample_rate}, ${symbol_rate}, rolloff=${rolloff})
+
+documentation: |-
+    Pulse-shaped BPSK or QPSK.
+
+    Input: code bits, one a byte. A 1 is sent as a positive value. QPSK pairs bits as (I, Q).
+
+    Output: root-raised-cosine samples of mean power 1. NRZ gives the same pulses as real audio for an FM transmitter. At the end of a file the last pulse comes out whole.
+
+    Sample Rate: any number from twice the symbol rate up; the ratio need not be whole.
+
+    Roll-off: the pulse's excess bandwidth, from 0.1 to 1.
+
+file_format: 1

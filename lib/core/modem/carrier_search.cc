@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/modem/carrier_search.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace gr::convcode::modem {
+namespace {
+
+constexpr index bins_per_slot = 4;
+/// Squaring doubles frequencies, so a slot is twice as wide afterwards.
+constexpr index squared_bins_per_slot = 2 * bins_per_slot;
+/// Slots that share a measure of the noise floor. A band is a whole number of such groups.
+constexpr index slots_per_group = 4;
+
+// In symbol rates.
+constexpr double band_width = 1.2;
+constexpr double signal_half_width = 0.6;
+constexpr double follow_range = 0.25;
+constexpr double skirt_width = 0.3;
+
+/// A bin this far above the mean of its neighbours holds a tone, which would pass for a carrier.
+constexpr float tone_ratio = 2.5F;
+constexpr index tone_neighbours = 32;
+/// Bands 20 dB weaker than the strongest count for less: they hold its images and harmonics.
+constexpr float weak_band_level = 1e-4F;
+
+index round_up(double value, index multiple)
+{
+    return multiple * std::lround(std::ceil(value / static_cast<double>(multiple)));
+}
+
+index count_bands(bool real, index spectrum_size, index bins_per_band)
+{
+    const index in_half = spectrum_size / 2;
+    return real ? (in_half + bins_per_band - 1) / bins_per_band
+                : 2 * ((in_half + bins_per_band / 2) / bins_per_band) + 1;
+}
+
+/// Replaces each of the first `count` values by the mean of `width` values from it on.
+void average(float* values, index count, index width)
+{
+    double total = 0;
+    for (index i = 0; i < width; ++i) {
+        total += values[i];
+    }
+    const double scale = 1 / static_cast<double>(width);
+    for (index i = 0; i < count; ++i) {
+        const double change = static_cast<double>(values[i + width]) - values[i];
+        values[i] = static_cast<float>(total * scale);
+        total += change;
+    }
+}
+
+} // namespace
+
+void gather_bins(split spectrum, index size, bool real, index first, index count, split out)
+{
+    const index part = real ? size / 2 : size;
+    for (index done = 0; done < count;) {
+        const index bin = (first + done) & (size - 1);
+        const index run = std::min(count - done, part - bin % part);
+        if (bin < part) {
+            copy(spectrum + bin, run, out + done);
+        } else {
+            clear(out + done, run);
+        }
+        done += run;
+    }
+}
+
+carrier_search::carrier_search(
+    evidence evidence, bool real, index spectrum_size, double bins_per_symbol_rate, index band_size)
+    : d_evidence(evidence),
+      d_real(real),
+      d_spectrum_size(spectrum_size),
+      d_bins_per_symbol_rate(bins_per_symbol_rate),
+      d_slots_per_band(
+          round_up(band_width * bins_per_symbol_rate / bins_per_slot, 2 * slots_per_group)),
+      d_half_width(std::min(
+          round_up((band_width / 2 + signal_half_width) * bins_per_symbol_rate, tone_neighbours),
+          spectrum_size / 2)),
+      d_bands(count_bands(real, spectrum_size, d_slots_per_band * bins_per_slot)),
+      d_carrier(real ? spectrum_size / 4 : 0),
+      d_fft(band_size),
+      d_band(band_size),
+      d_work(band_size),
+      d_power(2 * band_size),
+      d_scores(d_bands * d_slots_per_band),
+      d_band_levels(d_bands),
+      d_ridge({ d_bands * d_slots_per_band, false, lag, 4.5F, 12, { 2, 4, 6 } })
+{
+}
+
+index carrier_search::push(split spectrum)
+{
+    std::fill(d_scores.begin(), d_scores.end(), 0.0F);
+    if (d_evidence == evidence::squared_line) {
+        score_squared_lines(spectrum);
+    } else {
+        score_power(spectrum);
+    }
+    d_ridge.push(d_scores.data());
+    if (const auto guide = d_ridge.guide()) {
+        d_carrier = bin_of_slot(d_ridge.bin(*guide)) + bins_per_slot / 2;
+    }
+    return d_carrier;
+}
+
+index carrier_search::bin_of_slot(index slot) const
+{
+    return (d_real ? slot : slot - d_bands * d_slots_per_band / 2) * bins_per_slot;
+}
+
+bool carrier_search::is_searched(index band) const
+{
+    const index range = std::lround(follow_range * d_bins_per_symbol_rate);
+    return d_real || band == d_bands / 2 ||
+           (bin_of_slot(band * d_slots_per_band) < d_carrier + range &&
+            bin_of_slot((band + 1) * d_slots_per_band) > d_carrier - range);
+}
+
+/// Puts the band, without tones, in the middle of d_band.
+void carrier_search::gather_band(split spectrum, index band)
+{
+    const index centre = bin_of_slot(band * d_slots_per_band + d_slots_per_band / 2);
+    const index size = d_fft.size();
+    const split bins = d_band.data() + (size / 2 - d_half_width);
+    clear(d_band.data(), size);
+    gather_bins(spectrum, d_spectrum_size, d_real, centre - d_half_width, 2 * d_half_width, bins);
+    for (index first = 0; first < 2 * d_half_width; first += tone_neighbours) {
+        kernels::clip_peaks(bins + first, tone_ratio, tone_neighbours, bins + first);
+    }
+}
+
+/// Scores each slot of the gathered band by its strongest line over the floor; returns the mean
+/// floor.
+float carrier_search::square_band(float* scores)
+{
+    // The band's centre is at half the FFT size, so after squaring it is at zero.
+    const index size = d_fft.size();
+    d_fft.inverse(d_band.data(), d_work.data());
+    kernels::square(d_work.data(), 1 / static_cast<float>(d_spectrum_size), size, d_work.data());
+    d_fft.forward(d_work.data(), d_band.data());
+
+    constexpr index group = slots_per_group * squared_bins_per_slot;
+    const index half = d_slots_per_band * squared_bins_per_slot / 2 + group;
+    kernels::power(d_band.data() + (size - half), half, d_power.data());
+    kernels::power(d_band.data(), half, d_power.data() + half);
+    const float level = kernels::sum(d_power.data(), 2 * half) / static_cast<float>(2 * half);
+    for (index slot = 0; slot < d_slots_per_band; slot += slots_per_group) {
+        const float* around = &d_power[slot * squared_bins_per_slot];
+        const float floor =
+            std::max(kernels::sum(around, 3 * group) / (3 * group), level / 2) + tiny;
+        for (index i = 0; i < slots_per_group; ++i) {
+            const float* bins = around + group + i * squared_bins_per_slot;
+            scores[slot + i] = *std::max_element(bins, bins + squared_bins_per_slot) / floor;
+        }
+    }
+    return level;
+}
+
+void carrier_search::score_squared_lines(split spectrum)
+{
+    for (index band = 0; band < d_bands; ++band) {
+        d_band_levels[band] = 0;
+        if (is_searched(band)) {
+            gather_band(spectrum, band);
+            d_band_levels[band] = square_band(&d_scores[band * d_slots_per_band]);
+        }
+    }
+    const float weak = weak_band_level * kernels::maximum(d_band_levels.data(), d_bands) + tiny;
+    for (index band = 0; band < d_bands; ++band) {
+        const float weight = d_band_levels[band] / (d_band_levels[band] + weak);
+        for (index slot = band * d_slots_per_band; slot < (band + 1) * d_slots_per_band; ++slot) {
+            d_scores[slot] *= weight;
+        }
+    }
+}
+
+void carrier_search::score_power(split spectrum)
+{
+    // Two moving averages make a trapezium, which is close to the signal's spectrum.
+    const index top = round_up(d_bins_per_symbol_rate / bins_per_slot, 1);
+    const index skirt = round_up(skirt_width * d_bins_per_symbol_rate / bins_per_slot, 1);
+    const index slots = d_slots_per_band + top + skirt;
+    const index first_bin = (d_fft.size() - (slots - 2) * bins_per_slot) / 2;
+    float level = 0;
+    index searched = 0;
+    for (index band = 0; band < d_bands; ++band) {
+        if (!is_searched(band)) {
+            continue;
+        }
+        gather_band(spectrum, band);
+        kernels::power(d_band.data() + first_bin, slots * bins_per_slot, d_power.data());
+        for (index slot = 0; slot < slots; ++slot) {
+            const float* bins = &d_power[slot * bins_per_slot];
+            d_power[slot] = std::accumulate(bins, bins + bins_per_slot, 0.0F);
+        }
+        level += kernels::sum(d_power.data(), slots) /
+                 static_cast<float>(std::min(slots, 2 * d_half_width / bins_per_slot));
+        ++searched;
+        average(d_power.data(), d_slots_per_band + skirt, top);
+        average(d_power.data(), d_slots_per_band, skirt);
+        std::copy_n(d_power.begin(), d_slots_per_band, &d_scores[band * d_slots_per_band]);
+    }
+    // In noise the excess is Gaussian, with a variance of about one over the bins in the trapezium.
+    const float scale = static_cast<float>(searched) / (level + tiny);
+    for (float& score : d_scores) {
+        const float excess = std::max(score * scale - 1, 0.0F);
+        score = static_cast<float>(d_bins_per_symbol_rate) * excess * excess;
+    }
+}
+
+} // namespace gr::convcode::modem

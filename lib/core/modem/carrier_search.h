@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/modem/fft.h"
+#include "core/modem/ridge_finder.h"
+
+#include <vector>
+
+namespace gr::convcode::modem {
+
+/// Finds where a signal is in each spectrum of a stream, to a few hundredths of the symbol rate.
+///
+/// The spectrum is cut into bands. With real input all are searched; with complex input the one
+/// around zero, and those around the place where the signal was last seen.
+class carrier_search
+{
+public:
+    /// How many frames after the decided one were seen.
+    static constexpr index lag = 6;
+
+    enum class evidence {
+        squared_line, ///< BPSK: its square has a line at twice the carrier. Noise of any colour has
+                      ///< none.
+        power,        ///< any signal: a hump one symbol rate wide
+    };
+
+    /// `band_size` is an FFT size that spans at least three symbol rates of the spectrum.
+    carrier_search(evidence evidence,
+                   bool real,
+                   index spectrum_size,
+                   double bins_per_symbol_rate,
+                   index band_size);
+
+    /// Takes the next spectrum, and returns the carrier's bin in the one `lag` frames earlier.
+    index push(split spectrum);
+
+private:
+    index bin_of_slot(index slot) const;
+    bool is_searched(index band) const;
+    void gather_band(split spectrum, index band);
+    float square_band(float* scores);
+    void score_squared_lines(split spectrum);
+    void score_power(split spectrum);
+
+    evidence d_evidence;
+    bool d_real;
+    index d_spectrum_size;
+    double d_bins_per_symbol_rate;
+    index d_slots_per_band; ///< a slot is a few bins, and has one score
+    index d_half_width;     ///< bins from the centre of a band to the far edge of any signal in it
+    index d_bands;
+    index d_carrier;
+    fft d_fft;
+    split_array d_band;
+    split_array d_work;
+    std::vector<float> d_power;
+    std::vector<float> d_scores;
+    std::vector<float> d_band_levels;
+    ridge_finder d_ridge;
+};
+
+/// Copies `count` bins of a spectrum, from `first` on, which may be negative or past the end.
+/// The bins that a real signal's spectrum only mirrors come out as zero.
+void gather_bins(split spectrum, index size, bool real, index first, index count, split out);
+
+} // namespace gr::convcode::modem

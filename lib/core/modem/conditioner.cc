@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/modem/conditioner.h"
+
+#include "core/modem/kernels.h"
+
+#include <array>
+#include <cmath>
+
+namespace gr::convcode::modem {
+namespace {
+
+constexpr index parts_per_block = 8;
+constexpr double symbols_per_part = 32;
+constexpr index blocks_behind = 16;
+constexpr index blocks_ahead = 4;
+
+/// Gaussian noise never gets this far above its mean magnitude.
+constexpr float spike_ratio = 8;
+constexpr float largest_sample = 1e30F;
+constexpr float smallest_level = 1e-30F;
+/// The gain is left alone while it gives a level within this factor of 1.
+constexpr float level_range = 100;
+
+float median(float* values, index count)
+{
+    std::nth_element(values, values + count / 2, values + count);
+    return values[count / 2];
+}
+
+} // namespace
+
+conditioner::conditioner(double samples_per_symbol)
+    : d_block_size(parts_per_block * std::lround(symbols_per_part * samples_per_symbol)),
+      d_measures(blocks_behind)
+{
+}
+
+void conditioner::run(split_tape& output)
+{
+    while ((d_measures.end() + 1) * d_block_size <= d_input.end()) {
+        measure_block();
+        if (d_next_block + blocks_ahead < d_measures.end()) {
+            pass_block(output);
+        }
+    }
+}
+
+void conditioner::finish(split_tape& output)
+{
+    run(output);
+    if (block_length(d_measures.end()) > 0) {
+        measure_block();
+    }
+    const index blocks = d_measures.end();
+    std::fill_n(d_measures.extend(blocks_ahead), blocks_ahead, measures{});
+    while (d_next_block < blocks) {
+        pass_block(output);
+    }
+}
+
+index conditioner::block_length(index block) const
+{
+    return std::min(d_block_size, d_input.end() - block * d_block_size);
+}
+
+void conditioner::measure_block()
+{
+    const split samples = d_input.at(d_measures.end() * d_block_size);
+    const index length = block_length(d_measures.end());
+    std::array<float, parts_per_block> levels{};
+    for (index part = 0; part < parts_per_block; ++part) {
+        const index first = part * length / parts_per_block;
+        const index count = std::max<index>((part + 1) * length / parts_per_block - first, 1);
+        float total = kernels::absolute_sum(samples + first, count);
+        if (!std::isless(total, largest_sample)) {
+            kernels::blank(samples + first, largest_sample, 0, 1, count, samples + first);
+            total = kernels::absolute_sum(samples + first, count);
+        }
+        levels[part] = total / static_cast<float>(count);
+    }
+    std::sort(levels.begin(), levels.end());
+    const std::complex<float> total(kernels::sum(samples.re, length),
+                                    kernels::sum(samples.im, length));
+    // The third highest level: one spike can raise two parts.
+    d_measures.append(
+        { total / static_cast<float>(length), levels[parts_per_block - 3], levels.back() });
+}
+
+std::complex<float> conditioner::offset_around(index block) const
+{
+    std::array<float, blocks_behind + 1 + blocks_ahead> re{};
+    std::array<float, blocks_behind + 1 + blocks_ahead> im{};
+    index count = 0;
+    for (index other = block - blocks_behind; other <= block + blocks_ahead; ++other) {
+        if (d_measures[other].level > 0) {
+            re[count] = d_measures[other].mean.real();
+            im[count++] = d_measures[other].mean.imag();
+        }
+    }
+    // Over fewer blocks, the signal's own mean would be taken for an offset.
+    if (count <= blocks_ahead / 2 || d_measures[block].level == 0) {
+        return 0;
+    }
+    return { median(re.data(), count), median(im.data(), count) };
+}
+
+void conditioner::pass_block(split_tape& output)
+{
+    const index block = d_next_block++;
+    float level = std::max(
+        { d_measures[block - 1].level, d_measures[block].level, d_measures[block + 1].level });
+    if (level == 0) {
+        level = d_measures[block].peak_level;
+    }
+    if (level > smallest_level &&
+        (level * d_gain > level_range || level * d_gain < 1 / level_range)) {
+        d_gain = 1 / level;
+    }
+    const index length = block_length(block);
+    kernels::blank(d_input.at(block * d_block_size), spike_ratio * level, offset_around(block),
+                   d_gain, length, output.extend(length));
+    d_input.forget_before(d_next_block * d_block_size);
+    d_measures.forget_before(d_next_block - blocks_behind);
+}
+
+} // namespace gr::convcode::modem

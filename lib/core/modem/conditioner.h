@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/modem/tape.h"
+
+#include <complex>
+
+namespace gr::convcode::modem {
+
+/// Makes raw samples safe to work on: blanks NaN, infinities and spikes, removes the DC offset, and
+/// brings the level into a range whose powers fit a float.
+///
+/// All its measures are medians over blocks, so that one bad stretch does not harm the next.
+class conditioner
+{
+public:
+    explicit conditioner(double samples_per_symbol);
+
+    split_tape& input() { return d_input; }
+    void run(split_tape& output);
+    /// Ends the stream, and passes on all that is held.
+    void finish(split_tape& output);
+
+private:
+    struct measures {
+        std::complex<float> mean;
+        float level = 0;      ///< typical |re| + |im|; zero for silence
+        float peak_level = 0; ///< the same in the loudest part of the block
+    };
+
+    index block_length(index block) const;
+    void measure_block();
+    std::complex<float> offset_around(index block) const;
+    void pass_block(split_tape& output);
+
+    index d_block_size;
+    split_tape d_input;
+    tape<measures> d_measures;
+    index d_next_block = 0;
+    float d_gain = 1;
+};
+
+} // namespace gr::convcode::modem

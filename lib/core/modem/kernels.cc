@@ -1,0 +1,301 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/modem/kernels.h"
+
+#include <limits>
+
+#include "core/simd.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/modem/kernels.cc"
+#include <hwy/foreach_target.h> // must precede highway.h
+
+#include "core/modem/complex_vector-inl.h"
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::convcode::modem::kernels::HWY_NAMESPACE {
+
+/// Calls step(d, i) on whole vectors, then on the single values that remain.
+template <typename Step>
+HWY_INLINE void for_each(index count, const Step& step)
+{
+    const full_tag d;
+    index i = 0;
+    for (; i + lanes(d) <= count; i += lanes(d)) {
+        step(d, i);
+    }
+    for (; i < count; ++i) {
+        step(single_tag(), i);
+    }
+}
+
+/// Adds up term(d, i) in the same way.
+template <typename Term>
+HWY_INLINE float add_up(index count, const Term& term)
+{
+    const full_tag d;
+    auto sums = hn::Zero(d);
+    index i = 0;
+    for (; i + lanes(d) <= count; i += lanes(d)) {
+        sums = hn::Add(sums, term(d, i));
+    }
+    float total = hn::GetLane(hn::SumOfLanes(d, sums));
+    for (; i < count; ++i) {
+        total += hn::GetLane(term(single_tag(), i));
+    }
+    return total;
+}
+
+float sum(const float* values, index count)
+{
+    return add_up(count, [=](auto d, index i) HWY_ATTR { return hn::LoadU(d, values + i); });
+}
+
+float dot(const float* a, const float* b, index count)
+{
+    return add_up(count, [=](auto d, index i) HWY_ATTR {
+        return hn::Mul(hn::LoadU(d, a + i), hn::LoadU(d, b + i));
+    });
+}
+
+float maximum(const float* values, index count)
+{
+    const full_tag d;
+    auto largest = hn::Set(d, std::numeric_limits<float>::lowest());
+    index i = 0;
+    for (; i + lanes(d) <= count; i += lanes(d)) {
+        largest = hn::Max(largest, hn::LoadU(d, values + i));
+    }
+    float result = hn::GetLane(hn::MaxOfLanes(d, largest));
+    for (; i < count; ++i) {
+        result = std::max(result, values[i]);
+    }
+    return result;
+}
+
+float absolute_sum(split values, index count)
+{
+    return add_up(count, [=](auto d, index i) HWY_ATTR { return load(d, values + i).absolute(); });
+}
+
+void deinterleave(const float* in, index count, split out)
+{
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        complex_vector<decltype(d)> z{};
+        hn::LoadInterleaved2(d, in + 2 * i, z.re, z.im);
+        z.store(out + i);
+    });
+}
+
+void power(split in, index count, float* out)
+{
+    for_each(count,
+             [=](auto d, index i) HWY_ATTR { hn::StoreU(load(d, in + i).norm(), d, out + i); });
+}
+
+void angle(split in, index count, float* out)
+{
+    for_each(count,
+             [=](auto d, index i) HWY_ATTR { hn::StoreU(cycles_of(load(d, in + i)), d, out + i); });
+}
+
+void weigh(split in, const float* weights, std::complex<float> factor, index count, split out)
+{
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        (load(d, in + i) * broadcast(d, factor)).scaled(hn::LoadU(d, weights + i)).store(out + i);
+    });
+}
+
+void derotate(split in, const float* cycles, index count, split out)
+{
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        (load(d, in + i) * phasor(d, hn::Neg(hn::LoadU(d, cycles + i)))).store(out + i);
+    });
+}
+
+void blank(split in, float limit, std::complex<float> offset, float gain, index count, split out)
+{
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        const auto z = load(d, in + i);
+        const auto keep = hn::Lt(z.absolute(), hn::Set(d, limit));
+        const auto kept = (z - broadcast(d, offset)).scaled(hn::Set(d, gain));
+        hn::StoreU(hn::IfThenElseZero(keep, kept.re), d, out.re + i);
+        hn::StoreU(hn::IfThenElseZero(keep, kept.im), d, out.im + i);
+    });
+}
+
+void clip_peaks(split in, float ratio, index count, split out)
+{
+    const float limit = ratio * absolute_sum(in, count) / static_cast<float>(count) + tiny;
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        const auto z = load(d, in + i);
+        const auto most = hn::Set(d, limit);
+        z.scaled(hn::Div(most, hn::Max(z.absolute(), most))).store(out + i);
+    });
+}
+
+void square(split in, float scale, index count, split out)
+{
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        const auto z = load(d, in + i).scaled(hn::Set(d, scale));
+        (z * z).store(out + i);
+    });
+}
+
+void strip_modulation(split in, int order, index count, split out)
+{
+    // The magnitude becomes |z|^2 for either order (Viterbi and Viterbi, 1983).
+    if (order == 2) {
+        square(in, 1, count, out);
+        return;
+    }
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        const auto z = load(d, in + i);
+        const auto squared = z * z;
+        const auto inverse = hn::Div(hn::Set(d, 1.0F), hn::Add(z.norm(), hn::Set(d, tiny)));
+        (squared * squared.scaled(inverse)).store(out + i);
+    });
+}
+
+void smooth(const float* in, index distance, index count, float* out)
+{
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        const auto sides =
+            hn::Add(hn::LoadU(d, in + i - distance), hn::LoadU(d, in + i + distance));
+        hn::StoreU(hn::MulAdd(hn::LoadU(d, in + i), hn::Set(d, 2.0F), sides), d, out + i);
+    });
+}
+
+float agreement(split cells, split smoothed, float own_weight, index count)
+{
+    return add_up(count, [=](auto d, index i) HWY_ATTR {
+        const auto cell = load(d, cells + i);
+        const auto others = load(d, smoothed + i) - cell.scaled(hn::Set(d, own_weight));
+        const auto along = hn::MulAdd(cell.re, others.re, hn::Mul(cell.im, others.im));
+        return hn::Div(along, hn::Sqrt(hn::Add(others.norm(), hn::Set(d, tiny))));
+    });
+}
+
+void extend_ridges(const float* metrics,
+                   const float* scores,
+                   const move_costs& costs,
+                   float entry,
+                   float base,
+                   index count,
+                   float* out)
+{
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        auto best = hn::Max(hn::LoadU(d, metrics + i), hn::Set(d, entry));
+        index move = 0;
+        for (const float cost : costs) {
+            ++move;
+            const auto moved =
+                hn::Max(hn::LoadU(d, metrics + i - move), hn::LoadU(d, metrics + i + move));
+            best = hn::Max(best, hn::Sub(moved, hn::Set(d, cost)));
+        }
+        hn::StoreU(hn::Add(hn::Sub(best, hn::Set(d, base)), hn::LoadU(d, scores + i)), d, out + i);
+    });
+}
+
+} // namespace gr::convcode::modem::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::convcode::modem::kernels {
+
+HWY_EXPORT(sum);
+HWY_EXPORT(dot);
+HWY_EXPORT(maximum);
+HWY_EXPORT(absolute_sum);
+HWY_EXPORT(deinterleave);
+HWY_EXPORT(power);
+HWY_EXPORT(angle);
+HWY_EXPORT(weigh);
+HWY_EXPORT(derotate);
+HWY_EXPORT(blank);
+HWY_EXPORT(clip_peaks);
+HWY_EXPORT(square);
+HWY_EXPORT(strip_modulation);
+HWY_EXPORT(smooth);
+HWY_EXPORT(agreement);
+HWY_EXPORT(extend_ridges);
+
+float sum(const float* values, index count) { return HWY_DYNAMIC_DISPATCH(sum)(values, count); }
+
+float dot(const float* a, const float* b, index count)
+{
+    return HWY_DYNAMIC_DISPATCH(dot)(a, b, count);
+}
+
+float maximum(const float* values, index count)
+{
+    return HWY_DYNAMIC_DISPATCH(maximum)(values, count);
+}
+
+float absolute_sum(split values, index count)
+{
+    return HWY_DYNAMIC_DISPATCH(absolute_sum)(values, count);
+}
+
+void deinterleave(const float* in, index count, split out)
+{
+    HWY_DYNAMIC_DISPATCH(deinterleave)(in, count, out);
+}
+
+void power(split in, index count, float* out) { HWY_DYNAMIC_DISPATCH(power)(in, count, out); }
+
+void angle(split in, index count, float* out) { HWY_DYNAMIC_DISPATCH(angle)(in, count, out); }
+
+void weigh(split in, const float* weights, std::complex<float> factor, index count, split out)
+{
+    HWY_DYNAMIC_DISPATCH(weigh)(in, weights, factor, count, out);
+}
+
+void derotate(split in, const float* cycles, index count, split out)
+{
+    HWY_DYNAMIC_DISPATCH(derotate)(in, cycles, count, out);
+}
+
+void blank(split in, float limit, std::complex<float> offset, float gain, index count, split out)
+{
+    HWY_DYNAMIC_DISPATCH(blank)(in, limit, offset, gain, count, out);
+}
+
+void clip_peaks(split in, float ratio, index count, split out)
+{
+    HWY_DYNAMIC_DISPATCH(clip_peaks)(in, ratio, count, out);
+}
+
+void square(split in, float scale, index count, split out)
+{
+    HWY_DYNAMIC_DISPATCH(square)(in, scale, count, out);
+}
+
+void strip_modulation(split in, int order, index count, split out)
+{
+    HWY_DYNAMIC_DISPATCH(strip_modulation)(in, order, count, out);
+}
+
+void smooth(const float* in, index distance, index count, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(smooth)(in, distance, count, out);
+}
+
+float agreement(split cells, split smoothed, float own_weight, index count)
+{
+    return HWY_DYNAMIC_DISPATCH(agreement)(cells, smoothed, own_weight, count);
+}
+
+void extend_ridges(const float* metrics,
+                   const float* scores,
+                   const move_costs& costs,
+                   float entry,
+                   float base,
+                   index count,
+                   float* out)
+{
+    HWY_DYNAMIC_DISPATCH(extend_ridges)(metrics, scores, costs, entry, base, count, out);
+}
+
+} // namespace gr::convcode::modem::kernels
+#endif

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/modem/line_follower.h"
+
+#include "core/modem/pulse.h"
+
+namespace gr::convcode::modem {
+namespace {
+
+/// A little more than the best path through noise gains in a frame.
+constexpr float idle_score = 3;
+constexpr float entry_cost = 12;
+/// Noise gathers this much log-likelihood along a path less than once in 10^10 frames.
+constexpr double lock_evidence = 35;
+
+index count_bins(const line_follower::settings& settings)
+{
+    return 2 * std::lround(settings.max_frequency * static_cast<double>(settings.frame_size));
+}
+
+} // namespace
+
+line_follower::line_follower(const settings& settings)
+    : d_settings(settings),
+      d_bins(count_bins(settings)),
+      d_fft(settings.frame_size),
+      d_windowed(settings.frame_size),
+      d_transformed(settings.frame_size),
+      d_spectra(2 * settings.lag + 1, std::vector<float>(d_bins)),
+      d_ridge({ d_bins, d_bins == settings.frame_size, settings.lag, idle_score, entry_cost,
+                settings.move_costs })
+{
+    // The alternating sign moves zero frequency to the middle of the spectrum.
+    const auto size = static_cast<double>(settings.frame_size);
+    for (index i = 0; i < settings.frame_size; ++i) {
+        d_window.push_back(
+            static_cast<float>((i % 2 == 0 ? 1 : -1) * hann(static_cast<double>(i) / size) / size));
+    }
+}
+
+void line_follower::push(split frame)
+{
+    std::rotate(d_spectra.begin(), d_spectra.begin() + 1, d_spectra.end());
+    std::vector<float>& power = d_spectra.back();
+    kernels::weigh(frame, d_window.data(), 1, d_fft.size(), d_windowed.data());
+    d_fft.forward(d_windowed.data(), d_transformed.data());
+    kernels::power(d_transformed.data() + (d_fft.size() - d_bins) / 2, d_bins, power.data());
+    const float scale = static_cast<float>(d_bins) / (kernels::sum(power.data(), d_bins) + tiny);
+    for (float& value : power) {
+        value *= scale;
+    }
+    d_ridge.push(power.data());
+
+    d_evidence = d_ridge.bin(0) == ridge_finder::none
+                     ? 0
+                     : d_evidence + spectrum(0)[d_ridge.bin(0)] - idle_score;
+    if (const auto guide = d_ridge.guide()) {
+        const double measured = (fit_line(*guide) - static_cast<double>(d_bins) / 2) /
+                                static_cast<double>(d_fft.size());
+        d_frequency =
+            d_bins == d_fft.size() ? d_frequency + wrap(measured - d_frequency) : measured;
+    }
+}
+
+bool line_follower::locked() const { return d_evidence > lock_evidence; }
+
+const float* line_follower::spectrum(index offset) const
+{
+    return d_spectra[d_settings.lag + offset].data();
+}
+
+line_follower::peak line_follower::peak_at(index offset) const
+{
+    // Under a Hann window, three magnitudes give a tone's place between bins exactly.
+    const index bin = d_ridge.bin(offset);
+    const float* power = spectrum(offset);
+    const double below = std::sqrt(power[(bin + d_bins - 1) % d_bins]);
+    const double above = std::sqrt(power[(bin + 1) % d_bins]);
+    const double shift = 2 * (above - below) / (below + 2 * std::sqrt(power[bin]) + above + tiny);
+    return { static_cast<double>(bin) + shift, power[bin] + tiny };
+}
+
+/// Whether the line of one frame goes on, without a jump, in the frame next to it.
+bool line_follower::continues(index offset, index next) const
+{
+    if (std::abs(next) > d_settings.lag || d_ridge.bin(next) == ridge_finder::none) {
+        return false;
+    }
+    const index move = std::abs(d_ridge.bin(next) - d_ridge.bin(offset));
+    return std::min(move, d_bins - move) <= static_cast<index>(d_settings.move_costs.size());
+}
+
+/// The line's bin at a frame, from a straight line through as many frames around it as it needs.
+double line_follower::fit_line(index centre) const
+{
+    const peak middle = peak_at(centre);
+    const auto bins = static_cast<double>(d_bins);
+    double weight = middle.snr;
+    double sum_t = 0;
+    double sum_y = 0;
+    double sum_ty = 0;
+    double sum_tt = 4; // a prior against steep slopes, for a fit to few, weak frames
+    std::array<bool, 2> open{ true, true };
+    for (index distance = 1; weight < d_settings.wanted_snr && (open[0] || open[1]); ++distance) {
+        for (const int side : { 0, 1 }) {
+            const index step = side == 0 ? -1 : 1;
+            const index offset = centre + step * distance;
+            open[side] = open[side] && continues(offset - step, offset);
+            if (open[side]) {
+                const peak other = peak_at(offset);
+                const auto t = static_cast<double>(offset - centre);
+                const double y = bins * wrap((other.bin - middle.bin) / bins);
+                weight += other.snr;
+                sum_t += other.snr * t;
+                sum_y += other.snr * y;
+                sum_ty += other.snr * t * y;
+                sum_tt += other.snr * t * t;
+            }
+        }
+    }
+    return middle.bin + (sum_y * sum_tt - sum_ty * sum_t) / (weight * sum_tt - sum_t * sum_t);
+}
+
+} // namespace gr::convcode::modem

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/modem/symbol_clock.h"
+
+#include "core/modem/pulse.h"
+
+namespace gr::convcode::modem {
+namespace {
+
+constexpr double max_clock_error = 0.026;
+/// Baseband samples for each sample of the line: 5 to 11 symbols.
+constexpr index decimation = 32;
+constexpr index taps = 2 * decimation;
+/// Samples of the line that are made at a time.
+constexpr index batch = 16;
+constexpr index cell_size = 4;
+constexpr index samples_per_cell = cell_size * decimation;
+constexpr index fractions = 256;
+
+/// At the threshold of a rate-1/2 code, the line needs some 2,000 symbols to stand 12 dB above the
+/// noise.
+phase_tracker::settings tracker_settings(double rate)
+{
+    return { { 256, max_clock_error * rate * decimation, 4, { 3, 8, 12 }, 300 }, cell_size, 2, 6 };
+}
+
+/// Cubic interpolation between the middle two of four samples.
+std::array<float, 4> lagrange_taps(float x)
+{
+    return { -x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2,
+             -(x + 1) * x * (x - 2) / 2, (x + 1) * x * (x - 1) / 6 };
+}
+
+} // namespace
+
+symbol_clock::symbol_clock(double samples_per_symbol, bool level_noise)
+    : d_rate(1 / samples_per_symbol),
+      d_level_noise(level_noise),
+      d_tracker(tracker_settings(d_rate)),
+      d_taps(taps),
+      d_power((batch + 1) * decimation)
+{
+    // The taps sum to zero, because the mean power is far stronger than the line.
+    const auto window = [](index i) {
+        return static_cast<float>(hann(static_cast<double>(i) / taps) / decimation);
+    };
+    const auto clock = [&](index i) { return turn(d_rate * static_cast<double>(decimation - i)); };
+    std::complex<float> mean = 0;
+    for (index i = 0; i < taps; ++i) {
+        mean += window(i) * clock(i);
+    }
+    for (index i = 0; i < taps; ++i) {
+        const std::complex<float> tap = window(i) * (clock(i) - mean);
+        d_taps.data().re[i] = tap.real();
+        d_taps.data().im[i] = tap.imag();
+    }
+    for (index i = 0; i < fractions; ++i) {
+        d_interpolator.push_back(lagrange_taps((static_cast<float>(i) + 0.5F) / fractions));
+    }
+}
+
+void symbol_clock::run(split_tape& baseband, symbol_stream& symbols)
+{
+    while ((d_line_samples + batch) * decimation <= baseband.end()) {
+        extract_line(baseband);
+    }
+    d_tracker.run();
+    for (; d_next_cell + 1 < d_tracker.end(); ++d_next_cell) {
+        sample_cell(baseband, symbols);
+    }
+    d_tracker.forget_before(d_next_cell);
+    baseband.forget_before(d_next_cell * samples_per_cell - decimation);
+}
+
+void symbol_clock::extract_line(split_tape& baseband)
+{
+    const auto samples = static_cast<index>(d_power.size());
+    kernels::power(baseband.at((d_line_samples - 1) * decimation), samples, d_power.data());
+    const float gain =
+        d_level_noise ? static_cast<float>(samples) / (kernels::sum(d_power.data(), samples) + tiny)
+                      : 1;
+    const split line = d_tracker.extend(batch);
+    for (index i = 0; i < batch; ++i) {
+        line.re[i] = gain * kernels::dot(&d_power[i * decimation], d_taps.data().re, taps);
+        line.im[i] = gain * kernels::dot(&d_power[i * decimation], d_taps.data().im, taps);
+    }
+    std::array<float, batch> cycles{};
+    fill_ramp(wrap(d_rate * static_cast<double>(d_line_samples * decimation)),
+              wrap(d_rate * decimation), batch, cycles.data());
+    kernels::derotate(line, cycles.data(), batch, line);
+    d_line_samples += batch;
+}
+
+/// A symbol falls wherever the clock's phase passes a whole number of cycles.
+void symbol_clock::sample_cell(split_tape& baseband, symbol_stream& symbols)
+{
+    const auto clock_at = [&](index cell) {
+        return d_rate * static_cast<double>(cell * samples_per_cell) + d_tracker[cell].phase;
+    };
+    const double from = clock_at(d_next_cell);
+    const double to = clock_at(d_next_cell + 1);
+    const double period = samples_per_cell / (to - from);
+    const auto count = static_cast<index>(std::ceil(to) - std::ceil(from));
+    const double first = (std::ceil(from) - from) * period;
+
+    const index start = d_next_cell * samples_per_cell;
+    const split samples = baseband.at(start - 1);
+    const split values = symbols.values.extend(count);
+    double* places = symbols.places.extend(count);
+    for (index i = 0; i < count; ++i) {
+        const double offset = first + period * static_cast<double>(i);
+        const auto fine = static_cast<std::size_t>(static_cast<int>(offset * fractions));
+        const std::array<float, 4>& tap = d_interpolator[fine % fractions];
+        const float* re = samples.re + fine / fractions;
+        const float* im = samples.im + fine / fractions;
+        values.re[i] = (re[0] * tap[0] + re[1] * tap[1]) + (re[2] * tap[2] + re[3] * tap[3]);
+        values.im[i] = (im[0] * tap[0] + im[1] * tap[1]) + (im[2] * tap[2] + im[3] * tap[3]);
+        places[i] = static_cast<double>(start) + offset;
+    }
+    if (symbols.notes.end() * symbol_stream::group < symbols.values.end()) {
+        const phase_tracker::point point = d_tracker[d_next_cell];
+        symbols.notes.append({ point.locked, 0, d_rate + point.frequency / decimation });
+    }
+}
+
+} // namespace gr::convcode::modem

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/modem/phase_tracker.h"
+#include "core/modem/symbol_stream.h"
+
+#include <array>
+
+namespace gr::convcode::modem {
+
+/// Recovers the symbol timing, and samples the baseband once a symbol.
+///
+/// The power of the filtered signal has a line at the symbol rate, whose phase is the timing
+/// (Oerder and Meyr, 1988). It needs no carrier phase, and tracks a rate that is up to 2.5% off.
+class symbol_clock
+{
+public:
+    /// `level_noise` is for FM audio, in which noise is louder than the signal.
+    symbol_clock(double samples_per_symbol, bool level_noise);
+
+    void run(split_tape& baseband, symbol_stream& symbols);
+
+private:
+    void extract_line(split_tape& baseband);
+    void sample_cell(split_tape& baseband, symbol_stream& symbols);
+
+    double d_rate; ///< nominal symbols a sample
+    bool d_level_noise;
+    phase_tracker d_tracker;
+    split_array d_taps; ///< a window times the nominal clock
+    std::vector<float> d_power;
+    std::vector<std::array<float, 4>> d_interpolator;
+    index d_line_samples = 0;
+    index d_next_cell = 0;
+};
+
+} // namespace gr::convcode::modem

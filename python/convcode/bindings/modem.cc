@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+
+#include "blocks/modem/modem_blocks.h"
+
+namespace gr::convcode {
+namespace {
+
+void bind(py::module_& module)
+{
+    using namespace modem;
+    py::class_<waveform>(module, "Waveform")
+        .def(py::init<std::string_view, double, double, double>());
+
+    py::class_<reception>(module, "Reception")
+        .def_readonly("locked", &reception::locked)
+        .def_readonly("carrier_found", &reception::carrier_found)
+        .def_readonly("frequency_offset", &reception::frequency_offset)
+        .def_readonly("symbol_rate", &reception::symbol_rate)
+        .def_readonly("esn0_db", &reception::esn0_db);
+
+    py::class_<modulator_block, gr::block, gr::basic_block, std::shared_ptr<modulator_block>>(
+        module, "ModulatorBlock")
+        .def(py::init(&gnuradio::make_block_sptr<modulator_block, const waveform&>));
+
+    py::class_<demodulator_block, gr::block, gr::basic_block, std::shared_ptr<demodulator_block>>(
+        module, "DemodulatorBlock")
+        .def(py::init([](const waveform& waveform, bool real_input) {
+            return gnuradio::make_block_sptr<demodulator_block>(waveform, real_input);
+        }))
+        .def("status", &demodulator_block::status);
+}
+
+const binding registered(bind);
+
+} // namespace
+} // namespace gr::convcode

@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The modem: code bits to samples, and samples to soft symbols."""
+
+from gnuradio import gr
+
+from .. import _native
+
+__all__ = ["demodulator", "modulator"]
+
+
+class modulator(gr.hier_block2):
+    """Pulse-shaped BPSK or QPSK.
+
+    Input: code bits, uint8, one a byte. A 1 is sent as a positive value. QPSK pairs bits as
+    (I, Q), and pads an odd last bit with 0.
+
+    Output: root-raised-cosine samples of mean power 1, complex; float for "nrz", which is audio
+    for an FM transmitter. A file includes the rise of its first pulse and the fall of its last,
+    8 symbols each. A tag moves to the centre of its bit's pulse.
+
+    Args:
+        modulation: "bpsk", "qpsk" or "nrz".
+        sample_rate: in hertz; any number from twice the symbol rate up.
+        symbol_rate: in baud.
+        rolloff: the pulse's excess bandwidth, from 0.1 to 1.
+    """
+
+    def __init__(
+        self,
+        modulation: str = "bpsk",
+        sample_rate: float = 48000,
+        symbol_rate: float = 9600,
+        rolloff: float = 0.35,
+    ) -> None:
+        shaper = _native.ModulatorBlock(
+            _native.Waveform(modulation, sample_rate, symbol_rate, rolloff)
+        )
+        super().__init__("modulator", shaper.input_signature(), shaper.output_signature())
+        self.connect(self, shaper, self)
+
+
+class demodulator(gr.hier_block2):
+    """A BPSK, QPSK or FSK receiver with nothing to tune.
+
+    It finds the carrier within half the symbol rate of the centre, or anywhere in real audio,
+    follows its drift, and recovers a symbol clock that is up to 2.5% off. It looks some 12,000
+    symbols ahead, so it loses none while it locks, and gives up the last ones when its input ends.
+
+    Input: complex samples, or float if `real_input`; at any level.
+
+    Output: soft symbols of mean power 1, float; for QPSK complex, each part of mean power 1. They
+    keep coming through noise, and are zero in silence. The polarity of BPSK and the rotation of
+    QPSK are left to the decoder. A tag moves to the nearest symbol, and every 1024th symbol has a
+    tag "sample_position" with the place of its centre in the input.
+
+    Args:
+        modulation: "bpsk", "qpsk" or "nrz". "nrz" is FSK: an FM discriminator's audio if
+            `real_input`, else IQ with a modulation index up to 1.
+        sample_rate: in hertz; any number from twice the symbol rate up.
+        symbol_rate: in baud.
+        real_input: whether the input is audio and not IQ.
+        rolloff: the excess bandwidth of the matched filter, from 0.1 to 1.
+    """
+
+    def __init__(
+        self,
+        modulation: str = "bpsk",
+        sample_rate: float = 48000,
+        symbol_rate: float = 9600,
+        real_input: bool = False,
+        rolloff: float = 0.35,
+    ) -> None:
+        receiver = _native.DemodulatorBlock(
+            _native.Waveform(modulation, sample_rate, symbol_rate, rolloff), real_input
+        )
+        super().__init__("demodulator", receiver.input_signature(), receiver.output_signature())
+        self.connect(self, receiver, self)
+        self._receiver = receiver
+
+    def locked(self) -> bool:
+        """Whether the latest symbols are a signal's: its carrier, or for "nrz" its clock, shows."""
+        return bool(self._receiver.status().locked)
+
+    def carrier_found(self) -> bool:
+        """Whether it has been locked at any time."""
+        return bool(self._receiver.status().carrier_found)
+
+    def frequency_offset(self) -> float:
+        """The carrier's frequency in the input when last locked, in hertz; 0 for "nrz"."""
+        return float(self._receiver.status().frequency_offset)
+
+    def measured_symbol_rate(self) -> float:
+        """The symbol rate when last locked, in baud; 0 before that."""
+        return float(self._receiver.status().symbol_rate)
+
+    def esn0_db(self) -> float:
+        """Es/N0 over the last few thousand locked symbols; NaN before the first."""
+        return float(self._receiver.status().esn0_db)
