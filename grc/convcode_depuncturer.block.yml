@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: convcode_depuncturer
+label: Depuncturer
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: puncture
+    label: Pattern
+    dtype: string
+    default: dvb-3/4
+    options: [none, dvb-2/3, dvb-3/4, dvb-5/6, dvb-7/8, wifi-2/3, wifi-3/4, wifi-5/6, m17-p1,
+        m17-p2, m17-p3]
+-   id: termination
+    label: Termination
+    dtype: enum
+    default: stream
+    options: [stream, terminated, truncated, tailbiting]
+    option_labels: [Stream, Terminated, Truncated, Tail-biting]
+    hide: ${ 'part' if termination == 'stream' else 'none' }
+-   id: frame_bits
+    label: Frame Bits
+    dtype: int
+    default: '1024'
+    hide: ${ 'all' if termination == 'stream' else 'none' }
+-   id: code
+    label: Code
+    dtype: string
+    default: dvb
+    options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
+        umts-1/3, is-95, cassini, wspr, k3, k3-1/3]
+    hide: ${ 'all' if termination == 'stream' else 'none' }
+
+inputs:
+-   domain: stream
+    dtype: float
+
+outputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${ convcode.Puncture(puncture) }
+- ${ termination == 'stream' or frame_bits > 0 }
+- ${ termination == 'stream' or convcode.depuncturer(puncture, frame_bits, code, termination) }
+
+templates:
+    imports: from gnuradio import convcode
+    make: |-
+        % if termination == 'stream':
+        convcode.depuncturer(${puncture})
+        % else:
+        convcode.depuncturer(${puncture}, frame_bits=${frame_bits}, code=${code}, termination='${termination}')
+        % endif
+
+documentation: |-
+    Puts an erasure, 0.0, wherever the Puncturer removed a code bit. The input must start where the pattern starts.
+
+    Input: soft symbols. Output: the same with the erasures. Tags stay on their symbols.
+
+    The Viterbi Decoder can also depuncture by itself, which is faster and lets it find the pattern's phase.
+
+    Pattern: pick a preset, or type a matrix with a row for each output (101,110), a mask over the serial stream (110110) or the removed positions and their period (drop=2,5/6). 1 = sent.
+
+    Termination, Frame Bits, Code: as on the encoder. With frames, the pattern restarts with each and runs on through the tail.
+
+file_format: 1

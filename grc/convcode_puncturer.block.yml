@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: convcode_puncturer
+label: Puncturer
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: puncture
+    label: Pattern
+    dtype: string
+    default: dvb-3/4
+    options: [none, dvb-2/3, dvb-3/4, dvb-5/6, dvb-7/8, wifi-2/3, wifi-3/4, wifi-5/6, m17-p1,
+        m17-p2, m17-p3]
+-   id: termination
+    label: Termination
+    dtype: enum
+    default: stream
+    options: [stream, terminated, truncated, tailbiting]
+    option_labels: [Stream, Terminated, Truncated, Tail-biting]
+    hide: ${ 'part' if termination == 'stream' else 'none' }
+-   id: frame_bits
+    label: Frame Bits
+    dtype: int
+    default: '1024'
+    hide: ${ 'all' if termination == 'stream' else 'none' }
+-   id: code
+    label: Code
+    dtype: string
+    default: dvb
+    options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
+        umts-1/3, is-95, cassini, wspr, k3, k3-1/3]
+    hide: ${ 'all' if termination == 'stream' else 'none' }
+
+inputs:
+-   domain: stream
+    dtype: byte
+
+outputs:
+-   domain: stream
+    dtype: byte
+
+asserts:
+- ${ convcode.Puncture(puncture) }
+- ${ termination == 'stream' or frame_bits > 0 }
+- ${ termination == 'stream' or convcode.puncturer(puncture, frame_bits, code, termination) }
+
+templates:
+    imports: from gnuradio import convcode
+    make: |-
+        % if termination == 'stream':
+        convcode.puncturer(${puncture})
+        % else:
+        convcode.puncturer(${puncture}, frame_bits=${frame_bits}, code=${code}, termination='${termination}')
+        % endif
+
+documentation: |-
+    Raises the code rate by removing code bits.
+
+    Input: code bits, one a byte. Output: those that are sent. A tag on a removed bit moves to the next one that is sent.
+
+    Pattern: pick a preset, or type a matrix with a row for each output (101,110), a mask over the serial stream (110110) or the removed positions and their period (drop=2,5/6). 1 = sent.
+
+    Termination, Frame Bits, Code: as on the encoder. With frames, the pattern restarts with each and runs on through the tail.
+
+file_format: 1
