@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Python blocks against a Python block that only copies, each alone in a flowgraph."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from contenders import best_seconds
+from gnuradio import blocks, convcode, gr
+
+BYTES = 60_000_000
+
+
+class Copy(gr.sync_block):
+    def __init__(self, item: type) -> None:
+        super().__init__("copy", [item], [item])
+
+    def work(self, input_items: list[Any], output_items: list[Any]) -> int:
+        output_items[0][:] = input_items[0]
+        return len(output_items[0])
+
+
+def run(make: Callable[[], Any], item_size: int) -> None:
+    graph, block = gr.top_block(), make()
+    head = blocks.head(item_size, BYTES // item_size)
+    graph.connect(blocks.null_source(item_size), head, block, blocks.null_sink(item_size))
+    graph.run()
+
+
+def main() -> None:
+    frames = {"code": "dvb", "termination": "terminated", "frame_bits": 2048}
+    rows: list[tuple[str, type, Callable[[], Any]]] = [
+        ("encoder, K=7 1/2", np.uint8, lambda: convcode.encoder("dvb")),
+        ("encoder, 2048-bit frames", np.uint8, lambda: convcode.encoder(**frames)),
+        ("puncturer, 3/4", np.uint8, lambda: convcode.puncturer("dvb-3/4")),
+        ("puncturer, 7/8 in frames", np.uint8, lambda: convcode.puncturer("dvb-7/8", **frames)),
+        ("depuncturer, 3/4", np.float32, lambda: convcode.depuncturer("dvb-3/4")),
+        (
+            "depuncturer, 7/8 in frames",
+            np.float32,
+            lambda: convcode.depuncturer("dvb-7/8", **frames),
+        ),
+    ]
+    print("Million items a second, counted on the block's slower side; the target ratio is 0.5")
+    print(f"{'':28}{'block':>8}{'copy':>8}{'ratio':>8}")
+    for name, item, make in rows:
+        size = np.dtype(item).itemsize
+        runs = [
+            functools.partial(run, each, size) for each in (make, functools.partial(Copy, item))
+        ]
+        ours, copy = (BYTES / size / seconds / 1e6 for seconds in best_seconds(runs, rounds=3))
+        ours *= min(make().relative_rate(), 1)
+        print(f"{name:28}{ours:8.0f}{copy:8.0f}{ours / copy:8.2f}")
