@@ -23,6 +23,21 @@ std::uint64_t sent_among(const puncture_pattern& self, std::uint64_t position, s
     return self.sent_before(position + count) - self.sent_before(position);
 }
 
+bit_array encode_steps(stream_encoder& self, const bit_array& bits)
+{
+    const py::ssize_t steps = bits.size() / self.code().inputs();
+    bit_array code_bits(steps * self.code().outputs());
+    self.encode(bits.data(), steps, code_bits.mutable_data());
+    return code_bits;
+}
+
+bit_array encode_tail(stream_encoder& self)
+{
+    bit_array code_bits(py::ssize_t{ self.code().tail_steps() } * self.code().outputs());
+    self.terminate(code_bits.mutable_data());
+    return code_bits;
+}
+
 void encode_piece(piecewise_encoder& self, const bit_array& bits, bit_array code_bits)
 {
     const std::uint64_t steps = code_bits.size() / self.outputs();
@@ -35,15 +50,15 @@ void encode_piece(piecewise_encoder& self, const bit_array& bits, bit_array code
     self.encode(bits.data(), steps, output);
 }
 
-void puncture_piece(const puncture_pattern& self,
-                    const bit_array& code_bits,
-                    std::uint64_t position,
-                    bit_array sent)
+std::size_t puncture_piece(const puncture_pattern& self,
+                           const bit_array& code_bits,
+                           std::uint64_t position,
+                           bit_array sent)
 {
     require_items(sent, sent_among(self, position, code_bits.size()));
     std::uint8_t* output = sent.mutable_data();
     const py::gil_scoped_release unlocked;
-    self.puncture(code_bits.data(), code_bits.size(), position, output);
+    return self.puncture(code_bits.data(), code_bits.size(), position, output);
 }
 
 void depuncture_piece(const puncture_pattern& self,
@@ -59,6 +74,11 @@ void depuncture_piece(const puncture_pattern& self,
 
 void bind(py::module_& module)
 {
+    py::class_<stream_encoder>(module, "StreamEncoder")
+        .def(py::init<code>())
+        .def("encode", &encode_steps)
+        .def("terminate", &encode_tail);
+
     py::class_<piecewise_encoder>(module, "PiecewiseEncoder")
         .def(py::init([](const scheme& scheme, std::uint64_t frame_bits) {
             return piecewise_encoder(scheme.code(), scheme.termination(), frame_bits);

@@ -9,6 +9,8 @@ from typing import Any
 
 import click
 
+from ..arrays import SYMBOL_TYPES
+from ..blocks.rational import MAX_FRAME_BITS
 from ..code import Code
 from ..puncture import Puncture
 
@@ -37,6 +39,39 @@ CODE_HELP = "A preset (ccsds) or octal generators (171,~133); 'convcode info' li
 puncture_option = click.option(
     "--puncture", type=PUNCTURE, help="A preset (dvb-3/4), a matrix (101,110) or a mask (110110)."
 )
+
+
+def coding_options(function: Callable[..., None]) -> Callable[..., None]:
+    """The arguments and options that encode and decode have in common."""
+    decorators = [
+        click.argument("source", metavar="IN"),
+        click.argument("target", metavar="OUT"),
+        click.option("--code", type=CODE, required=True, help=CODE_HELP),
+        puncture_option,
+        click.option(
+            "--termination",
+            type=TERMINATION,
+            default="terminated",
+            show_default=True,
+            help="How a frame starts and ends; stream for a recording, where neither is known.",
+        ),
+        click.option(
+            "--frame-bits",
+            type=click.IntRange(1, MAX_FRAME_BITS),
+            metavar="N",
+            help="Bits in each frame, without the tail. By default the whole file is one frame.",
+        ),
+        click.option(
+            "--format",
+            type=click.Choice(list(SYMBOL_TYPES), case_sensitive=False),
+            default="f32",
+            show_default=True,
+            help="Of the symbols: floats, signed bytes, offset-binary bytes, or a byte a bit.",
+        ),
+    ]
+    for decorator in reversed(decorators):
+        function = decorator(function)
+    return function
 
 
 @contextmanager

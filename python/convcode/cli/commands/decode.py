@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""convcode decode: a file of symbols to a file of bits."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ... import _native
+from ...arrays import SYMBOL_TYPES, as_symbols
+from ...code import Code
+from ...coding import scheme_of
+from ...puncture import Puncture
+from ..files import open_input, open_output, refuse_same_file
+from ..options import checking_usage, coding_options
+from ..pieces import BitWriter, PieceReader, progress_bar, remaining_size
+
+# Enough windows to keep the kernel full, and few enough bytes to be still in the cache.
+PIECE_BYTES = 1 << 20
+# With threads, a piece must also be worth starting them for.
+THREADED_PIECE_BYTES = 1 << 24
+
+
+@click.command("decode", short_help="Decode a file of symbols.")
+@coding_options
+@click.option(
+    "--auto-sync",
+    is_flag=True,
+    help="Find where steps and the pattern begin, and follow slips. Implies --termination stream.",
+)
+@click.option("--unpacked", is_flag=True, help="Write a byte a bit, not eight bits a byte.")
+@click.option(
+    "--threads",
+    type=click.IntRange(1, 256),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Cores to use. The output does not depend on it.",
+)
+def command(
+    source: str,
+    target: str,
+    code: Code,
+    puncture: Puncture | None,
+    termination: str,
+    frame_bits: int | None,
+    format: str,
+    auto_sync: bool,
+    unpacked: bool,
+    threads: int,
+) -> None:
+    """Decode the symbols of IN into bytes in OUT, most significant bit first.
+
+    Soft symbols are positive for 1, zero when erased, and of any scale.
+
+    \b
+    Examples:
+      convcode decode photo.f32 photo.jpg --code dvb --puncture dvb-3/4
+      convcode decode recording.f32 bits --code ccsds --auto-sync --unpacked
+    """
+    if auto_sync:
+        termination = _termination_for_auto_sync(termination, frame_bits)
+    with checking_usage():
+        scheme = scheme_of(code, puncture, termination)
+        decoder = _make_decoder(scheme, frame_bits, auto_sync, threads)
+        unit_symbols = scheme.frame_symbols(frame_bits) if frame_bits else 1
+    refuse_same_file(source, target)
+    item = SYMBOL_TYPES[format]
+    is_one_frame = not frame_bits and termination != "stream"
+
+    with open_input(source) as file, open_output(target) as output:
+        size = remaining_size(file)
+        if is_one_frame and size is not None and size % item.itemsize == 0:
+            scheme.frame_bits(size // item.itemsize)  # refuse now, not after the whole file
+        writer = BitWriter(output, packed=not unpacked)
+        with progress_bar("decoding", size) as advance:
+            piece_bytes = PIECE_BYTES if threads == 1 else THREADED_PIECE_BYTES
+            reader = PieceReader(file, unit_symbols * item.itemsize, piece_bytes, advance)
+            for piece in reader:
+                writer.write(decoder.push(*as_symbols(piece.view(item), format)))
+        cut = _describe_cut(reader.rest.size, format, unit_symbols)
+        if cut and (is_one_frame or (target != "-" and Path(target).is_file())):
+            raise click.ClickException(cut + ("" if is_one_frame else f"; {target} is unchanged"))
+        writer.write(decoder.finish())
+        filling = writer.finish()
+        if auto_sync:
+            _report_lock(decoder.status)
+    if cut:
+        raise click.ClickException(f"{cut}; the {writer.count} bits before that were written")
+    if filling:
+        click.echo(f"{writer.count} bits; {filling} zero(s) fill up the last byte", err=True)
+
+
+class _Frames:
+    """Takes pieces that are whole frames, as the stream decoders take any piece."""
+
+    def __init__(self, scheme: Any, frame_bits: int, threads: int) -> None:
+        self._viterbi = _native.Viterbi(scheme, threads)
+        self._frame_bits = frame_bits
+        self._frame_symbols = scheme.frame_symbols(frame_bits)
+        if self._frame_symbols == 0:
+            raise ValueError(f"this pattern sends nothing of a frame of {frame_bits} bits")
+
+    def push(self, symbols: Any, format: str) -> Any:
+        frames = symbols.reshape(-1, self._frame_symbols)
+        return self._viterbi.decode(frames, format, self._frame_bits)
+
+    def finish(self) -> Any:
+        return self.push(*as_symbols([]))
+
+
+def _make_decoder(scheme: Any, frame_bits: int | None, auto_sync: bool, threads: int) -> Any:
+    if auto_sync:
+        return _native.SyncDecoder(scheme, threads=threads)
+    if frame_bits:
+        return _Frames(scheme, frame_bits, threads)
+    return _native.ViterbiStream(_native.Viterbi(scheme, threads))
+
+
+def _termination_for_auto_sync(termination: str, frame_bits: int | None) -> str:
+    given = click.get_current_context().get_parameter_source("termination")
+    if frame_bits or (termination != "stream" and given != click.core.ParameterSource.DEFAULT):
+        raise click.UsageError(
+            "--auto-sync decodes a stream: leave out --frame-bits and --termination"
+        )
+    return "stream"
+
+
+def _describe_cut(rest_bytes: int, format: str, unit_symbols: int) -> str:
+    symbols, stray_bytes = divmod(rest_bytes, SYMBOL_TYPES[format].itemsize)
+    if symbols:
+        return f"the input ends inside a frame, after {symbols} of its {unit_symbols} symbols"
+    if stray_bytes:
+        return f"the input ends {stray_bytes} byte(s) into an {format} symbol (check --format)"
+    return ""
+
+
+def _report_lock(status: Any) -> None:
+    if not status.lock_seen:
+        raise click.ClickException(
+            "no lock: the symbols fit this code at no alignment; 'convcode identify' may find theirs"
+        )
+    click.echo(
+        f"locked; {status.realignments} realignment(s), "
+        f"latest symbol error rate {status.symbol_error_rate:.2%}",
+        err=True,
+    )
