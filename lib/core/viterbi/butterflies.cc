@@ -55,7 +55,7 @@ butterflies::butterflies(const code& code)
     : memory(code.memory()),
       outputs(code.outputs()),
       level(levels[outputs]),
-      renormalisation_steps(max_symbols_between_renormalisations / outputs)
+      renormalisation_steps(max_symbols_between_renormalisations / (outputs == 2 ? 2 : 2 * outputs))
 {
     const auto& generators = code.registers().front().generators;
     for (int contents = 0; contents < 2 * states(); ++contents) {
@@ -65,6 +65,10 @@ butterflies::butterflies(const code& code)
             word ^= parity(newest_first & generators[output]) << output;
         }
         words.push_back(word);
+    }
+    for (int contents = 0; fits_registers() && contents < 2 * states(); ++contents) {
+        words_by_branch[contents / states() * 2 + contents % 2][contents % states() / 2] =
+            words[contents];
     }
     symmetric = words[1] == words[states()];
     for (int width = 1; width <= std::min(max_lanes, states() / 2); width *= 2) {

@@ -13,11 +13,14 @@ namespace gr::convcode {
 constexpr int max_lanes = 32;
 /// With a window in each lane, a state has to fit a byte.
 constexpr int max_by_window_memory = 8;
+/// Up to here a lone window's metrics fit vector registers, and a step's costs one shuffle.
+constexpr int max_register_memory = 6;
+constexpr int max_register_outputs = 4;
 /// Up to this many outputs, a step computes the cost of every possible output word.
 constexpr int max_tabulated_outputs = 6;
 
 /// Few enough that the best path gains at most about 60 in between, even on noise.
-constexpr int max_symbols_between_renormalisations = 32;
+constexpr int max_symbols_between_renormalisations = 64;
 
 /// The byte offsets of the costs of branches 0→0, 0→1, 1→0 and 1→1 (oldest bit → newest).
 using branch_slots = std::array<std::uint32_t, 4>;
@@ -49,6 +52,10 @@ struct butterflies {
     explicit butterflies(const code& code);
 
     int states() const { return 1 << memory; }
+    bool fits_registers() const
+    {
+        return memory <= max_register_memory && outputs <= max_register_outputs;
+    }
     /// `width` is a power of two, up to max_lanes and half the states.
     const branch_plan& plan(int width) const { return plans[__builtin_ctz(width)]; }
 
@@ -61,6 +68,8 @@ struct butterflies {
     int renormalisation_steps;
     /// By the register's contents, (oldest bit << memory) | next state. Output j is bit j.
     std::vector<std::uint16_t> words;
+    /// The same by branch and butterfly, if the code fits the registers.
+    std::array<std::array<std::uint8_t, max_lanes>, 4> words_by_branch{};
     std::vector<branch_plan> plans;
 };
 

@@ -7,6 +7,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 // The 8-bit Viterbi kernel for one shift register. Every instruction set and both layouts
 // do exactly this arithmetic, so all of them give the same bits:
@@ -20,6 +21,8 @@ namespace gr::convcode {
 
 /// Symbols that share a gain; a window's last segment takes the remainder too.
 constexpr std::size_t gain_segment = 256;
+/// A gain is measured on whole chunks, so a segment's last chunk may overlap the one before.
+constexpr std::size_t gain_chunk = 32;
 inline std::size_t segment_size(std::size_t left)
 {
     return left < 2 * gain_segment ? left : gain_segment;
@@ -36,7 +39,20 @@ constexpr int logarithm_shift = 21;
 constexpr int lowest_logarithm = 8;
 
 /// The gain that brings the geometric mean of `count` symbols to `level`.
-float segment_gain(std::uint32_t logarithm_sum, std::uint32_t count, float level);
+inline float segment_gain(std::uint32_t logarithm_sum, std::uint32_t count, float level)
+{
+    if (count == 0) {
+        return level;
+    }
+    // Take the 4 off again, add half a unit for the bits cut off, and read the mean as a float.
+    constexpr int fraction_bits = 8;
+    const std::uint32_t mean =
+        (logarithm_sum << fraction_bits) / count - (7U << (fraction_bits - 1));
+    const std::uint32_t word = mean << (logarithm_shift - fraction_bits);
+    float geometric_mean = 0;
+    std::memcpy(&geometric_mean, &word, sizeof word);
+    return level / geometric_mean;
+}
 
 /// For each phase of a pattern, where the next 16 code bits stand among the sent symbols.
 struct depuncture_table {
@@ -53,7 +69,7 @@ struct window_batch {
     const std::int8_t* symbols; ///< quantised and depunctured
     std::size_t symbol_stride;
     std::uint8_t* metrics;        ///< aligned; room for two steps
-    std::uint8_t* branch_metrics; ///< aligned; a table for each step between renormalisations
+    std::uint8_t* branch_metrics; ///< aligned; scratch
     std::uint8_t* decisions; ///< aligned; a row a step, after `memory` rows that may only be read
     std::uint8_t* paths; ///< every bit that was in the register: memory + steps, from lead_in on
     std::size_t path_stride;

@@ -91,8 +91,9 @@ window_batch kernel_driver::convert(const kernel& kernel, const window* windows,
     auto* symbols = memory.symbols.get<std::int8_t>(batch.symbol_stride * rows);
     batch.symbols = symbols;
     batch.metrics = memory.metrics.get<std::uint8_t>(2 * d_trellis.states() * rows);
-    batch.branch_metrics = memory.branch_metrics.get<std::uint8_t>(d_trellis.plan(1).table_bytes *
-                                                                   d_trellis.renormalisation_steps);
+    batch.branch_metrics = memory.branch_metrics.get<std::uint8_t>(
+        std::max(d_trellis.plan(1).table_bytes * d_trellis.renormalisation_steps,
+                 steps << max_register_outputs));
     batch.decisions =
         memory.decisions.get<std::uint8_t>((d_trellis.memory + steps) * decision_row) +
         d_trellis.memory * decision_row;

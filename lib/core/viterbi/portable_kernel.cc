@@ -14,12 +14,15 @@ void quantise_segment(const float* symbols, std::size_t count, float level, std:
 {
     std::uint32_t sum = 0;
     std::uint32_t counted = 0;
-    for (std::size_t index = 0; index < count; ++index) {
-        std::uint32_t word = 0;
-        std::memcpy(&word, &symbols[index], sizeof word);
-        const std::uint32_t logarithm = ((word >> logarithm_shift) + 4) & 0x3FFU;
-        sum += logarithm >= lowest_logarithm ? logarithm : 0;
-        counted += logarithm >= lowest_logarithm ? 1 : 0;
+    const std::size_t chunk = std::min(gain_chunk, count);
+    for (std::size_t first = 0; first < count; first += chunk) {
+        for (std::size_t index = 0; index < chunk; ++index) {
+            std::uint32_t word = 0;
+            std::memcpy(&word, symbols + std::min(first, count - chunk) + index, sizeof word);
+            const std::uint32_t logarithm = ((word >> logarithm_shift) + 4) & 0x3FFU;
+            sum += logarithm >= lowest_logarithm ? logarithm : 0;
+            counted += logarithm >= lowest_logarithm ? 1 : 0;
+        }
     }
     const float gain = segment_gain(sum, counted, level);
     for (std::size_t index = 0; index < count; ++index) {
@@ -108,21 +111,6 @@ void trace_back(const butterflies& trellis, const window_batch& batch)
 }
 
 } // namespace
-
-float segment_gain(std::uint32_t logarithm_sum, std::uint32_t count, float level)
-{
-    if (count == 0) {
-        return level;
-    }
-    // Take the 4 off again, add half a unit for the bits cut off, and read the mean as a float.
-    constexpr int fraction_bits = 8;
-    const std::uint32_t mean =
-        (logarithm_sum << fraction_bits) / count - (7U << (fraction_bits - 1));
-    const std::uint32_t word = mean << (logarithm_shift - fraction_bits);
-    float geometric_mean = 0;
-    std::memcpy(&geometric_mean, &word, sizeof word);
-    return level / geometric_mean;
-}
 
 const kernel& portable_kernel()
 {

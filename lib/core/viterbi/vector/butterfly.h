@@ -86,36 +86,52 @@ HWY_NOINLINE void compute_branch_metrics(
     }
 }
 
-/// The surviving metric of a state, and whether it came by the branch whose oldest bit is 0.
+/// Loads a vector that is used twice. Left alone, GCC would load it twice too, and loads are
+/// as scarce here as arithmetic.
 template <class D>
-struct survivor {
-    hn::Vec<D> metric;
-    hn::Mask<D> came_from_0;
-};
-
-template <class D>
-HWY_INLINE survivor<D> compare_select(D /* tag */, hn::Vec<D> from_0, hn::Vec<D> from_1)
+HWY_INLINE hn::Vec<D> load_once(D d, const std::uint8_t* from)
 {
-    const auto metric = hn::Min(from_0, from_1);
-    return { metric, hn::Eq(metric, from_0) };
+    auto vector = hn::Load(d, from);
+#if HWY_ARCH_X86
+    asm("" : "+x"(vector.raw));
+#endif
+    return vector;
 }
 
-/// From the metrics of states j and j + states/2 to the survivors of 2j and 2j + 1.
+/// The metrics that survive into two neighbouring states, and whether each came from the low state.
+template <class D>
+struct survivors {
+    hn::Vec<D> even;
+    hn::Vec<D> odd;
+    hn::Mask<D> even_from_low;
+    hn::Mask<D> odd_from_low;
+};
+
+/// A vector of each branch's costs, in the order of branch_slots.
+template <class D>
+using branch_costs = std::array<hn::Vec<D>, 4>;
+
 template <bool Symmetric, class D>
-HWY_INLINE std::array<survivor<D>, 2> butterfly(D d,
-                                                const std::uint8_t* low_metrics,
-                                                const std::uint8_t* high_metrics,
-                                                const std::uint8_t* table,
-                                                const branch_slots& slots)
+HWY_INLINE branch_costs<D> load_costs(D d, const std::uint8_t* table, const branch_slots& slots)
 {
-    const auto low = hn::Load(d, low_metrics);
-    const auto high = hn::Load(d, high_metrics);
-    const auto low_to_even = hn::Load(d, table + slots[0]);
-    const auto low_to_odd = hn::Load(d, table + slots[1]);
-    const auto high_to_even = Symmetric ? low_to_odd : hn::Load(d, table + slots[2]);
-    const auto high_to_odd = Symmetric ? low_to_even : hn::Load(d, table + slots[3]);
-    return {
-        compare_select(d, hn::SaturatedAdd(low, low_to_even), hn::SaturatedAdd(high, high_to_even)),
-        compare_select(d, hn::SaturatedAdd(low, low_to_odd), hn::SaturatedAdd(high, high_to_odd))
-    };
+    const auto low_to_even = load_once(d, table + slots[0]);
+    const auto low_to_odd = load_once(d, table + slots[1]);
+    if constexpr (Symmetric) {
+        return { low_to_even, low_to_odd, low_to_odd, low_to_even };
+    } else {
+        return { low_to_even, low_to_odd, hn::Load(d, table + slots[2]),
+                 hn::Load(d, table + slots[3]) };
+    }
+}
+
+/// From the metrics of states j (low) and j + states/2 (high) to those of 2j and 2j + 1.
+template <class D>
+HWY_INLINE survivors<D>
+butterfly(D /* tag */, hn::Vec<D> low, hn::Vec<D> high, branch_costs<D> costs)
+{
+    const auto even_via_low = hn::SaturatedAdd(low, costs[0]);
+    const auto odd_via_low = hn::SaturatedAdd(low, costs[1]);
+    const auto even = hn::Min(even_via_low, hn::SaturatedAdd(high, costs[2]));
+    const auto odd = hn::Min(odd_via_low, hn::SaturatedAdd(high, costs[3]));
+    return { even, odd, hn::Eq(even, even_via_low), hn::Eq(odd, odd_via_low) };
 }

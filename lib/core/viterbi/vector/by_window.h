@@ -152,11 +152,12 @@ void run_forward(const butterflies& trellis, window_batch& batch)
                 auto decided = hn::Zero(bytes);
 #pragma GCC unroll 4
                 for (int j = 0; j < Group; ++j, from += lanes, to += 2 * lanes) {
-                    const auto [even, odd] =
-                        butterfly<Symmetric>(bytes, from, from + half, table, *slots++);
-                    hn::Store(even.metric, bytes, to);
-                    hn::Store(odd.metric, bytes, to + lanes);
-                    decided = shift_in(shift_in(decided, even.came_from_0), odd.came_from_0);
+                    auto kept =
+                        butterfly(bytes, load_once(bytes, from), load_once(bytes, from + half),
+                                  load_costs<Symmetric>(bytes, table, *slots++));
+                    hn::Store(kept.even, bytes, to);
+                    hn::Store(kept.odd, bytes, to + lanes);
+                    decided = shift_in(shift_in(decided, kept.even_from_low), kept.odd_from_low);
                 }
                 hn::Store(decided, bytes, decisions);
             }
@@ -209,9 +210,9 @@ void follow_survivors(const window_batch& batch)
             hn::Store(hn::And(states, hn::Set(bytes, 1)), bytes,
                       columns + (left - 1 - first) * lanes);
             const auto bit = hn::TableLookupBytes(bit_of_state, hn::And(states, hn::Set(bytes, 7)));
-            const auto came_from_0 = hn::TestBit(select_decisions<Memory>(row, states), bit);
+            const auto from_low = hn::TestBit(select_decisions<Memory>(row, states), bit);
             states = hn::Or(hn::ShiftRight<1>(states),
-                            hn::IfThenZeroElse(came_from_0, hn::Set(bytes, 1 << (Memory - 1))));
+                            hn::IfThenZeroElse(from_low, hn::Set(bytes, 1 << (Memory - 1))));
         }
         lanes_to_rows(bytes, columns, batch.paths + batch.shape.lead_in + first, batch.path_stride);
     }

@@ -5,17 +5,19 @@ constexpr hn::Repartition<float, byte_tag> floats;
 constexpr hn::Repartition<std::uint32_t, byte_tag> words;
 constexpr hn::Repartition<std::int16_t, byte_tag> halves;
 constexpr int float_lanes = lanes / 4;
+constexpr std::size_t prefetch_distance = 4 * gain_segment;
 
+/// The lanes are read as unsigned: the 64 logarithms that a segment can put in one just fit.
 struct logarithm_totals {
     hn::Vec<decltype(halves)> sum;
     hn::Vec<decltype(halves)> count;
 };
 
-/// Takes in `lanes` symbols. Their upper halves are enough, and their order does not matter.
+/// Takes in a chunk of symbols. Their upper halves are enough, and their order does not matter.
 HWY_INLINE void add_logarithms(const float* symbols, logarithm_totals& totals)
 {
     constexpr int shift = logarithm_shift - 16;
-    for (int first = 0; first < lanes; first += 2 * float_lanes) {
+    for (std::size_t first = 0; first < gain_chunk; first += 2 * float_lanes) {
         const auto a = hn::BitCast(halves, hn::LoadU(floats, symbols + first));
         const auto b = hn::BitCast(words, hn::LoadU(floats, symbols + first + float_lanes));
         const auto upper = hn::OddEven(a, hn::BitCast(halves, hn::ShiftRight<16>(b)));
@@ -28,64 +30,96 @@ HWY_INLINE void add_logarithms(const float* symbols, logarithm_totals& totals)
     }
 }
 
-/// The lanes are unsigned here: a segment's 64 logarithms in a lane just fit.
-HWY_INLINE std::uint32_t total(hn::Vec<decltype(halves)> partial_sums)
+HWY_INLINE auto add_pairs(hn::Vec<decltype(halves)> unsigned_halves)
 {
-    const auto pairs = hn::BitCast(words, partial_sums);
-    const auto widened = hn::Add(hn::ShiftRight<16>(pairs), hn::And(pairs, hn::Set(words, 0xFFFF)));
-    return hn::GetLane(hn::SumOfLanes(words, widened));
+    const auto pairs = hn::BitCast(words, unsigned_halves);
+    return hn::Add(hn::ShiftRight<16>(pairs), hn::And(pairs, hn::Set(words, 0xFFFF)));
 }
 
 /// Adding 1.5 * 2^23 rounds a small float, and leaves the integer in its low bits.
+template <bool MayHoldNaN>
 HWY_INLINE auto scale_and_round(const float* symbols, hn::Vec<decltype(floats)> gain)
 {
     const auto scaled = hn::Mul(hn::LoadU(floats, symbols), gain);
-    const auto number = hn::IfThenElseZero(hn::Eq(scaled, scaled), scaled); // NaN is erased
+    const auto number = MayHoldNaN ? hn::IfThenElseZero(hn::Eq(scaled, scaled), scaled) : scaled;
     const auto clipped =
         hn::Clamp(number, hn::Set(floats, -symbol_clip), hn::Set(floats, symbol_clip));
-    return hn::BitCast(halves, hn::Add(clipped, hn::Set(floats, 0x1.8p23F)));
+    return hn::BitCast(words, hn::Add(clipped, hn::Set(floats, 0x1.8p23F)));
 }
 
+/// Each 32-bit lane takes a byte from each of four vectors; two shuffles put them in order.
+template <bool MayHoldNaN>
 HWY_INLINE void
 quantise_vector(const float* symbols, hn::Vec<decltype(floats)> gain, std::int8_t* quantised)
 {
-    const auto first = hn::ConcatEven(halves, scale_and_round(symbols + float_lanes, gain),
-                                      scale_and_round(symbols, gain));
-    const auto second = hn::ConcatEven(halves, scale_and_round(symbols + 3 * float_lanes, gain),
-                                       scale_and_round(symbols + 2 * float_lanes, gain));
-    const auto packed =
-        hn::ConcatEven(bytes, hn::BitCast(bytes, second), hn::BitCast(bytes, first));
-    hn::StoreU(packed, bytes, reinterpret_cast<std::uint8_t*>(quantised));
+    alignas(16) static constexpr std::uint8_t byte_order[] = { 0, 4, 8, 12, 2, 6, 10, 14,
+                                                               1, 5, 9, 13, 3, 7, 11, 15 };
+    alignas(32) static constexpr std::int32_t word_order[] = { 0, 4, 1, 5, 2, 6, 3, 7 };
+    hn::Vec<decltype(halves)> pairs[2];
+    for (auto& pair : pairs) {
+        const auto second =
+            hn::ShiftLeft<16>(scale_and_round<MayHoldNaN>(symbols + float_lanes, gain));
+        pair = hn::OddEven(hn::BitCast(halves, second),
+                           hn::BitCast(halves, scale_and_round<MayHoldNaN>(symbols, gain)));
+        symbols += 2 * float_lanes;
+    }
+    const auto mixed = hn::Or(hn::ShiftLeft<8>(pairs[1]), hn::And(pairs[0], hn::Set(halves, 0xFF)));
+    auto sorted = hn::BitCast(
+        words, hn::TableLookupBytes(hn::BitCast(bytes, mixed), hn::LoadDup128(bytes, byte_order)));
+    if constexpr (lanes > 16) {
+        sorted = hn::TableLookupLanes(sorted, hn::SetTableIndices(words, word_order));
+    }
+    hn::StoreU(hn::BitCast(bytes, sorted), bytes, reinterpret_cast<std::uint8_t*>(quantised));
 }
 
-HWY_INLINE void
-quantise_segment(const float* symbols, std::size_t count, float level, std::int8_t* quantised)
-{
-    const std::size_t whole = count - count % lanes;
-    float rest[lanes];
-    logarithm_totals totals{ hn::Zero(halves), hn::Zero(halves) };
-    if (whole < count) {
-        std::fill_n(rest, lanes, 0.0F);
-        std::copy(symbols + whole, symbols + count, rest);
-    }
-    for (std::size_t first = 0; first < whole; first += lanes) {
-        add_logarithms(symbols + first, totals);
-    }
-    if (whole < count) {
-        add_logarithms(rest, totals);
-    }
+struct segment_scale {
+    float gain;
+    bool all_counted; ///< so there is no NaN
+};
 
-    const auto gain = hn::Set(floats, segment_gain(total(totals.sum), total(totals.count), level));
-    for (std::size_t first = 0; first < count; first += lanes) {
-        quantise_vector(first < whole ? symbols + first : rest, gain, quantised + first);
+HWY_INLINE segment_scale measure_segment(const float* symbols, std::size_t count, float level)
+{
+    logarithm_totals totals{ hn::Zero(halves), hn::Zero(halves) };
+    std::size_t first = 0;
+    for (; first < count; first += gain_chunk) {
+        add_logarithms(symbols + std::min(first, count - gain_chunk), totals);
+    }
+    // The sum needs 19 bits, so the count can ride above it.
+    const auto both = hn::Or(add_pairs(totals.sum), hn::ShiftLeft<20>(add_pairs(totals.count)));
+    const std::uint32_t total = hn::GetLane(hn::SumOfLanes(words, both));
+    return { segment_gain(total & 0xFFFFFU, total >> 20, level), total >> 20 == first };
+}
+
+template <bool MayHoldNaN>
+HWY_INLINE void
+quantise_segment(const float* symbols, std::size_t count, float gain, std::int8_t* quantised)
+{
+    for (std::size_t next = 0; next < count; next += lanes) {
+        const std::size_t first = std::min(next, count - lanes);
+        for (int line = 0; line < lanes; line += 16) {
+            __builtin_prefetch(symbols + first + line + prefetch_distance);
+        }
+        quantise_vector<MayHoldNaN>(symbols + first, hn::Set(floats, gain), quantised + first);
     }
 }
 
 inline void quantise(const float* symbols, std::size_t count, float level, std::int8_t* quantised)
 {
-    for (std::size_t first = 0, size = 0; first < count; first += size) {
-        size = segment_size(count - first);
-        quantise_segment(symbols + first, size, level, quantised + first);
+    if (count < gain_chunk) {
+        portable_kernel().quantise(symbols, count, level, quantised);
+        return;
+    }
+    // Each gain is measured a segment ahead, which hides its divisions behind other work.
+    segment_scale next = measure_segment(symbols, segment_size(count), level);
+    for (std::size_t size = 0; count > 0; count -= size, symbols += size, quantised += size) {
+        size = segment_size(count);
+        const segment_scale scale = next;
+        next = measure_segment(symbols + size, segment_size(count - size), level);
+        if (scale.all_counted) {
+            quantise_segment<false>(symbols, size, scale.gain, quantised);
+        } else {
+            quantise_segment<true>(symbols, size, scale.gain, quantised);
+        }
     }
 }
 
