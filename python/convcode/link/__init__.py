@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files over a radio link: recordings, the payload format, the transmitter and the receiver."""

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples out of bytes, whatever held them."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .byte_sources import ByteSource, UnusableInput
+from .sample_types import SampleType
+
+MAX_CHANNELS = 256
+_MAX_READ = 2**20  # bytes
+
+
+@dataclass(frozen=True)
+class Contents:
+    """Where the samples of an input are, and what its header or its name says about them."""
+
+    source: ByteSource
+    sample_type: SampleType
+    sample_rate: float | None = None
+    channels: int = 1
+    pair_is_iq: bool = False  # audio formats: two real channels are I and Q
+    is_endless: bool = False  # a pipe or a socket, which is not expected to end by itself
+
+
+class Recording:
+    """One channel of an input, as float32 or complex64.
+
+    ``channel`` counts from 1. It is needed if there are several, except for a stereo IQ pair.
+    """
+
+    def __init__(self, name: str, contents: Contents, channel: int | None = None) -> None:
+        self.name = name
+        self.sample_rate = contents.sample_rate
+        self.is_endless = contents.is_endless
+        self.is_stereo = contents.pair_is_iq and contents.channels == 2 and channel is None
+        self.samples_read = 0
+        self._source = contents.source
+        self._type = stored = contents.sample_type
+        self._channels = contents.channels
+        if self.is_stereo:
+            self._type = SampleType(stored.kind, stored.value_size, True, stored.byte_order)
+            self._channels = 1
+        if not 1 <= self._channels <= MAX_CHANNELS:
+            raise ValueError(
+                f"{name} states {self._channels} channels; the limit is {MAX_CHANNELS}"
+            )
+        if (channel is None and self._channels > 1) or not 1 <= (channel or 1) <= self._channels:
+            raise UnusableInput(
+                f"{name} has {self._channels} channel(s); choose one with --channel, from 1"
+            )
+        self._channel = (channel or 1) - 1
+        self._scratch = np.empty(_MAX_READ, dtype=np.uint8)
+        self._unfinished = self._scratch[:0]  # the first bytes of a sample
+
+    @property
+    def item_type(self) -> type[np.generic]:
+        return self._type.item_type
+
+    def read_into(self, samples: NDArray[np.generic]) -> int | None:
+        """The number of samples read: 0 if none has come yet, None at the end."""
+        step = self._type.size * self._channels
+        in_place = self._type.is_native and self._channels == 1
+        stored = samples.view(np.uint8) if in_place else self._scratch[: len(samples) * step]
+        kept = len(self._unfinished)
+        stored[:kept] = self._unfinished
+        added = self._source.read_into(stored[kept:].data)
+        if added is None:
+            if kept:
+                warnings.warn(f"{self.name} is cut short in the middle of a sample", stacklevel=2)
+            return None
+        count = (kept + added) // step
+        self._unfinished = stored[count * step : kept + added].copy()
+        if not in_place:
+            chosen = stored[: count * step].reshape(count, self._channels, self._type.size)
+            self._type.decode(chosen[:, self._channel].ravel(), samples[:count].view(np.float32))
+        self.samples_read += count
+        return count
+
+    def close(self) -> None:
+        self._source.close()
