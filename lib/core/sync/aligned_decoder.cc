@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/sync/aligned_decoder.h"
+
+namespace gr::convcode {
+
+aligned_decoder::aligned_decoder(const scheme& scheme,
+                                 viterbi_options options,
+                                 const aligned_stream& stream)
+    : d_decoder(scheme, options),
+      d_stream(stream),
+      d_batch(static_cast<std::uint64_t>(max_lanes) * options.threads),
+      d_window_steps(d_decoder.grid().place(0, window_grid::endless).shape.payload)
+{
+}
+
+std::uint64_t aligned_decoder::windows_within(std::int64_t symbols) const
+{
+    const std::uint64_t steps = d_decoder.scheme().steps_in(std::max<std::int64_t>(symbols, 0));
+    return d_decoder.grid().count(steps) - 1;
+}
+
+std::int64_t aligned_decoder::first_symbol_for(std::uint64_t step) const
+{
+    const window_place place = d_decoder.grid().place(step / d_window_steps, window_grid::endless);
+    return static_cast<std::int64_t>(d_decoder.scheme().symbols_in(place.first_step));
+}
+
+std::size_t aligned_decoder::index_of(std::uint64_t step) const
+{
+    return (step - d_first_step) * d_decoder.scheme().code().inputs();
+}
+
+void aligned_decoder::decode(std::uint64_t end)
+{
+    while (d_windows < end) {
+        decode_batch(std::min(d_batch, end - d_windows), window_grid::endless);
+    }
+}
+
+void aligned_decoder::decode_rest(std::uint64_t steps)
+{
+    decode(d_decoder.grid().count(steps) - 1);
+    if (d_end_step < steps) {
+        decode_batch(1, steps);
+    }
+}
+
+void aligned_decoder::decode_batch(std::uint64_t count, std::uint64_t stream_steps)
+{
+    const scheme& scheme = d_decoder.scheme();
+    const window_place last = d_decoder.grid().place(d_windows + count - 1, stream_steps);
+    d_end_step = last.first_payload_step() + last.shape.payload;
+    d_bits.resize(std::max(d_bits.size(), index_of(d_end_step)));
+    d_copies.resize(std::max<std::size_t>(d_copies.size(), count));
+
+    std::vector<window> windows(count);
+    for (std::size_t index = 0; index < count; ++index) {
+        const window_place place = d_decoder.grid().place(d_windows++, stream_steps);
+        const std::uint64_t first = scheme.symbols_in(place.first_step);
+        windows[index] = { place.shape,
+                           d_stream.view(static_cast<std::int64_t>(first),
+                                         scheme.symbols_in(place.end_step()) - first,
+                                         d_copies[index]),
+                           place.first_step * scheme.code().outputs(),
+                           &d_bits[index_of(place.first_payload_step())] };
+    }
+    d_decoder.decode_windows(windows);
+}
+
+void aligned_decoder::take_back(std::uint64_t window)
+{
+    d_windows = window;
+    d_end_step = window * d_window_steps;
+}
+
+void aligned_decoder::forget_before(std::uint64_t step)
+{
+    if (step > d_first_step) {
+        std::copy(bits_at(step), bits_at(d_end_step), d_bits.data());
+        d_first_step = step;
+    }
+}
+
+} // namespace gr::convcode

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/sync/aligned_stream.h"
+#include "core/sync/path_fit.h"
+#include "core/viterbi/window_decoder.h"
+
+namespace gr::convcode {
+
+/// Costs are kept for each *cell* of input, and a *round* of cells is decoded at a time.
+constexpr int cell_symbols = 32;
+constexpr int round_cells = 20;
+constexpr int round_symbols = round_cells * cell_symbols;
+/// Every one of them is decoded while searching.
+constexpr std::size_t max_alignments = 4096;
+
+struct alignment {
+    int offset; ///< periods of the pattern start at input positions offset + i * period
+    symbol_transform transform;
+};
+
+/// What one round costs under each alignment, and last under the decoy.
+struct round_costs {
+    std::vector<int> cells; ///< [alignment][cell]
+    std::vector<path_fit> fits;
+};
+
+/// What noise costs. A wrongly aligned signal costs as much or more.
+struct noise_costs {
+    double mean = 0;   ///< a symbol, if it is Gaussian
+    double spread = 0; ///< of the difference between two alignments, a root of a symbol
+};
+
+/// Decodes pieces of the input under every alignment, to see which of them fits.
+///
+/// The decoder finds *some* path through anything, so a cost means little by itself. The
+/// *decoy* gives the yardstick: the same symbols with their signs scrambled, which is noise
+/// with exactly the input's amplitudes, be they hard, faded or erased.
+class alignment_trials
+{
+public:
+    /// Throws std::invalid_argument if there is no redundancy, or too many alignments.
+    alignment_trials(const scheme& scheme, bool qpsk, int threads);
+
+    const std::vector<alignment>& alignments() const { return d_alignments; }
+    /// Alignments that fit any signal equally, each counting itself: 1 for all usual codes.
+    int lookalikes() const { return d_lookalikes; }
+    /// In sent symbols.
+    int period() const { return d_period; }
+    const noise_costs& noise() const { return d_noise; }
+    /// Symbols that are read on either side of a round, or of a slip.
+    int reach() const { return d_reach; }
+
+    /// Tries consecutive rounds, the first at an even position.
+    std::vector<round_costs> run(const symbol_history& input, std::int64_t first, int rounds);
+
+    /// Joins `next` to `before` near `position` where one path through both fits best: that
+    /// finds a slip to a few symbols, and tells a lost symbol from a surplus one.
+    splice best_splice(const symbol_history& input,
+                       const splice& before,
+                       const alignment& next,
+                       std::int64_t position,
+                       std::int64_t earliest);
+    /// How far from `position` best_splice() looks.
+    static constexpr int splice_range = 48;
+
+private:
+    struct trial {
+        const std::int8_t* symbols;
+        std::uint64_t first_step;
+    };
+
+    void list_alignments();
+    void find_lookalikes();
+    void measure_noise();
+    int steps_covering(int symbols) const;
+    std::uint64_t step_of(std::int64_t symbol) const;
+    /// Calls `use(index, sent code bits)` for each trial, all `steps` long.
+    template <class Use>
+    void decode(const std::vector<trial>& trials, int steps, const Use& use);
+
+    window_decoder d_decoder;
+    reencoder d_reencoder;
+    bool d_qpsk;
+    int d_period;
+    int d_margin; ///< symbols in which a path settles
+    int d_round_steps = 0;
+    int d_reach = 0;
+    std::vector<alignment> d_alignments;
+    int d_lookalikes = 1;
+    bool d_hides_polarity = false;
+    noise_costs d_noise;
+};
+
+} // namespace gr::convcode

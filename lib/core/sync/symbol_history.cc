@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/sync/symbol_history.h"
+
+#include <array>
+
+namespace gr::convcode {
+
+void symbol_history::keep_from(std::int64_t position)
+{
+    position = std::clamp(position, d_first, end());
+    if (position >= piece_start()) {
+        d_piece = d_piece.subview(position - piece_start(), end() - position);
+        d_kept.clear();
+        d_first = position;
+    } else if (2 * (position - d_first) > piece_start() - d_first) { // seldom: it moves the rest
+        d_kept.erase(d_kept.begin(), d_kept.begin() + (position - d_first));
+        d_first = position;
+    }
+    d_kept.resize(d_kept.size() + d_piece.size);
+    d_piece.copy_as_floats(d_kept.data() + d_kept.size() - d_piece.size);
+    d_piece = {};
+}
+
+void symbol_history::read(std::int64_t first, std::size_t count, float* symbols) const
+{
+    const std::int64_t last = first + static_cast<std::int64_t>(count);
+    const std::int64_t kept_from = std::clamp(d_first, first, last);
+    const std::int64_t piece_from = std::clamp(piece_start(), first, last);
+    const std::int64_t piece_to = std::clamp(end(), first, last);
+    std::fill(symbols, symbols + (kept_from - first), 0.0F);
+    if (kept_from < piece_from) {
+        std::copy_n(&d_kept[kept_from - d_first], piece_from - kept_from,
+                    symbols + (kept_from - first));
+    }
+    if (piece_from < piece_to) {
+        d_piece.subview(piece_from - piece_start(), piece_to - piece_from)
+            .copy_as_floats(symbols + (piece_from - first));
+    }
+    std::fill(symbols + (piece_to - first), symbols + count, 0.0F);
+}
+
+void symbol_history::read(std::int64_t first,
+                          std::size_t count,
+                          symbol_transform how,
+                          float* symbols) const
+{
+    const auto half_of_pair = [&](std::int64_t position) {
+        std::array<float, 2> pair{};
+        read(position - (position & 1), pair.size(), pair.data());
+        how.apply(pair.data(), pair.size());
+        return pair[position & 1];
+    };
+    if (count > 0 && (first & 1) != 0) {
+        *symbols++ = half_of_pair(first++);
+        --count;
+    }
+    if (count % 2 != 0) {
+        --count;
+        symbols[count] = half_of_pair(first + static_cast<std::int64_t>(count));
+    }
+    read(first, count, symbols);
+    how.apply(symbols, count);
+}
+
+std::optional<symbol_view> symbol_history::view(std::int64_t first, std::size_t count) const
+{
+    const std::int64_t last = first + static_cast<std::int64_t>(count);
+    if (first >= piece_start() && last <= end()) {
+        return d_piece.subview(first - piece_start(), count);
+    }
+    if (first >= d_first && last <= piece_start()) {
+        return symbol_view{ d_kept.data() + (first - d_first), count };
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::convcode

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/convcode/symbols.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::convcode {
+
+/// Undoes a carrier's phase ambiguity. Together these make QPSK's four rotations and their
+/// mirror images; BPSK needs only the last.
+struct symbol_transform {
+    bool swapped = false;    ///< first, I and Q change places
+    bool conjugated = false; ///< then Q is negated
+    bool inverted = false;   ///< then both are
+
+    bool is_identity() const { return !swapped && !conjugated && !inverted; }
+    bool operator==(const symbol_transform& other) const
+    {
+        return swapped == other.swapped && conjugated == other.conjugated &&
+               inverted == other.inverted;
+    }
+
+    /// `symbols` start on an I, and `count` is even.
+    template <class T>
+    void apply(T* symbols, std::size_t count) const
+    {
+        const T i_sign = inverted ? -1 : 1;
+        const T q_sign = inverted != conjugated ? -1 : 1;
+        for (std::size_t index = 0; swapped && index < count; index += 2) {
+            std::swap(symbols[index], symbols[index + 1]);
+        }
+        for (std::size_t index = 0; (inverted || conjugated) && index < count; index += 2) {
+            symbols[index] *= i_sign;
+            symbols[index + 1] *= q_sign;
+        }
+    }
+};
+
+/// The recent input, by position: what was kept of earlier pieces, then the caller's own piece.
+class symbol_history
+{
+public:
+    /// `piece` must stay valid until keep_from().
+    void append(symbol_view piece) { d_piece = piece; }
+    /// Copies what is still needed out of the piece, and may forget all before `position`.
+    void keep_from(std::int64_t position);
+
+    std::int64_t end() const { return piece_start() + static_cast<std::int64_t>(d_piece.size); }
+    /// Positions before the start or past the end read as erasures.
+    void read(std::int64_t first, std::size_t count, float* symbols) const;
+    void read(std::int64_t first, std::size_t count, symbol_transform how, float* symbols) const;
+    /// The same without a copy, if they lie in one place.
+    std::optional<symbol_view> view(std::int64_t first, std::size_t count) const;
+
+private:
+    std::int64_t piece_start() const { return d_first + static_cast<std::int64_t>(d_kept.size()); }
+
+    std::int64_t d_first = 0;
+    std::vector<float> d_kept;
+    symbol_view d_piece;
+};
+
+} // namespace gr::convcode
