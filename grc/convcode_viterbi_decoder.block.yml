@@ -1,0 +1,92 @@
+id: convcode_viterbi_decoder
+label: Viterbi Decoder
+category: '[Convolutional Coding]'
+
+parameters:
+-   id: type
+    label: Input Type
+    dtype: enum
+    default: float
+    options: [float, int8, complex]
+    option_labels: [Float, Int8, Complex (QPSK)]
+    option_attributes:
+        port: [float, byte, complex]
+    hide: part
+-   id: code
+    label: Code
+    dtype: string
+    default: ccsds
+    options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
+        umts-1/3, is-95, cassini, k3, k3-1/3]
+-   id: puncture
+    label: Puncturing
+    dtype: string
+    default: none
+    options: [none, dvb-2/3, dvb-3/4, dvb-5/6, dvb-7/8, wifi-2/3, wifi-3/4, wifi-5/6, m17-p1,
+        m17-p2, m17-p3]
+-   id: termination
+    label: Termination
+    dtype: enum
+    default: stream
+    options: [stream, terminated, truncated, tailbiting]
+    option_labels: [Stream, Terminated, Truncated, Tail-biting]
+-   id: frame_bits
+    label: Frame Bits
+    dtype: int
+    default: '1024'
+    hide: ${ 'all' if termination == 'stream' else 'none' }
+-   id: auto_sync
+    label: Auto Sync
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if termination == 'stream' or auto_sync else 'all' }
+-   id: max_delay
+    label: Max Delay (bits)
+    dtype: int
+    default: '4096'
+    hide: ${ 'part' if max_delay == 4096 else 'none' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: ${ type.port }
+
+outputs:
+-   domain: stream
+    dtype: byte
+-   domain: message
+    id: status
+    optional: true
+    hide: ${ not auto_sync }
+
+asserts:
+- ${ convcode.Code(code) }
+- ${ convcode.Puncture(puncture) }
+- ${ termination == 'stream' or frame_bits > 0 }
+- ${ termination == 'stream' or not auto_sync }
+- ${ convcode.viterbi_decoder(code, puncture, auto_sync, termination, 0 if termination == 'stream' else frame_bits, max_delay, threads) is not None }
+
+templates:
+    imports: from gnuradio import convcode
+    make: convcode.viterbi_decoder(${code}, puncture=${puncture}, auto_sync=${auto_sync}, termination='${termination}', frame_bits=${ 0 if termination == 'stream' else frame_bits }, max_delay=${max_delay}, threads=${threads}, input_type='${type}')
+
+documentation: |-
+    Decodes a convolutional code. It sets its own gain, keeps tags on their bits, and delivers every bit when a file ends.
+
+    In: soft symbols of any scale; positive means 1 and zero means erased. A complex item holds two symbols, I first.
+    Out: bits, one a byte.
+
+    Code: a preset, octal generators such as 171,~133 (~ inverts an output), or the ID of a Code Definition.
+    Puncturing: the sender's pattern. Leave it at none behind a Depuncturer.
+    Termination and Frame Bits: as in the encoder.
+    Auto Sync: for a stream that starts anywhere. Finds symbol pairing, puncture phase, polarity (where the code shows it) and QPSK rotation, and follows slips. Lock, symbol error rate and Eb/N0 come as tags, on the status port, and from locked(), symbol_error_rate() and ebn0_db().
+    Max Delay: the most bits held back. Use about 10 K (70 for K=7) on a slow live link; it costs speed.
+    Threads: helps with long codes. The bits do not depend on it.
+
+file_format: 1

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+#include "core/sync/sync_decoder.h"
+
+#include <gnuradio/convcode/viterbi_decoder.h>
+
+#include <deque>
+#include <utility>
+
+namespace gr::convcode {
+namespace {
+
+/// Gives a sync_decoder the interface of ViterbiStream.
+class sync_stream
+{
+public:
+    sync_stream(const scheme& scheme, sync_options options) : d_decoder(scheme, options) {}
+
+    array_of<std::uint8_t> push(const py::array& array, std::string_view format)
+    {
+        const symbol_view symbols = to_symbols(array, format);
+        {
+            const py::gil_scoped_release unlocked;
+            d_decoder.push(symbols, d_output);
+        }
+        return take_bits();
+    }
+    array_of<std::uint8_t> finish()
+    {
+        d_decoder.finish(d_output);
+        return take_bits();
+    }
+    sync_status status() const { return d_decoder.status(); }
+    py::list take_events()
+    {
+        py::list events;
+        for (const sync_event& event : std::exchange(d_events, {})) {
+            events.append(py::make_tuple(event.step, event.position, event.status));
+        }
+        return events;
+    }
+
+private:
+    /// Memory stays flat for a caller that never asks for them.
+    static constexpr std::size_t most_events = 4096;
+
+    array_of<std::uint8_t> take_bits()
+    {
+        d_events.insert(d_events.end(), d_output.events.begin(), d_output.events.end());
+        while (d_events.size() > most_events) {
+            d_events.pop_front();
+        }
+        array_of<std::uint8_t> bits = to_array(std::move(d_output.bits));
+        d_output.clear();
+        return bits;
+    }
+
+    sync_decoder d_decoder;
+    sync_output d_output;
+    std::deque<sync_event> d_events;
+};
+
+void bind_sync(py::module_& module)
+{
+    py::class_<sync_status>(module, "SyncStatus")
+        .def_readonly("locked", &sync_status::locked)
+        .def_readonly("lock_seen", &sync_status::lock_seen)
+        .def_readonly("realignments", &sync_status::realignments)
+        .def_readonly("offset", &sync_status::offset)
+        .def_readonly("swapped", &sync_status::swapped)
+        .def_readonly("conjugated", &sync_status::conjugated)
+        .def_readonly("inverted", &sync_status::inverted)
+        .def_readonly("symbol_error_rate", &sync_status::symbol_error_rate)
+        .def_readonly("ebn0_db", &sync_status::ebn0_db);
+
+    py::class_<sync_stream>(module, "SyncDecoder")
+        .def(py::init([](const scheme& scheme, int threads, int max_delay, bool qpsk, bool keep) {
+                 return sync_stream(scheme, { qpsk, keep, { threads, max_delay } });
+             }),
+             py::arg("scheme"), py::arg("threads") = 1, py::arg("max_delay") = default_max_delay,
+             py::arg("qpsk") = false, py::arg("keep_symbols") = false)
+        .def("push", &sync_stream::push)
+        .def("finish", &sync_stream::finish)
+        .def("take_events", &sync_stream::take_events)
+        .def_property_readonly("status", &sync_stream::status);
+}
+
+constexpr const char* block_description = R"(Viterbi decoder for a stream or for fixed frames.
+
+Input: soft symbols as they were sent (positive = 1, zero = erased, any scale).
+Output: bits, one a byte. Tags stay on their bits, and the end of a file flushes the rest.
+
+Args:
+    code: a Code, a preset or generators.
+    puncture: the sender's pattern.
+    auto_sync: find symbol pairing, puncture phase, polarity and QPSK rotation, and follow
+        slips. Reports by tags, by the message port "status" and by the getters.
+    termination: stream, terminated, truncated or tailbiting.
+    frame_bits: bits in each frame; 0 when the whole input is one.
+    max_delay: the most bits held back; about 10 K suits a slow live link.
+    threads: to share the work among. The bits do not depend on it.
+    input_type: float, int8, or complex for QPSK (I, then Q).
+)";
+
+void bind(py::module_& module)
+{
+    bind_sync(module);
+    py::class_<viterbi_decoder, gr::block, gr::basic_block, viterbi_decoder::sptr>(
+        module, "viterbi_decoder", block_description)
+        .def(py::init([](const py::object& code, const py::object& puncture, bool auto_sync,
+                         std::string_view termination, std::optional<std::int64_t> frame_bits,
+                         int max_delay, int threads, std::string_view input) {
+                 return viterbi_decoder::make(to_scheme(code, puncture, termination),
+                                              { parse_input_type(input),
+                                                auto_sync,
+                                                frame_bits.value_or(0),
+                                                { threads, max_delay } });
+             }),
+             py::arg("code"), py::arg("puncture") = py::none(), py::arg("auto_sync") = false,
+             py::arg("termination") = "stream", py::arg("frame_bits") = 0,
+             py::arg("max_delay") = default_max_delay, py::arg("threads") = 1,
+             py::arg("input_type") = "float")
+        .def("locked", &viterbi_decoder::locked, "With auto_sync: is the code found now?")
+        .def("symbol_error_rate", &viterbi_decoder::symbol_error_rate,
+             "With auto_sync: the channel's error rate. NaN until the first lock.")
+        .def("ebn0_db", &viterbi_decoder::ebn0_db,
+             "With auto_sync: the estimated Eb/N0 in dB. NaN until the first lock.");
+}
+
+const binding registered(bind);
+
+} // namespace
+} // namespace gr::convcode
