@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: convcode_tagged_encoder
+label: Tagged Convolutional Encoder
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: string
+    default: ccsds
+    options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
+        umts-1/3, is-95, cassini, wspr, k3, k3-1/3]
+-   id: puncture
+    label: Puncturing
+    dtype: string
+    default: none
+    options: [none, dvb-2/3, dvb-3/4, dvb-5/6, dvb-7/8, wifi-2/3, wifi-3/4, wifi-5/6, m17-p1,
+        m17-p2, m17-p3]
+-   id: termination
+    label: Termination
+    dtype: enum
+    default: terminated
+    options: [terminated, truncated, tailbiting]
+    option_labels: [Terminated, Truncated, Tail-biting]
+-   id: packed
+    label: Data
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Packed bytes, A bit a byte]
+-   id: packed_code_bits
+    label: Code Bits
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [A bit a byte, Packed bytes]
+    hide: ${ 'none' if packed_code_bits else 'part' }
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: packet_len
+
+inputs:
+-   domain: stream
+    dtype: byte
+
+outputs:
+-   domain: stream
+    dtype: byte
+
+asserts:
+- ${ convcode.Code(code) }
+- ${ convcode.Puncture(puncture) }
+- ${ convcode.tagged_encoder(code, puncture, termination, packed, packed_code_bits, length_tag) }
+
+templates:
+    imports: from gnuradio import convcode
+    make: >-
+        convcode.tagged_encoder(${code}, puncture=${puncture}, termination='${termination}',
+        packed=${packed}, packed_code_bits=${packed_code_bits}, length_tag=${length_tag})
+
+documentation: |-
+    Encodes packets of varying length, each as one frame. A malformed packet is logged and dropped, and the flowgraph goes on.
+
+    Input: a tagged stream of bytes. Output: a tagged stream of code bits. Other tags stay with their bits. A packet may be larger than the buffers.
+
+    Code: pick a preset, or type octal generators (171,~133) or the ID of a Code Definition.
+    Puncturing: a preset, a matrix (101,110) or a mask (110110). It restarts with each packet.
+    Packed bytes have their first bit as the most significant. Zeros fill up the last byte of packed code bits.
+
+file_format: 1
