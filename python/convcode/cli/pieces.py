@@ -4,14 +4,19 @@
 from __future__ import annotations
 
 import os
+import select
 import stat
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
+
+# A pipe gives 64 kB at a time, too little for full speed, so it gets this long to give more.
+GATHER_SECONDS = 0.02
 
 
 def remaining_size(file: BinaryIO) -> int | None:
@@ -61,7 +66,7 @@ class PieceReader:
 
     def __iter__(self) -> Iterator[NDArray[np.uint8]]:
         filled = 0
-        while count := self._file.readinto1(self._buffer[filled:]):
+        while count := self._gather(self._buffer[filled:]):
             filled += count
             whole = filled - filled % self._unit
             if whole:
@@ -71,12 +76,16 @@ class PieceReader:
             self._advance(count)
         self.rest = self._buffer[:filled]
 
-    def read_all(self) -> NDArray[np.uint8]:
-        """All the pieces as one, for what cannot be done piece by piece."""
-        held = bytearray()
-        for piece in self:
-            held += piece.data
-        return np.frombuffer(held, dtype=np.uint8)
+    def _gather(self, space: NDArray[np.uint8]) -> int:
+        count: int = self._file.readinto1(space)
+        more, deadline = count, time.monotonic() + GATHER_SECONDS
+        while more and count < space.size:
+            wait = deadline - time.monotonic()
+            if wait <= 0 or not select.select([self._file], [], [], wait)[0]:
+                break
+            more = self._file.readinto1(space[count:])
+            count += more
+        return count
 
 
 class BitWriter:

@@ -140,7 +140,7 @@ def _describe_cut(rest_bytes: int, format: str, unit_symbols: int) -> str:
 def _report_lock(status: Any) -> None:
     if not status.lock_seen:
         raise click.ClickException(
-            "no lock: the symbols fit this code at no alignment; 'convcode identify' may find theirs"
+            "no lock: this code fits the symbols at no alignment; try 'convcode identify'"
         )
     click.echo(
         f"locked; {status.realignments} realignment(s), "
