@@ -1,0 +1,182 @@
+id: convcode_ccsds_deframer
+label: CCSDS Deframer
+category: '[Convolutional Coding]'
+
+parameters:
+-   id: type
+    label: Input Type
+    dtype: enum
+    default: float
+    options: [float, complex, bits]
+    option_labels: [Soft symbols, Soft symbols (QPSK), Bits from another decoder]
+    option_attributes:
+        port: [float, complex, byte]
+    hide: part
+-   id: code
+    label: Code
+    dtype: string
+    default: ccsds
+    options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
+        umts-1/3, is-95, cassini, k3, k3-1/3]
+    hide: ${ 'all' if type == 'bits' else 'none' }
+-   id: puncture
+    label: Puncturing
+    dtype: string
+    default: none
+    options: [none, dvb-2/3, dvb-3/4, dvb-5/6, dvb-7/8, wifi-2/3, wifi-3/4, wifi-5/6, m17-p1,
+        m17-p2, m17-p3]
+    hide: ${ 'all' if type == 'bits' else 'part' if puncture == 'none' else 'none' }
+-   id: effort
+    label: Effort
+    dtype: enum
+    default: full
+    options: [full, plain]
+    option_labels: [Full, Plain]
+-   id: frame_size
+    label: Frame Size (bytes)
+    dtype: int
+    default: '223'
+-   id: rs
+    label: Reed-Solomon
+    dtype: enum
+    default: dual
+    options: [dual, conventional, none]
+    option_labels: [Dual basis, Conventional basis, None]
+-   id: parity
+    label: RS Parity (bytes)
+    dtype: int
+    default: '32'
+    options: ['32', '16']
+    option_labels: ['32: RS(255,223)', '16: RS(255,239)']
+    hide: ${ 'all' if rs == 'none' else 'part' if parity == 32 else 'none' }
+-   id: interleave
+    label: Interleaving Depth
+    dtype: int
+    default: '1'
+    hide: ${ 'all' if rs == 'none' else 'none' }
+-   id: differential
+    label: NRZ-M
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if differential else 'part' }
+-   id: crc
+    label: CRC-16
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if crc else 'part' }
+-   id: marker
+    label: Marker (hex)
+    category: Format
+    dtype: string
+    default: 1ACFFC1D
+    hide: ${ 'part' if marker == '1ACFFC1D' else 'none' }
+-   id: marker_in_frame
+    label: Marker Is Part of Frame
+    category: Format
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: scrambler
+    label: Scrambler
+    category: Format
+    dtype: enum
+    default: ccsds
+    options: [ccsds, ccsds-long, none]
+    option_labels: [CCSDS (period 255), CCSDS (period 131071), None]
+    hide: part
+-   id: field
+    label: RS Field Polynomial
+    category: Format
+    dtype: hex
+    default: '0x187'
+    hide: ${ 'all' if rs == 'none' else 'part' }
+-   id: first_root
+    label: RS First Root
+    category: Format
+    dtype: raw
+    default: None
+    hide: ${ 'all' if rs == 'none' else 'part' }
+-   id: primitive
+    label: RS Primitive Element
+    category: Format
+    dtype: int
+    default: '11'
+    hide: ${ 'all' if rs == 'none' else 'part' }
+-   id: marker_errors
+    label: Marker Errors
+    category: Format
+    dtype: raw
+    default: None
+    hide: part
+-   id: keep_parity
+    label: Keep Parity
+    category: Format
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'all' if rs == 'none' else 'part' }
+
+inputs:
+-   domain: stream
+    dtype: ${ type.port }
+
+outputs:
+-   domain: message
+    id: out
+    optional: true
+
+asserts:
+- ${ type == 'bits' or convcode.Code(code) }
+- ${ type == 'bits' or convcode.Puncture(puncture) }
+- ${ convcode.FrameFormat(frame_size, None if rs == 'none' else convcode.ReedSolomon(str(rs), parity, int(str(field), 0), first_root, primitive), 1 if rs == 'none' else interleave, differential, marker, str(scrambler), crc, marker_in_frame) }
+- ${ marker_errors is None or 0 <= marker_errors <= len(marker) }
+
+templates:
+    imports: from gnuradio import convcode
+    make: |-
+        convcode.ccsds_deframer(
+            convcode.FrameFormat(
+                frame_size=${frame_size},
+        % if rs == 'none':
+                rs=None,
+        % else:
+                rs=convcode.ReedSolomon('${rs}', parity=${parity}, field=${field}, first_root=${first_root}, primitive=${primitive}),
+                interleave=${interleave},
+        % endif
+                differential=${differential},
+                marker=${marker},
+                scrambler='${scrambler}',
+                crc=${crc},
+                marker_in_frame=${marker_in_frame}),
+        % if type == 'bits':
+            code=None,
+        % else:
+            code=${code},
+            puncture=${puncture},
+            qpsk=${ type == 'complex' },
+        % endif
+            effort='${effort}',
+            marker_errors=${marker_errors},
+            keep_parity=${keep_parity})
+
+documentation: |-
+    Finds, decodes and checks frames. The self-synchronising Viterbi decoder is inside, so connect it straight to a demodulator.
+
+    In: soft symbols of any scale and polarity, starting anywhere; or bits, one a byte.
+    Out: a PDU a frame, with the keys position, corrected, marker_errors, inverted, rescued and ebn0_db. status() counts markers, failures and frames.
+
+    Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
+    Frame Size: bytes without the parity; a multiple of the depth, and at most 223 (or 239) times it. Less shortens the code.
+    CRC-16: the last two bytes of each frame are the CCSDS check value.
+    Format tab: for links that depart from CCSDS. A first root of None is that of CCSDS, 128 - parity/2.
+    Marker Errors: wrong bits to tolerate; None is one in eight.
+    Keep Parity: deliver the corrected parity after each frame.
+
+file_format: 1

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/codes/text.h"
+
+#include <gnuradio/convcode/frame_format.h>
+
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+namespace gr::convcode {
+namespace {
+
+void check_range(const std::string& what, long value, long lowest, long highest)
+{
+    if (value < lowest || value > highest) {
+        throw std::invalid_argument(what + " must be " + std::to_string(lowest) + " to " +
+                                    std::to_string(highest) + ", not " + std::to_string(value));
+    }
+}
+
+bool is_primitive(int field)
+{
+    int power = 1;
+    for (int exponent = 1; exponent <= 255; ++exponent) {
+        power = (power << 1) ^ (power >= 0x80 ? field : 0);
+        if (power == 1) {
+            return exponent == 255;
+        }
+    }
+    return false;
+}
+
+/// `seed` holds the first bits to be sent, and `taps` the polynomial's lower terms, LSB first.
+std::vector<std::uint8_t>
+shift_register_sequence(int degree, std::uint32_t taps, std::uint32_t seed, std::size_t size)
+{
+    std::vector<std::uint8_t> bytes(size);
+    for (std::size_t bit = 0; bit < 8 * size; ++bit) {
+        bytes[bit / 8] = (bytes[bit / 8] << 1) | (seed & 1U);
+        seed = (seed >> 1) | (__builtin_parity(seed & taps) << (degree - 1));
+    }
+    return bytes;
+}
+
+} // namespace
+
+void reed_solomon::check() const
+{
+    check_range("the Reed-Solomon parity, in bytes,", parity, 2, max_rs_parity);
+    check_range("the first root", first_root, 0, 254);
+    check_range("the primitive element's exponent", primitive, 1, 254);
+    if (field < 0x100 || field > 0x1FF || !is_primitive(field)) {
+        throw std::invalid_argument("the field needs a primitive polynomial of degree 8, such as "
+                                    "0x187 or 0x11d, and " +
+                                    std::to_string(field) + " (decimal) is not one");
+    }
+    if (std::gcd(primitive, 255) != 1) {
+        throw std::invalid_argument("the primitive element's exponent must have no factor 3, 5 "
+                                    "or 17, as " +
+                                    std::to_string(primitive) + " has");
+    }
+    if (dual_basis && field != reed_solomon{}.field) {
+        throw std::invalid_argument(
+            "the dual basis is defined for field 0x187 only; use the conventional basis");
+    }
+}
+
+std::vector<std::uint8_t> scrambler_sequence(std::string_view name)
+{
+    switch (choose(name, "scrambler", { "ccsds", "ccsds-long", "none" })) {
+    case 0: // x^8 + x^7 + x^5 + x^3 + 1
+        return shift_register_sequence(8, 0xA9, 0xFF, 255);
+    case 1: // x^17 + x^14 + 1
+        return shift_register_sequence(17, 0x4001, 0b11000111000111000, max_frame_size);
+    default:
+        return {};
+    }
+}
+
+void frame_format::check() const
+{
+    check_range("the marker's length in bytes", static_cast<long>(marker.size()), 2, 8);
+    check_range("the interleaving depth", interleave, 1, max_interleave);
+    const long shortest = 1 + (crc ? 2 : 0) + (marker_in_frame ? marker.size() : 0);
+    if (!rs) {
+        if (interleave != 1) {
+            throw std::invalid_argument("interleaving needs Reed-Solomon; set the depth to 1");
+        }
+        check_range("the frame size in bytes", frame_size, shortest, max_frame_size);
+        return;
+    }
+    rs->check();
+    const std::string depth = std::to_string(interleave);
+    check_range("with RS(255," + std::to_string(255 - rs->parity) + ") at interleaving depth " +
+                    depth + ", the frame size in bytes",
+                frame_size, shortest, (255 - rs->parity) * interleave);
+    if (frame_size % interleave != 0) {
+        throw std::invalid_argument("the frame size, " + std::to_string(frame_size) +
+                                    ", must be a multiple of the interleaving depth, " + depth);
+    }
+}
+
+effort parse_effort(std::string_view text)
+{
+    return static_cast<effort>(choose(text, "effort", { "plain", "full" }));
+}
+
+} // namespace gr::convcode

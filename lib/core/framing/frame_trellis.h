@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/soft/trellis_passes.h"
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace gr::convcode {
+
+/// The code whose inputs are the bits before NRZ-M: the same register, with feedback 1 + D.
+code with_nrzm(const code& feed_forward);
+
+/// A Viterbi pass over one frame that keeps every comparison, so that it can be questioned.
+///
+/// The code has one register. Evidence is as in core/soft/evidence.h, in log-likelihood ratios.
+/// Paths start and end in any state.
+class frame_trellis
+{
+public:
+    /// A branch into a state.
+    struct way_in {
+        std::uint32_t from;
+        std::uint8_t bit;
+    };
+    struct comparison {
+        way_in winner;
+        way_in loser;
+        float margin; ///< nats
+    };
+
+    explicit frame_trellis(const code& code);
+
+    void decode(const std::vector<float>& evidence);
+
+    std::uint32_t states() const { return d_states; }
+    /// The best path: the bit of each step, and the state after it.
+    const std::vector<std::uint8_t>& bits() const { return d_bits; }
+    const std::vector<std::uint32_t>& path() const { return d_path; }
+    /// How much dearer than the best path it is to end in `state`.
+    float end_cost(std::uint32_t state) const;
+    /// The two ways to be in `state` after `step`.
+    comparison compare(std::size_t step, std::uint32_t state) const
+    {
+        const int width = d_best.width();
+        const trellis_passes::arrival* ways = d_best.arrivals(state).begin();
+        const auto cost = [&](int way) {
+            return d_metrics[step * d_states + ways[way].from] +
+                   branch_cost(&d_evidence[step * width], width, ways[way].label);
+        };
+        const auto way_of = [&](int way) {
+            return way_in{ ways[way].from, static_cast<std::uint8_t>(ways[way].label & 1U) };
+        };
+        const float difference = cost(0) - cost(1);
+        const int winner = difference > 0 ? 1 : 0;
+        return { way_of(winner), way_of(1 - winner), std::abs(difference) };
+    }
+
+    /// -log2 of the summed likelihood of all paths, up to a constant that pins do not change.
+    double total_cost_bits(const std::vector<float>& evidence) const;
+
+private:
+    trellis_passes d_best;
+    trellis_passes d_summed;
+    std::uint32_t d_states;
+    std::vector<float> d_evidence;
+    std::vector<float> d_metrics; ///< a row before each step, and one after the last
+    std::vector<std::uint8_t> d_bits;
+    std::vector<std::uint32_t> d_path;
+};
+
+} // namespace gr::convcode

@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/framing/rescuer.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace gr::convcode {
+namespace {
+
+/// Detours for each parity bit of the codeblock, in a quick search and then in a wide one.
+constexpr std::size_t search_widths[] = { 6, 40 };
+/// Four parity bytes stay for checking: with fewer, most attempts end in a wrong codeword.
+constexpr int unerased_parity = 4;
+/// Erasing is tried in 16 ways at most, so it needs this much more evidence.
+constexpr double erasure_trial_bits = 4;
+/// A word that is this sure of itself owes its errors to something other than noise.
+constexpr double clean_surprise = 1;
+/// Of the CRC's 16 bits, the list spends up to 7.
+constexpr std::size_t list_size = 128;
+constexpr double max_listed_surprise = 12;
+
+scheme scheme_of(const code& code, const frame_format& format)
+{
+    return { format.differential ? with_nrzm(code) : code, {}, termination::stream };
+}
+
+} // namespace
+
+rescuer::rescuer(const frame_layout& layout, const code& code)
+    : d_layout(layout),
+      d_width(code.outputs() + 1),
+      d_trellis(scheme_of(code, layout.format()).code()),
+      d_list(scheme_of(code, layout.format()))
+{
+}
+
+void rescuer::start(const reception& received, const channel_fit& fit)
+{
+    const int outputs = d_width - 1;
+    const std::vector<float> llrs = to_llrs(fit, received.symbols, received.steps * outputs);
+    d_evidence.assign(received.steps * d_width, 0);
+    for (std::size_t step = 0; step < received.steps; ++step) {
+        std::copy_n(&llrs[step * outputs], outputs, &d_evidence[step * d_width]);
+    }
+    d_inverted = received.inverted;
+    d_total_cost.reset();
+    d_is_pinned.assign(d_layout.words(), false);
+
+    const frame_format& format = d_layout.format();
+    for (std::size_t i = 0; i < format.marker.size(); ++i) {
+        pin_byte(d_evidence, 8 * i, format.marker[i]);
+        if (received.marker_follows && format.sent_bits() + 8 * (i + 1) <= received.steps) {
+            pin_byte(d_evidence, format.sent_bits() + 8 * i, format.marker[i]);
+        }
+    }
+}
+
+void rescuer::pin_byte(std::vector<float>& evidence,
+                       std::size_t first_step,
+                       std::uint8_t sent) const
+{
+    for (std::size_t bit = 0; bit < 8; ++bit) {
+        const bool is_one = (((sent << bit) & 0x80) != 0) != d_inverted;
+        evidence[(first_step + bit + 1) * d_width - 1] = is_one ? impossible : -impossible;
+    }
+}
+
+void rescuer::pin_word(std::vector<float>& evidence, int word, const byte_string& bytes) const
+{
+    byte_string block(d_layout.format().sent_size());
+    d_layout.set_word(block, word, bytes);
+    block = d_layout.scrambled(std::move(block));
+    for (int index = 0; index < static_cast<int>(bytes.size()); ++index) {
+        const std::size_t place = d_layout.place(word, index);
+        pin_byte(evidence, 8 * place, block[place]);
+    }
+}
+
+void rescuer::pin(int word, const byte_string& bytes)
+{
+    pin_word(d_evidence, word, bytes);
+    d_is_pinned[word] = true;
+    d_total_cost.reset();
+}
+
+double rescuer::surprise(const std::vector<float>& pinned)
+{
+    if (!d_total_cost) {
+        d_total_cost = d_trellis.total_cost_bits(d_evidence);
+    }
+    return d_trellis.total_cost_bits(pinned) - *d_total_cost;
+}
+
+double rescuer::surprise(int word, const byte_string& bytes)
+{
+    std::vector<float> pinned = d_evidence;
+    pin_word(pinned, word, bytes);
+    return surprise(pinned);
+}
+
+double rescuer::allowed_surprise() const
+{
+    const double parity_bits = 8.0 * d_layout.code().parity();
+    return parity_bits - std::min(sure_bits, parity_bits / 2);
+}
+
+bool rescuer::bears_out(int word, const byte_string& received, const byte_string& decoded)
+{
+    return surprise(word, decoded) <= allowed_surprise() ||
+           surprise(word, received) <= clean_surprise;
+}
+
+rescuer::decoded_word
+rescuer::correct(const byte_string& block, int word, const std::vector<int>& erasures)
+{
+    const byte_string received = d_layout.word(block, word);
+    decoded_word decoded = d_layout.code().decode(received, erasures);
+    if (!decoded) {
+        return std::nullopt;
+    }
+    const double evidence =
+        d_layout.code().evidence(received, *decoded, erasures) - erasure_trial_bits;
+    const bool is_good =
+        evidence >= sure_bits || (evidence > 0 && surprise(word, *decoded) <= allowed_surprise());
+    return is_good ? decoded : std::nullopt;
+}
+
+rescuer::decoded_word rescuer::erase_and_correct(const byte_string& block, int word)
+{
+    const int parity = d_layout.code().parity();
+    const int stride = 2 * ((parity + 31) / 32);
+    const auto first = static_cast<int>(d_layout.codeblock_start());
+    std::vector<int> erasures;
+    for (const int step : d_detours.doubtful_steps(8 * d_layout.parity_bits())) {
+        const int byte = step / 8 - first;
+        const int index = byte / d_layout.words();
+        if (byte < 0 || byte % d_layout.words() != word || index >= d_layout.code().size() ||
+            std::find(erasures.begin(), erasures.end(), index) != erasures.end()) {
+            continue;
+        }
+        erasures.push_back(index);
+        const auto erased = static_cast<int>(erasures.size());
+        if (erased > parity - unerased_parity) {
+            break;
+        }
+        if ((parity - erased) % stride == 0) {
+            if (decoded_word decoded = correct(block, word, erasures)) {
+                return decoded;
+            }
+        }
+    }
+    return std::nullopt;
+}
+
+rescuer::decoded_word rescuer::search(const byte_string& block, int word)
+{
+    if (!d_search) {
+        d_search.emplace(d_layout);
+    }
+    decoded_word found;
+    int tests_left = 4;
+    const auto is_good = [&](const std::vector<std::size_t>& taken) {
+        // A solution that is mere chance takes about half of the open detours.
+        if (taken.size() > 2 * static_cast<std::size_t>(d_layout.code().parity())) {
+            return false;
+        }
+        std::vector<std::uint8_t> bits = d_trellis.bits();
+        for (const std::size_t detour : taken) {
+            d_detours.take(detour, bits.data());
+        }
+        const byte_string solution = d_layout.from_bits(bits.data(), d_inverted);
+        found = d_layout.code().decode(d_layout.word(solution, word));
+        if (found && surprise(word, *found) > allowed_surprise()) {
+            found.reset();
+        }
+        return found || --tests_left == 0;
+    };
+    d_search->solve(block, word, d_detours, d_trellis.bits().size(), is_good);
+    return found;
+}
+
+bool rescuer::run_round(byte_string& block)
+{
+    d_trellis.decode(d_evidence);
+    const byte_string best = d_layout.from_bits(d_trellis.bits().data(), d_inverted);
+    // Another round is cheaper than a dear method, so these stop at the first word they decode.
+    const auto decodes_a_word = [&](const auto& method, bool is_cheap = false) {
+        bool has_decoded = false;
+        for (int word = 0; word < d_layout.words() && (is_cheap || !has_decoded); ++word) {
+            if (const decoded_word decoded = d_is_pinned[word] ? std::nullopt : method(word)) {
+                d_layout.set_word(block, word, *decoded);
+                pin(word, *decoded);
+                has_decoded = true;
+            }
+        }
+        return has_decoded;
+    };
+    if (decodes_a_word([&](int word) { return correct(best, word, {}); }, true)) {
+        return true;
+    }
+    d_detours.start(d_trellis);
+    const auto searches = [&](std::size_t width) {
+        d_detours.extend(width * d_layout.parity_bits());
+        return decodes_a_word([&](int word) { return search(best, word); });
+    };
+    return searches(search_widths[0]) ||
+           decodes_a_word([&](int word) { return erase_and_correct(best, word); }) ||
+           searches(search_widths[1]);
+}
+
+bool rescuer::decode_words(byte_string& block)
+{
+    while (std::find(d_is_pinned.begin(), d_is_pinned.end(), false) != d_is_pinned.end()) {
+        if (!run_round(block)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+std::optional<std::pair<byte_string, double>> rescuer::decode_by_list()
+{
+    const std::size_t steps = d_evidence.size() / d_width;
+    const std::size_t sent_bits = d_layout.format().sent_bits();
+    const int outputs = d_width - 1;
+    if ((steps + 1) * d_trellis.states() > max_list_metrics) {
+        return std::nullopt;
+    }
+    std::vector<float> symbols(steps * outputs);
+    std::vector<float> priors(steps);
+    for (std::size_t step = 0; step < steps; ++step) {
+        std::copy_n(&d_evidence[step * d_width], outputs, &symbols[step * outputs]);
+        priors[step] = d_evidence[step * d_width + outputs];
+    }
+    const std::size_t marker_bits = 8 * d_layout.format().marker.size();
+    d_list.start({ { symbols.data(), symbols.size() }, priors.data() }, steps, list_size,
+                 { marker_bits, steps - sent_bits });
+    std::vector<std::uint8_t> bits(sent_bits);
+    while (d_list.next()) {
+        std::copy(d_list.bits().begin(), d_list.bits().end(), &bits[marker_bits]);
+        byte_string block = d_layout.from_bits(bits.data(), d_inverted);
+        std::copy_n(d_layout.format().marker.begin(), marker_bits / 8, block.begin());
+        if (d_layout.crc_residue(block) != 0) {
+            continue;
+        }
+        std::vector<float> pinned = d_evidence;
+        const byte_string sent = d_layout.scrambled(block);
+        for (std::size_t place = 0; place < sent.size(); ++place) {
+            pin_byte(pinned, 8 * place, sent[place]);
+        }
+        if (surprise(pinned) > max_listed_surprise) {
+            break;
+        }
+        return std::pair(block, crc_bits - std::log2(d_list.rank()));
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::convcode

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+#include "blocks/framing/gr_fec_rs.h"
+#include "core/framing/deframer.h"
+
+#include <gnuradio/convcode/ccsds_deframer.h>
+#include <gnuradio/convcode/ccsds_framer.h>
+
+namespace gr::convcode {
+namespace {
+
+py::bytes to_bytes(const byte_string& bytes)
+{
+    return { reinterpret_cast<const char*>(bytes.data()), bytes.size() };
+}
+
+reed_solomon make_rs(bool dual_basis, int parity, int field, int first_root, int primitive)
+{
+    const reed_solomon rs{ dual_basis, parity, field, first_root, primitive };
+    rs.check();
+    return rs;
+}
+
+frame_layout make_layout(int frame_size,
+                         const std::optional<reed_solomon>& rs,
+                         int interleave,
+                         bool differential,
+                         const std::string& marker,
+                         const std::string& scrambler,
+                         bool crc,
+                         bool marker_in_frame)
+{
+    return { { frame_size, rs, interleave, differential, byte_string(marker.begin(), marker.end()),
+               byte_string(scrambler.begin(), scrambler.end()), crc, marker_in_frame },
+             make_gr_fec_rs };
+}
+
+array_of<std::uint8_t> encode_frames(const frame_layout& layout, const array_of<std::uint8_t>& data)
+{
+    const frame_format& format = layout.format();
+    const std::size_t frames = data.size() / format.data_size();
+    array_of<std::uint8_t> bits({ frames, format.sent_bits() });
+    std::uint8_t* output = bits.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        framer encoder(layout);
+        for (std::size_t i = 0; i < frames; ++i) {
+            encoder.encode(data.data() + i * format.data_size(), output + i * format.sent_bits());
+        }
+    }
+    return bits;
+}
+
+/// A frame a row: `bits` from a first pass and, if there is a code, the symbols behind them.
+py::tuple decode_codeblocks(const frame_layout& layout,
+                            const deframer_options& options,
+                            const array_of<std::uint8_t>& bits,
+                            const array_of<float>& symbols)
+{
+    const frame_format& format = layout.format();
+    const auto frames = static_cast<std::size_t>(bits.shape(0));
+    const auto steps = static_cast<std::size_t>(bits.shape(1));
+    frame_decoder decoder(layout, options.inner, options.effort);
+    const bool is_soft = decoder.soft_code() != nullptr;
+    if (steps < format.sent_bits() ||
+        (is_soft && symbols.size() != bits.size() * decoder.soft_code()->outputs())) {
+        throw std::invalid_argument("the rows do not hold a frame each");
+    }
+    array_of<std::uint8_t> data({ frames, static_cast<std::size_t>(format.frame_size) });
+    std::uint8_t* output = data.mutable_data();
+    std::vector<std::int32_t> corrected(frames);
+    {
+        const py::gil_scoped_release unlocked;
+        for (std::size_t i = 0; i < frames; ++i) {
+            const decoded_block decoded =
+                decoder.decode({ bits.data() + i * steps,
+                                 is_soft ? symbols.data() + i * (symbols.size() / frames) : nullptr,
+                                 std::min(steps, format.sent_bits() + frame_decoder::lead_out) });
+            output =
+                std::copy_n(&decoded.block[layout.codeblock_start()], format.frame_size, output);
+            corrected[i] = decoded.passed ? decoded.corrected : -1;
+        }
+    }
+    return py::make_tuple(data, to_array(std::move(corrected)));
+}
+
+py::list
+decode_frames(const frame_layout& layout, const deframer_options& options, const py::array& input)
+{
+    const symbol_view symbols = to_symbols(input, options.inner ? "f32" : "hard");
+    std::vector<received_frame> frames;
+    deframer decoder(layout, options);
+    constexpr std::size_t piece = 1 << 16; // between looks for Ctrl-C
+    for (std::size_t first = 0; first < symbols.size; first += piece) {
+        if (PyErr_CheckSignals() != 0) {
+            throw py::error_already_set();
+        }
+        const py::gil_scoped_release unlocked;
+        decoder.push(symbols.subview(first, std::min(piece, symbols.size - first)), frames);
+    }
+    {
+        const py::gil_scoped_release unlocked;
+        decoder.finish(frames);
+    }
+    py::list result;
+    for (const received_frame& frame : frames) {
+        result.append(py::make_tuple(to_bytes(frame.data), frame.position, frame.corrected,
+                                     frame.marker_errors, frame.inverted, frame.rescued,
+                                     frame.ebn0_db));
+    }
+    return result;
+}
+
+void bind(py::module_& module)
+{
+    py::class_<reed_solomon>(module, "ReedSolomon").def(py::init(&make_rs));
+    module.def("scrambler_sequence",
+               [](std::string_view name) { return to_bytes(scrambler_sequence(name)); });
+    py::class_<frame_layout>(module, "FrameLayout")
+        .def(py::init(&make_layout))
+        .def("sizes", [](const frame_layout& self) {
+            const frame_format& format = self.format();
+            return py::make_tuple(format.data_size(), format.codeblock_size(), format.sent_bits());
+        });
+    py::class_<deframer_options>(module, "DeframerOptions")
+        .def(py::init([](const std::optional<scheme>& inner, std::string_view effort, bool qpsk,
+                         std::optional<int> marker_errors, bool keep_parity) {
+            return deframer_options{ inner, parse_effort(effort), qpsk, marker_errors,
+                                     keep_parity };
+        }));
+    module.def("encode_frames", &encode_frames);
+    module.def("decode_codeblocks", &decode_codeblocks);
+    module.def("decode_frames", &decode_frames);
+
+    py::class_<deframer_status>(module, "DeframerStatus")
+        .def_readonly("symbols", &deframer_status::symbols)
+        .def_readonly("code_locked", &deframer_status::code_locked)
+        .def_readonly("code_lock_seen", &deframer_status::code_lock_seen)
+        .def_readonly("markers", &deframer_status::markers)
+        .def_readonly("failures", &deframer_status::failures)
+        .def_readonly("frames", &deframer_status::frames)
+        .def_readonly("rescued", &deframer_status::rescued)
+        .def_readonly("corrected", &deframer_status::corrected)
+        .def_readonly("ebn0_db", &deframer_status::ebn0_db);
+    py::class_<ccsds_framer, gr::block, gr::basic_block, ccsds_framer::sptr>(module, "ccsds_framer")
+        .def(py::init([](const frame_layout& layout, bool stream) {
+            return ccsds_framer::make(layout.format(), stream);
+        }));
+    py::class_<ccsds_deframer, gr::block, gr::basic_block, ccsds_deframer::sptr>(module,
+                                                                                 "ccsds_deframer")
+        .def(py::init([](const frame_layout& layout, const deframer_options& options) {
+            return ccsds_deframer::make(layout.format(), options);
+        }))
+        .def("status", &ccsds_deframer::status);
+}
+
+const binding registered(bind);
+
+} // namespace
+} // namespace gr::convcode
