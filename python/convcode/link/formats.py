@@ -27,9 +27,11 @@ _RATE_IN_NAME = re.compile(
 )
 
 
-def parse_format(text: str) -> str:
-    """Check the name of a format, and give it in lower case."""
+def parse_format(text: str) -> str | None:
+    """Check the name of a format, and give it in lower case; None for "auto"."""
     name = text.strip().lower()
+    if name == "auto":
+        return None
     if name not in CONTAINERS and SampleType.find(name) is None:
         raise ValueError(f"unknown format {text[:40]!r}; choose from {FORMAT_NAMES}")
     return name
