@@ -58,7 +58,7 @@ class SampleType:
     @property
     def is_native(self) -> bool:
         """Whether the bytes are those of ``item_type`` already."""
-        return self.kind == "f" and self._dtype() == np.float32
+        return self.kind == "f" and np.dtype(self._dtype()) == np.float32
 
     @property
     def sigmf_name(self) -> str:

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: convcode_recording_source
+label: Recording Source
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: path
+    label: File
+    dtype: file_open
+    default: recording.cf32
+-   id: type
+    label: Output Type
+    dtype: enum
+    default: complex
+    options: [complex, float]
+    option_labels: [Complex (IQ), Float (audio or symbols)]
+    hide: part
+-   id: format
+    label: Format
+    dtype: string
+    default: auto
+    options: [auto, cf32, cs16, cs8, cu8, f32, s16, s8, u8, hard, wav, flac, ogg, sigmf]
+    hide: ${ 'part' if format == 'auto' else 'none' }
+-   id: channel
+    label: Channel
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if channel else 'part' }
+
+outputs:
+-   domain: stream
+    dtype: ${ type }
+
+asserts:
+- ${ channel >= 0 }
+
+templates:
+    imports: from gnuradio import convcode
+    make: convcode.recording_source(${path}, '${type}', format=${format}, channel=${channel} or None)
+
+documentation: |-
+    Reads any recording that 'convcode rx' reads, once and to its real end: cf32, cs16, cs8, cu8, WAV (also with wrong lengths, and RF64), FLAC, Ogg and SigMF.
+
+    Format: auto takes the type from the header or the extension.
+
+    Channel: which of several, from 1. With 0 there must be only one, or a stereo pair, which is IQ.
+
+    Output: samples in which the full scale of an integer type is 1.0.
+
+file_format: 1

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``convcode tx``: a file becomes a signal."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+import click
+
+from ...link.byte_sources import FileSource
+from ...link.report import counted
+from ...link.sending import FileFrames
+from ...link.settings import Link
+from ...link.sockets import Publisher
+from ...link.transmitter import Impairments, Transmitter
+from ...link.writers import Destination, Write, names_a_file
+from ..files import open_output, refuse_same_file
+from ..link_options import HERTZ, link_options, number
+from ..options import checking_usage
+from ..status import StatusLine, say
+
+
+@click.command()
+@click.argument("input_name", metavar="IN")
+@click.argument("output_name", metavar="OUT")
+@link_options
+@click.option("--raw", is_flag=True, help="IN is the frames themselves; add no payload header.")
+@click.option("--mono", is_flag=True, help="Write real audio, not IQ, to an audio or SigMF file.")
+@click.option("--ebn0", type=number("db", -50, 200), help="Add Gaussian noise at this Eb/N0.")
+@click.option("--frequency-offset", type=HERTZ, default=0.0, help="Shift the carrier.")
+@click.option(
+    "--clock-error", type=number("ppm", -1e5, 1e5), default=0.0, help="Send the symbols too fast."
+)
+@click.option("--seed", type=click.IntRange(0), metavar="N", help="Of the noise.  [default: 0]")
+def command(
+    input_name: str,
+    output_name: str,
+    link: Link,
+    format: str | None,
+    raw: bool,
+    mono: bool,
+    ebn0: float | None,
+    frequency_offset: float,
+    clock_error: float,
+    seed: int | None,
+) -> None:
+    """Send a file as a signal, from which 'convcode rx' restores it.
+
+    The name of OUT chooses the format: .cf32, .cs16, .cs8, .cu8, .wav, .flac, .ogg, .sigmf-meta or
+    .sigmf; '-' is cf32 on standard output, and tcp://:PORT a ZeroMQ PUB socket on loopback.
+    The sample rate is 48000 unless it is given.
+
+    \b
+      convcode tx photo.jpg photo.sigmf-meta --ebn0 3 --frequency-offset 1200
+    """
+    with checking_usage():
+        prefers_real = mono or link.modulation in ("nrz", "symbols")
+        destination = Destination.choose(output_name, format, prefers_real)
+        if mono and destination.sample_type.is_complex:
+            raise ValueError("--mono needs a real format, such as wav, f32 or s16")
+        impairments = Impairments(ebn0, frequency_offset, clock_error, seed or 0)
+        transmitter = Transmitter(link, destination.sample_type, destination.clips, impairments)
+        destination.check(transmitter.sample_rate)
+        file = FileSource(input_name)
+    for name in filter(None, (destination.name, destination.metadata_name)):
+        refuse_same_file(input_name, name)
+    if output_name == "-" and sys.stdout.isatty():
+        raise click.UsageError("samples are not for a terminal; name a file, or use a pipe")
+    if names_a_file(destination.name):
+        file.store()  # nobody is waiting, so every frame can state a pipe's size too
+    with closing(file):
+        with checking_usage():
+            pipe_id = None if seed is None else seed % 2**32
+            frames = FileFrames(file, link.frame_format.data_size, raw, pipe_id)
+        samples = _transmit(transmitter, frames, destination, link)
+    say(
+        f"sent {counted(frames.bytes_read, 'byte')} in {counted(frames.frames, 'frame')}: "
+        f"{link.describe()}; {samples / transmitter.sample_rate:.1f} s "
+        f"at {transmitter.sample_rate:.10g} samples a second"
+    )
+
+
+def _transmit(
+    transmitter: Transmitter, frames: FileFrames, destination: Destination, link: Link
+) -> int:
+    """Returns the number of samples."""
+    count = 0
+    with (
+        _writing(destination, transmitter.sample_rate, link.describe()) as write,
+        StatusLine(lambda: f"{count / transmitter.sample_rate:.0f} s of signal") as status,
+        closing(transmitter.send(frames)) as signal,
+    ):
+        for samples in signal:
+            write(samples)
+            count += len(samples)
+            if names_a_file(destination.name):  # in a pipeline the line is the receiver's
+                status.update()
+    return count
+
+
+@contextmanager
+def _writing(destination: Destination, sample_rate: float, description: str) -> Iterator[Write]:
+    if destination.container != "socket":
+        with destination.writing(open_output, sample_rate, description) as write:
+            yield write
+        return
+    with checking_usage():
+        publisher = Publisher(destination.name, lossless=True)
+    with closing(publisher):
+        publisher.wait_for_subscriber(say)
+        yield lambda samples: publisher.send(destination.sample_type.encode(samples))
+        publisher.send(b"")
+        publisher.finish()

@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The files of ``convcode tx`` and ``convcode rx``, as blocks."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..frame_format import FrameFormat
+from .byte_sources import FileSource
+from .formats import open_recording
+from .frame_writer import STYLES, FrameWriter
+from .sample_types import CF32, F32
+from .sending import FileFrames
+from .streaming import ChunkReader, PduSink, PulledSource, frame_of
+from .writers import names_a_file
+
+_OUTPUT_TYPES = {"complex": CF32, "float": F32}
+
+
+class _FileSource(PulledSource):
+    """Nobody asks a block in a flowgraph for its error, so it says it."""
+
+    def stop(self) -> bool:
+        if self.error:
+            print(f"{self.name()}: {self.error}", file=sys.stderr)
+        return True
+
+
+class recording_source(_FileSource):
+    """Reads any recording that ``convcode rx`` reads, once, to its real end.
+
+    Output: complex64 or float32 samples; the full scale of an integer type is 1.0.
+
+    Args:
+        path: a cf32, cs16, cs8, cu8, WAV, FLAC, Ogg or SigMF file, or a ZeroMQ address.
+        output: ``complex`` for IQ, ``float`` for mono audio or soft symbols.
+        format: the sample type, where neither a header nor the extension gives it.
+        channel: which of several, from 1. Without it, stereo is IQ.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        output: str = "complex",
+        format: str | None = None,
+        channel: int | None = None,
+    ) -> None:
+        if output not in _OUTPUT_TYPES:
+            raise ValueError(f"unknown output {output!r}; choose from complex, float")
+        wanted = _OUTPUT_TYPES[output]
+        recording = open_recording(os.fspath(path), format, channel, wanted)
+        if recording.item_type is not wanted.item_type:
+            recording.close()
+            held, other = ("real samples", "float") if wanted.is_complex else ("IQ", "complex")
+            raise ValueError(f"{recording.name} holds {held}; set the output type to {other}")
+        super().__init__("recording_source", wanted.item_type, recording.read_into)
+        self._sample_rate = recording.sample_rate
+
+    def sample_rate(self) -> float | None:
+        """Samples a second, if the recording says."""
+        return self._sample_rate
+
+
+class payload_source(_FileSource):
+    """Reads a file, once, as frames in the payload format of ``convcode tx``.
+
+    Output: bytes, frame after frame, for the stream input of a ``ccsds_framer`` whose format
+    has the same ``frame_size`` and ``crc``.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str], frame_size: int = 223, crc: bool = False
+    ) -> None:
+        file = FileSource(os.fspath(path))
+        frames = FileFrames(file, FrameFormat(frame_size, rs=None, crc=crc).data_size)
+
+        def chunks() -> Iterator[NDArray[np.uint8]]:
+            with closing(file):
+                yield from (batch.ravel() for batch in frames)
+
+        super().__init__("payload_source", np.uint8, ChunkReader(chunks()))
+
+
+class payload_sink(PduSink):
+    """Writes frames as ``convcode rx`` does. When it stops, it says which bytes are missing.
+
+    Message port "in": the PDUs of ``ccsds_deframer``.
+
+    Args:
+        style: ``payload`` restores a file that was sent in the payload format, and writes other
+            frames as they are; ``raw`` writes every frame as it is; ``hex`` a line for each.
+        crc: the frames end in a CRC-16.
+        verified: False if the link has neither RS nor a CRC, so that frames may be damaged.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        style: str = "payload",
+        crc: bool = False,
+        verified: bool = True,
+    ) -> None:
+        if style not in STYLES:
+            raise ValueError(f"unknown style {style!r}; choose from {', '.join(STYLES)}")
+        super().__init__("payload_sink", self._write)
+        self._path = os.fspath(path)
+        self._file = open(self._path, "wb")  # noqa: SIM115 (the flowgraph may be started again)
+        self._writer = FrameWriter(
+            self._file, names_a_file(self._path), style, crc, verified or crc
+        )
+        self._failed = False
+
+    def stop(self) -> bool:
+        super().stop()
+        self._write(None)
+        for line in [] if self._failed else self._writer.notes() + self._writer.losses():
+            print(f"{self._path}: {line}", file=sys.stderr)
+        return True
+
+    def _write(self, pdu: Any | None) -> None:
+        if self._failed:
+            return
+        try:
+            if pdu is None:
+                self._writer.finish()
+            else:
+                self._writer.write(frame_of(pdu))
+        except (OSError, ValueError) as error:
+            self._failed = True
+            print(f"{self._path} is incomplete: {error}", file=sys.stderr)

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes received frames: as the files they carry, as they are, or as hex lines."""
+
+from __future__ import annotations
+
+from typing import BinaryIO
+
+from .reassembly import Reassembler
+
+STYLES = ("payload", "raw", "hex")
+CRC_SIZE = 2
+
+
+class FrameWriter:
+    """Whatever the style, it follows the files that pass, to say what they lack.
+
+    ``crc`` says that frames end in a CRC-16, and ``verified`` that they passed RS or that CRC.
+    """
+
+    def __init__(
+        self, output: BinaryIO | None, can_seek: bool, style: str, crc: bool, verified: bool
+    ) -> None:
+        self._output = output
+        self._style = style
+        self._files = Reassembler(
+            output if style == "payload" else None, can_seek, CRC_SIZE * crc, verified
+        )
+
+    def write(self, frame: bytes) -> None:
+        self._files.add(frame)
+        if self._output is not None and self._style != "payload":
+            self._output.write(frame if self._style == "raw" else f"{frame.hex()}\n".encode())
+        self._flush()
+
+    def finish(self) -> None:
+        self._files.finish()
+        self._flush()
+
+    @property
+    def has_whole_files(self) -> bool:
+        """Whether some file has come, and none lacks anything."""
+        files = self._files.files.values()
+        return bool(files) and all(file.is_complete for file in files)
+
+    def notes(self) -> list[str]:
+        """What was written, for the summary."""
+        if self._style != "payload" or self._output is None:
+            return []
+        notes = [
+            f"{self._label(number)}received a whole file of {file.size} bytes"
+            for number, file in enumerate(self._files.files.values())
+            if file.is_complete
+        ]
+        if self._files.newer_version:
+            notes.append(
+                f"version {self._files.newer_version} of the payload format needs a newer "
+                "gr-convcode; its frames were written as they are"
+            )
+        elif self._files.files and self._files.other_frames:
+            notes.append(
+                f"{self._files.other_frames} frame(s) in another format were written as they are, "
+                "outside the file"
+            )
+        return notes
+
+    def losses(self) -> list[str]:
+        """A line for each file that is incomplete."""
+        is_filled = self._style == "payload" and self._output is not None
+        return [
+            self._label(number)
+            + file.describe_loss()
+            + ("; zeros stand in their place" if is_filled and file.lost else "")
+            for number, file in enumerate(self._files.files.values())
+            if not file.is_complete
+        ]
+
+    def _label(self, number: int) -> str:
+        files = list(self._files.files.values())
+        if len(files) == 1 and not files[0].start:
+            return ""
+        return f"file {number + 1}, from byte {files[number].start} of the output: "
+
+    def _flush(self) -> None:
+        if self._output is not None:
+            self._output.flush()

@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Says in words how a receiver is doing, and how far a signal got that gave no frame."""
+
+from __future__ import annotations
+
+import math
+
+from .receiver import Receiver
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def status_line(receiver: Receiver) -> str:
+    """The state of each stage now."""
+    status, demodulator = receiver.deframer.status(), receiver.demodulator
+    parts = []
+    if demodulator is not None:
+        carrier = f"carrier {demodulator.frequency_offset():+.0f} Hz"
+        parts.append(carrier if demodulator.locked() else "no carrier")
+    parts.append("code locked" if status.code_locked else "no code lock")
+    if status.code_locked and math.isfinite(status.ebn0_db):
+        parts.append(f"Eb/N0 {status.ebn0_db:.1f} dB")
+    parts.append(counted(status.frames, "frame"))
+    if status.failures:
+        parts.append(f"{status.failures} failed")
+    return " | ".join(parts)
+
+
+def summary(receiver: Receiver) -> str:
+    """The whole of a run that gave frames."""
+    status, demodulator = receiver.deframer.status(), receiver.demodulator
+    parts = [counted(status.frames, "frame"), f"{counted(status.corrected, 'byte')} corrected"]
+    if status.rescued:
+        parts.append(f"{status.rescued} beyond plain decoding")
+    if status.failures:
+        parts.append(f"{status.failures} more failed")
+    if math.isfinite(status.ebn0_db):
+        parts.append(f"code lock at Eb/N0 {status.ebn0_db:.1f} dB")
+    if (
+        demodulator is not None
+        and demodulator.carrier_found()
+        and receiver.link.modulation != "nrz"
+    ):
+        parts.append(f"carrier at {demodulator.frequency_offset():+.0f} Hz")
+    return ", ".join(parts)
+
+
+def diagnosis(receiver: Receiver) -> str:
+    """The first stage that the signal did not pass, and what to try."""
+    status, recording = receiver.deframer.status(), receiver.recording
+    if recording is not None and not recording.samples_read:
+        if recording.is_endless:
+            return f"no samples came from {recording.name}. Check that the sender is running."
+        return f"{recording.name} is empty: it holds no samples."
+    if status.markers:
+        return _failed_frames(receiver)
+    if status.code_lock_seen:
+        return (
+            f"no marker. The code locked{_at_level(status.ebn0_db)}, but the bits hold no whole "
+            f"frame. Try {_other_precoding(receiver)}; check --marker and --frame-size, and the "
+            "order and inversion of --code (ccsds, nasa-dsn, dvb)."
+        )
+    if receiver.demodulator is None or receiver.demodulator.carrier_found():
+        return _no_code_lock(receiver)
+    return _no_carrier(receiver)
+
+
+def _no_carrier(receiver: Receiver) -> str:
+    link, recording = receiver.link, receiver.recording
+    advice = ["Check --symbol-rate, --sample-rate, --modulation and --format."]
+    if receiver.is_complex:
+        advice.append(
+            f"If the signal is over {link.symbol_rate / 2:.10g} Hz from the centre, "
+            "say where with --frequency-offset."
+        )
+    else:
+        advice.append(
+            "Audio from an FM receiver needs --modulation nrz; soft symbols --modulation symbols."
+        )
+    if recording is not None and recording.is_stereo:
+        advice.append("Stereo is read as IQ; for audio in one channel give --channel 1.")
+    return (
+        f"no carrier. There is no {link.modulation} signal of {link.symbol_rate:.10g} baud at "
+        f"{receiver.sample_rate:.10g} samples a second. {' '.join(advice)}"
+    )
+
+
+def _no_code_lock(receiver: Receiver) -> str:
+    link, demodulator = receiver.link, receiver.demodulator
+    symbols, options = "The symbols", "--code, --puncture and --format"
+    if demodulator is not None:
+        symbols = f"There is a signal (Es/N0 {demodulator.esn0_db():.1f} dB), but its symbols"
+        options = "--code, --puncture, --modulation and --symbol-rate"
+    pattern = "" if link.puncture is None else f" punctured by {link.puncture}"
+    return (
+        f"no code lock. {symbols} do not fit the code {link.code}{pattern}, or are too noisy. "
+        f"Check {options}; 'convcode identify' names the code of soft symbols."
+    )
+
+
+def _failed_frames(receiver: Receiver) -> str:
+    status, frame_format = receiver.deframer.status(), receiver.link.frame_format
+    has_rs = frame_format.codeblock_size > frame_format.frame_size
+    options = "--rs (dual or conventional), --rs-parity, --interleave" if has_rs else "--rs, --crc"
+    return (
+        f"{'RS' if has_rs else 'CRC'} failed. The marker came {counted(status.markers, 'time')}"
+        f"{_at_level(status.ebn0_db)}, but no frame passed. Check --frame-size (now "
+        f"{frame_format.frame_size}), {options} and --scrambler. If they are right, the signal is "
+        "too weak."
+    )
+
+
+def _at_level(ebn0_db: float) -> str:
+    return f" at Eb/N0 {ebn0_db:.1f} dB" if math.isfinite(ebn0_db) else ""
+
+
+def _other_precoding(receiver: Receiver) -> str:
+    return f"{'without ' if receiver.link.frame_format.differential else ''}--differential"

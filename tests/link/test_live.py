@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""convcode rx on streams that do not end by themselves: pipes, loopback sockets, a mock radio."""
+
+import os
+import pty
+import signal
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pmt
+import pytest
+import zmq
+from gnuradio import blocks, gr, zeromq
+
+
+@pytest.fixture(scope="module")
+def sent(tmp_path_factory):
+    """A file of ten frames, and its signal."""
+    folder = tmp_path_factory.mktemp("sent")
+    (folder / "in").write_bytes(np.random.default_rng(1).bytes(2000))
+    subprocess.run(["convcode", "tx", "in", "a.cf32", "--ebn0", "6"], cwd=folder, check=True)
+    return folder / "in", folder / "a.cf32"
+
+
+@pytest.fixture
+def start(tmp_path):
+    processes = []
+
+    def start(*arguments, **options):
+        options = {"stderr": subprocess.PIPE, "stdin": subprocess.PIPE, "cwd": tmp_path} | options
+        processes.append(subprocess.Popen(["convcode", *map(str, arguments)], **options))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        with process:
+            process.kill()
+
+
+@pytest.fixture
+def port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def context():
+    context = zmq.Context()
+    context.rcvtimeo = context.sndtimeo = 60000
+    yield context
+    context.destroy(linger=0)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_tx_to_rx_over_loopback(start, sent, port, tmp_path):
+    sender = start("tx", sent[0], f"tcp://:{port}", "--ebn0", 5, "--frequency-offset", 900)
+    receiver = start("rx", f"tcp://localhost:{port}", "out")
+    assert (receiver.wait(60), sender.wait(60)) == (0, 0)
+    assert (tmp_path / "out").read_bytes() == sent[0].read_bytes()
+
+
+def test_gnu_radios_push_sink_with_tags(start, sent, tmp_path):
+    sink = zeromq.push_sink(8, 1, "tcp://127.0.0.1:*", 100, True)
+    graph = gr.top_block()
+    source = blocks.file_source(8, str(sent[1]), True)
+    graph.connect(source, blocks.stream_to_tagged_stream(8, 1, 5000, "length"), sink)
+    receiver = start("rx", sink.last_endpoint(), "out")
+    graph.start()
+    status = receiver.wait(60)  # it ends by itself once the file is whole
+    graph.stop()
+    graph.wait()
+    assert status == 0 and (tmp_path / "out").read_bytes() == sent[0].read_bytes()
+
+
+def test_messages_may_split_samples_and_silence_can_end_it(start, sent, context, tmp_path):
+    publisher = context.socket(zmq.XPUB)
+    port = publisher.bind_to_random_port("tcp://127.0.0.1")
+    receiver = start("rx", f"tcp://:{port}", "out", "--hex", "--timeout", 1.5)
+    publisher.recv()
+    data = sent[1].read_bytes()
+    for place in range(0, len(data), 10001):
+        publisher.send_multipart([b"key", data[place : place + 10001]])
+    assert receiver.wait(60) == 0
+    assert len((tmp_path / "out").read_text().split()) == 10
+
+
+def test_pdus_are_published_on_loopback(start, sent, port, context):
+    receiver = start("rx", sent[1], f"tcp://:{port}")
+    assert f"127.0.0.1:{port}".encode() in receiver.stderr.readline()
+    subscriber = context.socket(zmq.SUB)
+    subscriber.subscribe(b"")
+    subscriber.connect(f"tcp://127.0.0.1:{port}")
+    pdus = [pmt.to_python(pmt.deserialize_str(subscriber.recv())) for _ in range(10)]
+    assert receiver.wait(60) == 0
+    assert np.diff([fields["position"] for fields, _ in pdus]).tolist() == [16 * 259] * 9
+    assert sent[0].read_bytes()[:200] in bytes(pdus[0][1])
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_keeps_all_that_was_read_and_a_terminal_shows_the_status(
+    start, sent, tmp_path, number
+):
+    terminal, device = pty.openpty()
+    receiver = start("rx", "-", "out", stderr=device, env=os.environ | {"TERM": "xterm"})
+    receiver.stdin.write(sent[1].read_bytes())  # what stays in the pipe is after the last frame
+    receiver.stdin.flush()
+    shown = b""
+    while b"code locked | Eb/N0" not in shown:
+        shown += os.read(terminal, 1000)
+    receiver.send_signal(number)
+    assert receiver.wait(60) == 0
+    os.close(terminal), os.close(device)
+    assert (tmp_path / "out").read_bytes() == sent[0].read_bytes()
+
+
+def test_ctrl_c_leaves_no_half_written_recording(start, sent, tmp_path):
+    sender = start("tx", sent[0], "b.cs8", "--sample-rate", "96M")
+    wait_until(lambda: any(path.stat().st_size for path in tmp_path.iterdir()))
+    sender.send_signal(signal.SIGINT)
+    assert sender.wait(60) == 130 and not any(tmp_path.iterdir())
+
+
+def test_a_radio_through_gr_soapy(start, sent, tmp_path):
+    source = Path(__file__).with_name("mock_radio.cc")
+    compiler = ["g++", "-shared", "-fPIC", source, "-o", tmp_path / "mock.so", "-lSoapySDR"]
+    subprocess.run(compiler, check=True)
+    environment = os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(tmp_path)}
+    radio = f"soapy:mock,file={sent[1]}"
+    options = ["--hex", "--frequency", "437M", "--sample-rate"]
+
+    receiver = start("rx", radio, "out", *options, "48k", env=environment)
+    output = tmp_path / "out"
+    wait_until(lambda: output.exists() and output.read_text().count("\n") == 10)
+    receiver.send_signal(signal.SIGINT)
+    assert receiver.wait(60) == 0
+
+    for name, cause in ((radio, b"refuses a setting"), ("soapy:absent", b"cannot open the radio")):
+        refused = start("rx", name, "out", *options, "9M", env=environment)
+        assert refused.wait(60) == 2 and cause in refused.stderr.read()
