@@ -11,7 +11,7 @@ import numpy as np
 from contenders import best_seconds
 from gnuradio import blocks, convcode, gr
 
-BYTES = 60_000_000
+BYTES = 30_000_000
 
 
 class Copy(gr.sync_block):
@@ -51,6 +51,6 @@ def main() -> None:
         runs = [
             functools.partial(run, each, size) for each in (make, functools.partial(Copy, item))
         ]
-        ours, copy = (BYTES / size / seconds / 1e6 for seconds in best_seconds(runs, rounds=3))
+        ours, copy = (BYTES / size / seconds / 1e6 for seconds in best_seconds(runs))
         ours *= min(make().relative_rate(), 1)
         print(f"{name:28}{ours:8.0f}{copy:8.0f}{ours / copy:8.2f}")

@@ -102,6 +102,12 @@ def test_a_tag_at_every_phase_stays_in_its_step(rng, max_items, termination, tai
     assert found == [(bit + bit // 25 * tail, bit) for bit in range(75)]
 
 
+def test_a_pattern_may_remove_more_in_a_row_than_a_buffer_holds(rng):
+    code_bits = random_bits(rng, 200_000)
+    sent, _ = run_chain(code_bits, convcode.puncturer("0" * 100_000 + "1" * 100_000))
+    assert np.array_equal(sent, code_bits[100_000:])
+
+
 def test_a_tag_heavy_chain_finishes(rng):
     marked = range(0, 30_000, 3)
     chain = convcode.encoder("dvb"), convcode.puncturer("dvb-3/4")

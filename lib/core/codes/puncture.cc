@@ -61,6 +61,9 @@ std::vector<std::uint8_t> serialise(const std::vector<std::string_view>& rows,
     return mask;
 }
 
+/// From this many sent symbols on, it is quicker to walk a pattern a period at a time.
+constexpr std::size_t long_pattern = 32;
+
 /// Calls visit(index, offset) for each sent symbol among `count` positions from `position` on.
 template <class Visit>
 std::size_t for_each_sent(const puncture_pattern& pattern,
@@ -74,6 +77,18 @@ std::size_t for_each_sent(const puncture_pattern& pattern,
     const std::size_t first = pattern.sent_before(phase);
     const std::size_t total = pattern.sent_before(phase + count) - first;
     const std::size_t stride = sent_positions.size();
+    if (stride >= long_pattern) {
+        std::size_t index = 0;
+        // The first period begins before `position`; unsigned sums wrap back into range.
+        for (std::size_t place = first, start = 0 - phase; index < total;
+             place = 0, start += period) {
+            for (const std::size_t end = std::min(total, index + stride - place); index < end;
+                 ++index) {
+                visit(index, start + sent_positions[place++]);
+            }
+        }
+        return total;
+    }
     // One place of the pattern at a time, in slices that stay in the cache: no branch on the mask.
     const std::size_t slice = stride * std::max<std::size_t>(1, 2048 / stride);
     for (std::size_t start = 0; start < total; start += slice) {

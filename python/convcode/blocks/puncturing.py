@@ -16,6 +16,8 @@ from .rational import MAX_FRAME_BITS, RationalBlock, checked_frame_bits
 
 __all__ = ["depuncturer", "puncturer"]
 
+SMALLEST_BUFFER = 4096  # a page of memory
+
 
 class puncturer(RationalBlock):
     """Removes the code bits that a pattern does not send.
@@ -40,7 +42,12 @@ class puncturer(RationalBlock):
     ) -> None:
         self._pattern = repeating_pattern(pattern, frame_bits, code, termination)
         mask = self._pattern.mask
-        super().__init__("puncturer", np.uint8, Fraction(int(mask.sum()), len(mask)))
+        rate = Fraction(int(mask.sum()), len(mask))
+        sent = np.flatnonzero(mask)
+        gap = int(np.diff(sent, append=sent[0] + len(mask)).max())
+        if gap > SMALLEST_BUFFER // 2:
+            rate = Fraction(1, gap)  # GNU Radio sizes the input buffer by it, and it must span gap
+        super().__init__("puncturer", np.uint8, rate)
 
     def _inputs_used(self, outputs: int) -> int:
         return int(_native.position_of(self._pattern, outputs - 1)) + 1 if outputs else 0

@@ -7,6 +7,7 @@ import operator
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 from gnuradio import gr
 from numpy.typing import DTypeLike, NDArray
 
@@ -14,6 +15,7 @@ from .lifetime import OutlivesItsName
 
 # Some frames must fit into GNU Radio's buffers twice over, and it counts items in an int.
 MAX_FRAME_BITS = 1 << 24
+BUFFER_BYTES = 1 << 16  # GNU Radio's default
 
 
 def checked_frame_bits(frame_bits: int | None) -> int:
@@ -40,6 +42,10 @@ class RationalBlock(OutlivesItsName, gr.sync_block):
         self.set_relative_rate(rate.numerator, rate.denominator)
         self.set_output_multiple(multiple)
         self.set_tag_propagation_policy(gr.TPP_DONT)
+        if rate > 1:  # a call into Python costs more than its work, so let each take a full input
+            self.set_min_output_buffer(
+                0, int(min(rate, 16) * BUFFER_BYTES) // np.dtype(item).itemsize
+            )
         self._rewind()
 
     def _inputs_used(self, outputs: int) -> int:

@@ -57,6 +57,7 @@ def command(
         progress_bar("encoding", remaining_size(file)) as advance,
     ):
         pieces = _read_bits(file, frame_bits or code.inputs, unpacked, advance)
+        sent: Iterable[Bits]
         if frame_bits:
             sent = (scheme.encode(bits.reshape(-1, frame_bits)) for bits in pieces)
         elif termination == "tailbiting":
