@@ -187,7 +187,7 @@ void time_stages(
     const char* text, const float* symbols, int frames, int frame_bits, double* seconds)
 {
     const code code = code::parse(text);
-    const kernel_driver driver(code, {});
+    const kernel_driver driver({ code, {}, termination::terminated });
     const kernel& kernel = active_kernel();
     const int steps = frame_bits + code.tail_steps();
     const std::size_t size = static_cast<std::size_t>(steps) * code.outputs();

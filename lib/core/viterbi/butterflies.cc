@@ -4,15 +4,21 @@
 #include "core/codes/bits.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::convcode {
 namespace {
 
-/// By the number of outputs. With more of them each symbol says less, and a smaller scale
-/// keeps 255 at 30 or more nats near the code's threshold, while rounding costs under 0.02 dB.
-constexpr std::array<float, max_outputs + 1> levels = { 0,    0, 14,   11,   9.5F, 8.5F,
-                                                        7.5F, 7, 6.5F, 6,    5.5F, 5.5F,
-                                                        5,    5, 4.5F, 4.5F, 4.5F };
+/// A finer scale follows the exact decoder more closely, until 255 no longer spans the 30 or so
+/// nats that may part the right path from the best; then errors rise steeply. Each symbol of a
+/// low-rate code says less, and a long register lets more paths fit the noise. These values are
+/// about two thirds of those at which the rise begins, at an Eb/N0 of 0 dB.
+float symbol_level(int memory, double rate)
+{
+    const double level =
+        16 * std::pow(2 * std::min(rate, 1.0), rate > 0.5 ? 1.3 : 0.7) * (memory > 8 ? 0.8 : 1);
+    return static_cast<float>(std::round(4 * level) / 4); // so that no maths library can change it
+}
 
 branch_plan make_plan(const butterflies& trellis, int width)
 {
@@ -51,10 +57,10 @@ branch_plan make_plan(const butterflies& trellis, int width)
 
 } // namespace
 
-butterflies::butterflies(const code& code)
+butterflies::butterflies(const code& code, double rate)
     : memory(code.memory()),
       outputs(code.outputs()),
-      level(levels[outputs]),
+      level(symbol_level(memory, rate)),
       renormalisation_steps(max_symbols_between_renormalisations / (outputs == 2 ? 2 : 2 * outputs))
 {
     const auto& generators = code.registers().front().generators;

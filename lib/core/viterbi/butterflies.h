@@ -49,7 +49,8 @@ struct branch_plan {
 ///
 /// A recursive code has the trellis of its feed-forward twin; only the inputs differ.
 struct butterflies {
-    explicit butterflies(const code& code);
+    /// `rate` is that after puncturing.
+    explicit butterflies(const code& code, double rate = 0.5);
 
     int states() const { return 1 << memory; }
     bool fits_registers() const

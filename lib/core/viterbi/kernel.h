@@ -4,6 +4,7 @@
 #include "core/viterbi/butterflies.h"
 #include "core/viterbi/window.h"
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -29,7 +30,7 @@ inline std::size_t segment_size(std::size_t left)
 }
 constexpr std::uint8_t saturated = 255;
 /// Three to four times a typical symbol: room for fading, while a spike rarely flips a bit.
-constexpr float symbol_clip = 63;
+inline float symbol_clip(float level) { return std::clamp(4.5F * level, 48.0F, 127.0F); }
 /// Bytes that a kernel may touch beyond the end of each buffer or row that it is given.
 constexpr std::size_t row_padding = 64;
 

@@ -68,10 +68,10 @@ int fewest_windows_side_by_side(const kernel& kernel, int memory)
 
 } // namespace
 
-kernel_driver::kernel_driver(const code& code, const puncture_pattern& pattern)
-    : d_trellis(code),
-      d_feedback(code.registers().front().feedback),
-      d_depuncture(make_depuncture_table(pattern))
+kernel_driver::kernel_driver(const scheme& scheme)
+    : d_trellis(scheme.code(), scheme.rate()),
+      d_feedback(scheme.code().registers().front().feedback),
+      d_depuncture(make_depuncture_table(scheme.pattern()))
 {
 }
 

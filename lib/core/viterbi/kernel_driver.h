@@ -10,7 +10,7 @@ namespace gr::convcode {
 class kernel_driver
 {
 public:
-    kernel_driver(const code& code, const puncture_pattern& pattern);
+    explicit kernel_driver(const scheme& scheme);
 
     /// Neighbours of one shape are decoded side by side.
     void decode(const window* windows, std::size_t count) const;

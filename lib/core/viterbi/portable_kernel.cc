@@ -24,11 +24,11 @@ void quantise_segment(const float* symbols, std::size_t count, float level, std:
             counted += logarithm >= lowest_logarithm ? 1 : 0;
         }
     }
+    const float clip = symbol_clip(level);
     const float gain = segment_gain(sum, counted, level);
     for (std::size_t index = 0; index < count; ++index) {
         const float scaled = symbols[index] * gain;
-        const float clipped =
-            std::isnan(scaled) ? 0 : std::clamp(scaled, -symbol_clip, symbol_clip);
+        const float clipped = std::isnan(scaled) ? 0 : std::clamp(scaled, -clip, clip);
         quantised[index] = static_cast<std::int8_t>(std::lrint(clipped));
     }
 }

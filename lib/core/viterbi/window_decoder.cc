@@ -51,7 +51,7 @@ window_decoder::window_decoder(const convcode::scheme& scheme, viterbi_options o
         d_unwrapped = std::make_unique<window_decoder>(
             convcode::scheme(scheme.code(), {}, termination::stream), viterbi_options{});
     } else if (scheme.code().is_single_register()) {
-        d_kernel.emplace(scheme.code(), scheme.pattern());
+        d_kernel.emplace(scheme);
     }
 }
 

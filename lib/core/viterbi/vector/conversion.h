@@ -38,19 +38,18 @@ HWY_INLINE auto add_pairs(hn::Vec<decltype(halves)> unsigned_halves)
 
 /// Adding 1.5 * 2^23 rounds a small float, and leaves the integer in its low bits.
 template <bool MayHoldNaN>
-HWY_INLINE auto scale_and_round(const float* symbols, hn::Vec<decltype(floats)> gain)
+HWY_INLINE auto scale_and_round(const float* symbols, float gain, float clip)
 {
-    const auto scaled = hn::Mul(hn::LoadU(floats, symbols), gain);
+    const auto scaled = hn::Mul(hn::LoadU(floats, symbols), hn::Set(floats, gain));
     const auto number = MayHoldNaN ? hn::IfThenElseZero(hn::Eq(scaled, scaled), scaled) : scaled;
-    const auto clipped =
-        hn::Clamp(number, hn::Set(floats, -symbol_clip), hn::Set(floats, symbol_clip));
+    const auto clipped = hn::Clamp(number, hn::Set(floats, -clip), hn::Set(floats, clip));
     return hn::BitCast(words, hn::Add(clipped, hn::Set(floats, 0x1.8p23F)));
 }
 
 /// Each 32-bit lane takes a byte from each of four vectors; two shuffles put them in order.
 template <bool MayHoldNaN>
 HWY_INLINE void
-quantise_vector(const float* symbols, hn::Vec<decltype(floats)> gain, std::int8_t* quantised)
+quantise_vector(const float* symbols, float gain, float clip, std::int8_t* quantised)
 {
     alignas(16) static constexpr std::uint8_t byte_order[] = { 0, 4, 8, 12, 2, 6, 10, 14,
                                                                1, 5, 9, 13, 3, 7, 11, 15 };
@@ -58,9 +57,9 @@ quantise_vector(const float* symbols, hn::Vec<decltype(floats)> gain, std::int8_
     hn::Vec<decltype(halves)> pairs[2];
     for (auto& pair : pairs) {
         const auto second =
-            hn::ShiftLeft<16>(scale_and_round<MayHoldNaN>(symbols + float_lanes, gain));
+            hn::ShiftLeft<16>(scale_and_round<MayHoldNaN>(symbols + float_lanes, gain, clip));
         pair = hn::OddEven(hn::BitCast(halves, second),
-                           hn::BitCast(halves, scale_and_round<MayHoldNaN>(symbols, gain)));
+                           hn::BitCast(halves, scale_and_round<MayHoldNaN>(symbols, gain, clip)));
         symbols += 2 * float_lanes;
     }
     const auto mixed = hn::Or(hn::ShiftLeft<8>(pairs[1]), hn::And(pairs[0], hn::Set(halves, 0xFF)));
@@ -91,15 +90,15 @@ HWY_INLINE segment_scale measure_segment(const float* symbols, std::size_t count
 }
 
 template <bool MayHoldNaN>
-HWY_INLINE void
-quantise_segment(const float* symbols, std::size_t count, float gain, std::int8_t* quantised)
+HWY_INLINE void quantise_segment(
+    const float* symbols, std::size_t count, float gain, float clip, std::int8_t* quantised)
 {
     for (std::size_t next = 0; next < count; next += lanes) {
         const std::size_t first = std::min(next, count - lanes);
         for (int line = 0; line < lanes; line += 16) {
             __builtin_prefetch(symbols + first + line + prefetch_distance);
         }
-        quantise_vector<MayHoldNaN>(symbols + first, hn::Set(floats, gain), quantised + first);
+        quantise_vector<MayHoldNaN>(symbols + first, gain, clip, quantised + first);
     }
 }
 
@@ -109,6 +108,7 @@ inline void quantise(const float* symbols, std::size_t count, float level, std::
         portable_kernel().quantise(symbols, count, level, quantised);
         return;
     }
+    const float clip = symbol_clip(level);
     // Each gain is measured a segment ahead, which hides its divisions behind other work.
     segment_scale next = measure_segment(symbols, segment_size(count), level);
     for (std::size_t size = 0; count > 0; count -= size, symbols += size, quantised += size) {
@@ -116,9 +116,9 @@ inline void quantise(const float* symbols, std::size_t count, float level, std::
         const segment_scale scale = next;
         next = measure_segment(symbols + size, segment_size(count - size), level);
         if (scale.all_counted) {
-            quantise_segment<false>(symbols, size, scale.gain, quantised);
+            quantise_segment<false>(symbols, size, scale.gain, clip, quantised);
         } else {
-            quantise_segment<true>(symbols, size, scale.gain, quantised);
+            quantise_segment<true>(symbols, size, scale.gain, clip, quantised);
         }
     }
 }
