@@ -39,8 +39,10 @@ constexpr std::size_t row_padding = 64;
 constexpr int logarithm_shift = 21;
 constexpr int lowest_logarithm = 8;
 
-/// The gain that brings the geometric mean of `count` symbols to `level`.
-inline float segment_gain(std::uint32_t logarithm_sum, std::uint32_t count, float level)
+/// The gain that brings the geometric mean of the `count` symbols that were counted to `level`.
+/// If some of those `seen` were erased, the code was punctured upstream, and can afford more.
+inline float
+segment_gain(std::uint32_t logarithm_sum, std::uint32_t count, std::uint32_t seen, float level)
 {
     if (count == 0) {
         return level;
@@ -52,7 +54,10 @@ inline float segment_gain(std::uint32_t logarithm_sum, std::uint32_t count, floa
     const std::uint32_t word = mean << (logarithm_shift - fraction_bits);
     float geometric_mean = 0;
     std::memcpy(&geometric_mean, &word, sizeof word);
-    return level / geometric_mean;
+    const auto boosted =
+        static_cast<float>(std::min(4 * seen, 7 * count)); // up to rate 7/8 from 1/2
+    return count == seen ? level / geometric_mean
+                         : level * (boosted / static_cast<float>(4 * count)) / geometric_mean;
 }
 
 /// For each phase of a pattern, where the next 16 code bits stand among the sent symbols.

@@ -15,7 +15,8 @@ void quantise_segment(const float* symbols, std::size_t count, float level, std:
     std::uint32_t sum = 0;
     std::uint32_t counted = 0;
     const std::size_t chunk = std::min(gain_chunk, count);
-    for (std::size_t first = 0; first < count; first += chunk) {
+    std::size_t first = 0;
+    for (; first < count; first += chunk) {
         for (std::size_t index = 0; index < chunk; ++index) {
             std::uint32_t word = 0;
             std::memcpy(&word, symbols + std::min(first, count - chunk) + index, sizeof word);
@@ -25,7 +26,7 @@ void quantise_segment(const float* symbols, std::size_t count, float level, std:
         }
     }
     const float clip = symbol_clip(level);
-    const float gain = segment_gain(sum, counted, level);
+    const float gain = segment_gain(sum, counted, first, level);
     for (std::size_t index = 0; index < count; ++index) {
         const float scaled = symbols[index] * gain;
         const float clipped = std::isnan(scaled) ? 0 : std::clamp(scaled, -clip, clip);

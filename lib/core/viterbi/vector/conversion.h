@@ -86,7 +86,7 @@ HWY_INLINE segment_scale measure_segment(const float* symbols, std::size_t count
     // The sum needs 19 bits, so the count can ride above it.
     const auto both = hn::Or(add_pairs(totals.sum), hn::ShiftLeft<20>(add_pairs(totals.count)));
     const std::uint32_t total = hn::GetLane(hn::SumOfLanes(words, both));
-    return { segment_gain(total & 0xFFFFFU, total >> 20, level), total >> 20 == first };
+    return { segment_gain(total & 0xFFFFFU, total >> 20, first, level), total >> 20 == first };
 }
 
 template <bool MayHoldNaN>
