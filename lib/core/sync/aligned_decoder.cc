@@ -13,6 +13,11 @@ aligned_decoder::aligned_decoder(const scheme& scheme,
 {
 }
 
+std::uint64_t aligned_decoder::delay_steps() const
+{
+    return d_decoder.grid().place(0, window_grid::endless).shape.steps;
+}
+
 std::uint64_t aligned_decoder::windows_within(std::int64_t symbols) const
 {
     const std::uint64_t steps = d_decoder.scheme().steps_in(std::max<std::int64_t>(symbols, 0));

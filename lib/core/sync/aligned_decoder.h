@@ -16,6 +16,8 @@ public:
     std::uint64_t batch() const { return d_batch; }
     /// The steps whose bits one window gives.
     std::uint64_t window_steps() const { return d_window_steps; }
+    /// The most steps that wait for their window to fill.
+    std::uint64_t delay_steps() const;
     std::uint64_t decoded_windows() const { return d_windows; }
     /// Windows that need no more than the first `symbols` aligned symbols.
     std::uint64_t windows_within(std::int64_t symbols) const;

@@ -24,7 +24,7 @@ constexpr double faintest_signal = 0.12;
 constexpr double firm_signal = 0.25;
 
 /// The natural logarithm of the odds at which lock is given up.
-constexpr double loss_odds = 14;
+constexpr double loss_odds = 20;
 /// Closer than this, the end of one signal and the start of the next are the same place.
 constexpr int shortest_gap = 8;
 
@@ -55,7 +55,7 @@ double alignment_search::advantage(std::size_t alignment, cell_index first, cell
 
 double alignment_search::chance(cell_index cells) const
 {
-    return d_trials.noise().spread * std::sqrt(static_cast<double>(cells * cell_symbols));
+    return d_trials.noise().widest_spread * std::sqrt(static_cast<double>(cells * cell_symbols));
 }
 
 /// Where the signal that lasts until `end` most likely began.
@@ -74,8 +74,7 @@ alignment_search::signal_start(std::size_t alignment, cell_index first, cell_ind
     return best;
 }
 
-/// Where the signal that was there at `first` most likely ended. Both ends maximise one sum,
-/// which differs between them only by a constant and its sign.
+/// Where the signal that was there at `first` most likely ended.
 alignment_search::cell_index
 alignment_search::signal_end(std::size_t alignment, cell_index first, cell_index end) const
 {
@@ -183,9 +182,9 @@ void alignment_search::look_for_lock(const round_costs& round, link_meter& meter
     }
     const cell_index from = std::max(d_decided, d_lock_changed);
     const cell_index start = signal_start(best, from, d_cells);
-    set_locked(start - from < shortest_gap / 2 ? from : start, true);
-    if (meter.is_empty() ||
-        (start > from + longest_delay / 2 && record(d_cells - 1).fits.size() > 0)) {
+    const bool resumes = d_latest && from == d_lock_changed; // a moment's dip is no loss
+    set_locked(start - from < (resumes ? 2 : 1) * shortest_gap ? from : start, true);
+    if (meter.is_empty() || start - from > longest_delay / 2) { // perhaps another sender
         meter.reset();
         meter.add(round.fits[best]);
     }
@@ -197,7 +196,7 @@ void alignment_search::look_for_loss()
     const noise_costs& noise = d_trials.noise();
     const double toll =
         std::clamp(d_strength / 2, faintest_signal * noise.mean / 2, firm_signal * noise.mean);
-    const double limit = std::min(loss_odds * noise.spread * noise.spread / (2 * toll),
+    const double limit = std::min(loss_odds * std::pow(noise.widest_spread, 2) / (2 * toll),
                                   toll * longest_delay * cell_symbols * 2 / 3);
     double shortfall = 0;
     double most = limit;

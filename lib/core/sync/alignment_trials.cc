@@ -132,10 +132,18 @@ void alignment_trials::measure_noise()
             squared_differences += difference * difference;
         }
         constexpr double symbols = calibration_rounds * round_symbols;
-        d_noise.mean = is_hard ? d_noise.mean : sum / (2 * symbols);
-        d_noise.spread = std::max(d_noise.spread, std::sqrt(squared_differences / symbols));
+        const double spread = std::sqrt(squared_differences / symbols);
+        if (!is_hard) {
+            d_noise = { sum / (2 * symbols), spread, spread };
+        }
+        d_noise.widest_spread = std::max(d_noise.spread, spread);
     }
     d_alignments = all;
+}
+
+int alignment_trials::batch() const
+{
+    return std::max(1, max_lanes / static_cast<int>(d_alignments.size() + 1));
 }
 
 /// The fewest steps that send this many symbols, wherever in the pattern they start.

@@ -27,8 +27,9 @@ struct round_costs {
 
 /// What noise costs. A wrongly aligned signal costs as much or more.
 struct noise_costs {
-    double mean = 0;   ///< a symbol, if it is Gaussian
-    double spread = 0; ///< of the difference between two alignments, a root of a symbol
+    double mean = 0;          ///< a symbol, if it is Gaussian
+    double spread = 0;        ///< of the difference between two alignments, a root of a symbol
+    double widest_spread = 0; ///< the same, or that of hard decisions if it is more
 };
 
 /// Decodes pieces of the input under every alignment, to see which of them fits.
@@ -51,6 +52,8 @@ public:
     /// Symbols that are read on either side of a round, or of a slip.
     int reach() const { return d_reach; }
 
+    /// Rounds to try at a time, so that they fill the kernel's lanes.
+    int batch() const;
     /// Tries consecutive rounds, the first at an even position.
     std::vector<round_costs> run(const symbol_history& input, std::int64_t first, int rounds);
 

@@ -26,15 +26,14 @@ const scheme& checked_stream(const scheme& scheme)
     return scheme;
 }
 
-/// While tracking, a window waits for the check of the next, so both must fit the delay.
-/// Where that would make them too short, bits leave unchecked and a slip costs more of them.
-viterbi_options two_window_options(const scheme& scheme, viterbi_options options)
+/// While tracking, bits wait for the check of the next window, so windows get only a part of
+/// the delay. Where that would be too short, bits leave unchecked and a slip costs more of them.
+viterbi_options window_options(const scheme& scheme, viterbi_options options)
 {
-    const int bits = scheme.code().inputs();
     const int depth = window_grid(scheme, options.max_delay).depth();
-    const int payload = (options.max_delay / bits - depth) / 2;
-    if (payload >= std::max<int>(fewest_checked_steps, depth)) {
-        options.max_delay = (payload + depth) * bits;
+    const int part = options.max_delay / 16 * 9;
+    if (part / scheme.code().inputs() >= depth + std::max<int>(fewest_checked_steps, depth)) {
+        options.max_delay = part;
     }
     return options;
 }
@@ -51,14 +50,13 @@ public:
           d_trials(std::move(trials)),
           d_search(*d_trials),
           d_aligned(d_input),
-          d_decoder(scheme, two_window_options(scheme, options.viterbi), d_aligned),
+          d_decoder(scheme, window_options(scheme, options.viterbi), d_aligned),
           d_check(scheme, d_trials->noise()),
           d_meter(scheme.rate()),
           d_writer(scheme, d_aligned, options.keep_symbols),
-          d_held_windows(two_window_options(scheme, options.viterbi).max_delay <
-                                 options.viterbi.max_delay
-                             ? 1
-                             : 0),
+          d_held_steps(std::min(d_decoder.window_steps(),
+                                options.viterbi.max_delay / scheme.code().inputs() -
+                                    d_decoder.delay_steps())),
           d_report_symbols(static_cast<std::int64_t>(report_bits / scheme.rate()))
     {
         d_search.restart(0);
@@ -68,10 +66,18 @@ public:
     {
         return std::make_unique<stream>(d_scheme, d_options, d_trials);
     }
+    int period() const { return d_trials->period(); }
     void mark(std::uint64_t position) { d_writer.mark(static_cast<std::int64_t>(position)); }
 
     void push(symbol_view symbols, sync_output& output)
     {
+        // Growing the output batch by batch would cost as much time as all the checks.
+        const std::size_t expected =
+            output.bits.size() +
+            static_cast<std::size_t>(d_scheme.rate() * static_cast<double>(symbols.size));
+        if (expected > 2 * output.bits.capacity()) {
+            output.bits.reserve(expected + default_max_delay);
+        }
         d_input.append(symbols);
         while (d_is_tracking ? track(output) : search(output)) {
         }
@@ -118,9 +124,7 @@ private:
     {
         const std::int64_t ready =
             (d_input.end() - d_trials->reach() - d_search.end()) / round_symbols;
-        const auto batch =
-            static_cast<std::int64_t>(d_decoder.batch() / (d_trials->alignments().size() + 1));
-        const int rounds = static_cast<int>(std::min(ready, std::max<std::int64_t>(batch, 1)));
+        const int rounds = static_cast<int>(std::min<std::int64_t>(ready, d_trials->batch()));
         if (rounds <= 0) {
             return false;
         }
@@ -159,9 +163,9 @@ private:
                                 std::min(end_step, d_check.reach()), d_meter)) {
                 break;
             }
-            report_routinely(position_of_step((good + 1 - d_held_windows) * steps));
+            report_routinely(position_of_step(end_step - d_held_steps));
         }
-        write((good - std::min(good, d_held_windows)) * steps, output);
+        write(good * steps - std::min(good * steps, d_held_steps), output);
         if (good < end) {
             stop_tracking();
         }
@@ -266,9 +270,12 @@ private:
         d_aligned.forget_before(d_decoder.first_symbol_for(oldest_step()));
     }
 
+    /// The first window that may be taken back starts here, or its check does.
     std::uint64_t oldest_step() const
     {
-        return d_writer.written() - std::min(d_writer.written(), d_check.reach());
+        const std::uint64_t steps = d_decoder.window_steps();
+        const std::uint64_t end = (d_writer.written() / steps + 1) * steps;
+        return end - std::min(end, std::max(steps, d_check.reach()));
     }
 
     std::int64_t position_of_step(std::uint64_t step) const
@@ -294,7 +301,7 @@ private:
     tracking_check d_check;
     link_meter d_meter;
     sync_writer d_writer;
-    const std::uint64_t d_held_windows;
+    const std::uint64_t d_held_steps;
     const std::int64_t d_report_symbols;
 
     bool d_is_tracking = false;
@@ -329,6 +336,8 @@ void sync_decoder::finish(sync_output& output)
     d_status = d_stream->status();
     d_stream = d_stream->successor();
 }
+
+int sync_decoder::period() const { return d_stream->period(); }
 
 void sync_decoder::mark(std::uint64_t position) { d_stream->mark(position); }
 

@@ -87,6 +87,8 @@ public:
     /// is pushed, and in rising order.
     void mark(std::uint64_t position);
 
+    /// Sent symbols after which steps and the pattern both repeat: offsets are below it.
+    int period() const;
     /// As of the latest symbols, which are ahead of the output. finish() leaves it standing.
     const sync_status& status() const { return d_status; }
 

@@ -33,6 +33,8 @@ private:
     scheme d_scheme;
     noise_costs d_noise;
     double d_erasure_cost;
+    double d_usual_cost = 0; ///< a symbol
+    bool d_is_in_doubt = false;
     reencoder d_reencoder;
     std::vector<std::uint64_t> d_sample_steps;
     std::vector<float> d_copy;
