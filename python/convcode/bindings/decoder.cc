@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "binding.h"
+#include "core/sync/alignment_trials.h"
 #include "core/sync/sync_decoder.h"
 
 #include <gnuradio/convcode/viterbi_decoder.h>
 
+#include <cmath>
 #include <deque>
 #include <utility>
 
@@ -31,6 +33,7 @@ public:
         return take_bits();
     }
     sync_status status() const { return d_decoder.status(); }
+    int period() const { return d_decoder.period(); }
     py::list take_events()
     {
         py::list events;
@@ -60,8 +63,37 @@ private:
     std::deque<sync_event> d_events;
 };
 
+/// For identifying a code: the cost of each round (a row) under each alignment and the decoy,
+/// the period, how many alignments fit any signal alike, and a round's standard deviation in noise.
+py::tuple alignment_costs(const scheme& scheme, const array_of<float>& symbols)
+{
+    const symbol_view all{ symbols.data(), static_cast<std::size_t>(symbols.size()) };
+    const std::size_t rounds = (all.size + round_symbols - 1) / round_symbols;
+    alignment_trials trials(scheme, false, 1);
+    array_of<int> costs({ rounds, trials.alignments().size() + 1 });
+    int* next = costs.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        symbol_history input;
+        input.append(all);
+        for (std::size_t done = 0; done < rounds;) {
+            const std::size_t count = std::min<std::size_t>(rounds - done, trials.batch());
+            for (const round_costs& round : trials.run(input, done * round_symbols, count)) {
+                next = std::transform(round.fits.begin(), round.fits.end(), next,
+                                      [](const path_fit& fit) { return fit.cost; });
+            }
+            done += count;
+        }
+    }
+    return py::make_tuple(costs, trials.period(), trials.lookalikes(),
+                          trials.noise().widest_spread * std::sqrt(round_symbols));
+}
+
 void bind_sync(py::module_& module)
 {
+    module.def("alignment_costs", &alignment_costs);
+    module.attr("round_symbols") = round_symbols;
+
     py::class_<sync_status>(module, "SyncStatus")
         .def_readonly("locked", &sync_status::locked)
         .def_readonly("lock_seen", &sync_status::lock_seen)
@@ -82,6 +114,7 @@ void bind_sync(py::module_& module)
         .def("push", &sync_stream::push)
         .def("finish", &sync_stream::finish)
         .def("take_events", &sync_stream::take_events)
+        .def_property_readonly("period", &sync_stream::period)
         .def_property_readonly("status", &sync_stream::status);
 }
 

@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Names the convolutional code in symbols of unknown origin."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from ..arrays import as_soft
+from ..code import Code
+from .identify_candidates import candidate_stages, family, presets
+from .identify_evidence import Evidence, cleanness, weigh
+
+__all__ = ["Identification", "identify"]
+
+FEWEST_SYMBOLS = 256
+# Candidates are tried on a few blocks, each a whole number of the search's rounds.
+_BLOCK = 10 * _native.round_symbols
+_BLOCKS = 8
+# How far before the best stretch the signal's start is looked for.
+_LOOK_BACK = 1 << 18
+# More than the candidates times the stretches in which each can stand out by chance.
+_CHANCES = 1e5
+
+
+@dataclass(frozen=True)
+class Identification:
+    """What ``identify`` found.
+
+    Attributes:
+        code: decodes the symbols as they are, in their polarity.
+        preset: the name of the listed code that this is, perhaps but for polarity; or None.
+        puncture: the pattern's name, or None.
+        offset: leading symbols to skip, to reach the start of a step at the start of the
+            pattern. It holds until the first slip.
+        confidence: 0 to 1; at most ``1 - confidence`` of such fits are chance.
+        margin: the same in standard deviations, which goes on growing.
+        symbol_error_rate: of the channel.
+        ebn0_db: estimated.
+        ambiguities: sentences on what no receiver can tell from these symbols.
+    """
+
+    code: Code
+    preset: str | None
+    puncture: str | None
+    offset: int
+    confidence: float
+    margin: float
+    symbol_error_rate: float
+    ebn0_db: float
+    ambiguities: tuple[str, ...]
+
+
+def identify(soft: ArrayLike, *, format: str | None = None) -> Identification | None:
+    """Find the code of a stream, or return None if it shows none.
+
+    It tries every Viterbi preset and standard pattern, their outputs also reordered and
+    inverted, and finds the generators of any unpunctured rate-1/2 code up to K=10.
+
+    Args:
+        soft: symbols, as ``decode`` takes them. They may start anywhere, and slip.
+        format: ``f32``, ``s8``, ``u8`` or ``hard``, where the type misleads.
+
+    >>> from gnuradio import convcode
+    >>> bits = np.random.default_rng(0).integers(0, 2, 3000)
+    >>> found = identify(convcode.encode("wifi", bits, "stream", "wifi-3/4")[1:])
+    >>> found.code, found.puncture, found.offset
+    (Code('133,171'), 'wifi-3/4', 3)
+    """
+    symbols = as_soft(soft, format)
+    if symbols.ndim != 1:
+        raise ValueError("identify takes one stream of symbols, not a 2-D batch")
+    if symbols.size < FEWEST_SYMBOLS:
+        return None
+    positions = _excerpt(symbols)
+    excerpt = _finite(symbols[positions])
+    fitting: list[Evidence] = []
+    for stage in candidate_stages(excerpt):
+        fitting += filter(None, (weigh(code, pattern, excerpt) for code, pattern in stage))
+        fitting.sort(key=lambda evidence: -evidence.margin)
+        if fitting and fitting[0].is_conclusive():
+            break
+    for evidence in fitting:
+        if lock := _first_lock(evidence, symbols, positions[evidence.stretch]):
+            return _describe(evidence, *lock)
+    return None
+
+
+def _finite(symbols: NDArray[np.float32]) -> NDArray[np.float32]:
+    return np.nan_to_num(symbols, posinf=0, neginf=0)
+
+
+def _excerpt(symbols: NDArray[np.float32]) -> NDArray[np.int64]:
+    """The positions to work on: the cleanest blocks, and in case those idle, some from all over."""
+    count = symbols.size // _BLOCK
+    if count <= _BLOCKS:
+        return np.arange(symbols.size)
+    blocks = symbols[: count * _BLOCK].reshape(count, _BLOCK)
+    ranking = np.argsort([-cleanness(_finite(block)) for block in blocks], kind="stable")
+    spread = (np.arange(_BLOCKS // 2) * 2 + 1) * count // _BLOCKS
+    chosen = sorted(list(dict.fromkeys([*spread, *ranking]))[:_BLOCKS])
+    return (np.array(chosen)[:, None] * _BLOCK + np.arange(_BLOCK)).ravel()
+
+
+def _first_lock(
+    evidence: Evidence, symbols: NDArray[np.float32], stretch: NDArray[np.int64]
+) -> tuple[int, Any, Any] | None:
+    """Decodes up to the stretch; gives the offset, the status at the first lock, and the last."""
+    scheme = _native.Scheme(evidence.code, evidence.puncture, "stream")
+    first = max(0, int(stretch[0]) - _LOOK_BACK)
+    decoder = _native.SyncDecoder(scheme)
+    decoder.push(symbols[first : min(stretch[-1] + 1, stretch[0] + _LOOK_BACK)], "f32")
+    decoder.finish()
+    locks = [status for _, _, status in decoder.take_events() if status.locked]
+    return ((first + locks[0].offset) % decoder.period, locks[0], decoder.status) if locks else None
+
+
+def _describe(evidence: Evidence, offset: int, first: Any, last: Any) -> Identification:
+    code = evidence.code
+    names = [name for name, listed in presets().items() if family(listed) == family(code)]
+    if first.inverted:
+        code = _with_inversion(code, [not flag for flag in code.inverted])
+    return Identification(
+        code=code,
+        preset=names[0] if names else None,
+        puncture=evidence.puncture,
+        offset=offset,
+        confidence=1 - _CHANCES * math.erfc(evidence.margin / math.sqrt(2)) / 2,
+        margin=evidence.margin,
+        symbol_error_rate=last.symbol_error_rate,
+        ebn0_db=last.ebn0_db,
+        ambiguities=_ambiguities(code, evidence.puncture, names[1:]),
+    )
+
+
+def _with_inversion(code: Code, inverted: list[bool]) -> Code:
+    words = ("~" * flag + f"{taps:o}" for flag, taps in zip(inverted, code.generators, strict=True))
+    return Code(",".join(words))
+
+
+def _ambiguities(code: Code, puncture: str | None, recursive: list[str]) -> tuple[str, ...]:
+    odd = [taps.bit_count() % 2 == 1 for taps in code.generators]
+    twin = _with_inversion(code, [a != b for a, b in zip(code.inverted, odd, strict=True)])
+    cause = ", as does the opposite polarity" if all(odd) else ""
+    known = f" (such as {', '.join(recursive)})" if recursive else ""
+    notes = [
+        f"The bits may all be inverted: {twin} sends the same symbols for inverted bits{cause}.",
+        f"A recursive code with these generators{known} has the same codewords, and "
+        "differential coding or a scrambler ahead of the encoder does not show.",
+    ]
+    if code.outputs == 2 and puncture is None and code.generators[0] % 2 == 0:
+        shifted = [code.generators[1], code.generators[0] >> 1]
+        words = ("~" * f + f"{g:o}" for f, g in zip(code.inverted[::-1], shifted, strict=True))
+        notes.append(f"{','.join(words)}, paired one symbol later, sends the same symbols.")
+    return tuple(notes)
