@@ -8,5 +8,5 @@
 // Every aarch64 processor has NEON, but Highway's run-time check also asks for AES, which a
 // Raspberry Pi 3 or 4 lacks. So there is nothing to dispatch.
 #define HWY_COMPILE_ONLY_STATIC
-#define HWY_DISABLE_ATTR
+#define TOOLCHAIN_MISS_SYS_AUXV_H // else Highway still compiles for "+crypto"
 #endif
