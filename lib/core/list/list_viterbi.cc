@@ -72,7 +72,7 @@ void list_viterbi::start(const soft_frame& frame,
     d_listed_hashes.clear();
     d_bits.resize((d_end_step - d_first_step) * d_scheme.code().inputs());
 
-    std::vector<float> onward(passes.states());
+    metric_rows onward(passes.states());
     if (d_scheme.tail_steps() > 0) {
         passes.tail_costs(&d_evidence[steps * passes.width()], onward.data());
     }
@@ -104,7 +104,7 @@ const list_viterbi::forward_pass& list_viterbi::pass_from(std::uint32_t start)
     if (start != none) {
         d_passes->start_in(start, pass.metrics.data());
     } else {
-        const bool is_open = d_is_loop || d_scheme.termination() == termination::stream;
+        const bool is_open = !starts_at_zero(d_scheme);
         d_passes->start_in(is_open ? std::nullopt : std::optional(0U), pass.metrics.data());
     }
     pass.removed = d_passes->forward(d_evidence.data(), d_end_step, pass.metrics.data());

@@ -64,7 +64,7 @@ private:
     struct forward_pass {
         std::uint32_t start = none;
         double removed = 0;
-        std::vector<float> metrics;
+        metric_rows metrics;
     };
     /// The latest decision at a step. Most of a path repeats the one before it.
     struct decision {

@@ -73,6 +73,9 @@ bcjr::bcjr(const convcode::scheme& scheme, path_sum sum)
 
 void bcjr::decode(const soft_frame& frame, std::size_t bits, float* llrs) const
 {
+    if (bits == 0) {
+        return;
+    }
     if (frame.symbols.size != d_scheme.frame_symbols(bits)) {
         throw std::invalid_argument("a frame of " + std::to_string(bits) + " bits has " +
                                     std::to_string(d_scheme.frame_symbols(bits)) +
@@ -80,9 +83,6 @@ void bcjr::decode(const soft_frame& frame, std::size_t bits, float* llrs) const
     }
     const std::size_t steps = bits / d_scheme.code().inputs();
     const bool is_loop = d_scheme.termination() == termination::tailbiting;
-    if (steps == 0) {
-        return;
-    }
     if (is_loop && steps <= d_settling_steps && d_passes->states() <= most_loop_states) {
         decode_loops(frame, steps, llrs);
         return;
@@ -92,8 +92,7 @@ void bcjr::decode(const soft_frame& frame, std::size_t bits, float* llrs) const
     std::vector<float> settled;
     if (is_loop) { // its end leads into its start
         const std::size_t first = (steps - d_settling_steps % steps) % steps;
-        const auto lead_in = gather_around(d_scheme, frame, steps, first, d_settling_steps);
-        stream.d_evidence = lead_in;
+        stream.d_evidence = gather_around(d_scheme, frame, steps, first, d_settling_steps);
         stream.emit(d_settling_steps, settled);
         settled.clear();
     }
@@ -120,8 +119,8 @@ void bcjr::decode_loops(const soft_frame& frame, std::size_t steps, float* llrs)
     const trellis_passes& passes = *d_passes;
     const std::size_t bits = steps * d_scheme.code().inputs();
     const auto evidence = gather_around(d_scheme, frame, steps, 0, steps);
-    std::vector<float> forward((steps + 1) * passes.states());
-    std::vector<float> backward(passes.states());
+    metric_rows forward((steps + 1) * passes.states());
+    metric_rows backward(passes.states());
     std::vector<float> zeros(bits, impossible);
     std::vector<float> ones(bits, impossible);
     for (std::uint32_t state = 0; state < passes.states(); ++state) {
@@ -155,8 +154,7 @@ bcjr_stream::bcjr_stream(bcjr decoder)
 
 void bcjr_stream::restart()
 {
-    const termination ends = d_decoder.d_scheme.termination();
-    const bool at_zero = ends == termination::terminated || ends == termination::truncated;
+    const bool at_zero = starts_at_zero(d_decoder.d_scheme);
     d_decoder.d_passes->start_in(at_zero ? std::optional(0U) : std::nullopt, d_forward.data());
     d_evidence.clear();
     d_steps = 0;

@@ -24,6 +24,7 @@ public:
     explicit bcjr(const convcode::scheme& scheme, path_sum sum = path_sum::max_log);
 
     const convcode::scheme& scheme() const { return d_scheme; }
+    path_sum sum() const { return d_passes->sum(); }
 
     /// `frame` has scheme().frame_symbols(bits) symbols. Writes `bits` ratios.
     void decode(const soft_frame& frame, std::size_t bits, float* llrs) const;
@@ -61,8 +62,8 @@ private:
     bcjr d_decoder;
     std::uint64_t d_steps = 0;
     std::vector<float> d_evidence; ///< of the steps held back
-    std::vector<float> d_forward;  ///< row 0 stands before the first of them
-    std::vector<float> d_backward;
+    metric_rows d_forward;         ///< row 0 stands before the first of them
+    metric_rows d_backward;
 };
 
 } // namespace gr::convcode

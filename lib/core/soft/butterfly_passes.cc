@@ -10,7 +10,6 @@
 #define HWY_TARGET_INCLUDE "core/soft/butterfly_passes.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -65,7 +64,7 @@ public:
                   const float* forward_metrics,
                   float* llrs)
     {
-        std::vector<float> other(2 * d_half);
+        metric_rows other(2 * d_half);
         float* later = metrics;
         float* earlier = other.data();
         for (std::size_t step = steps; step-- > 0; std::swap(later, earlier)) {
@@ -87,13 +86,36 @@ public:
 private:
     int width() const { return Width != 0 ? Width : d_width; }
 
+    /// Horner's rule; the highest power comes first.
+    template <class... Rest>
+    static HWY_INLINE vector polynomial(vector x, float highest, Rest... rest)
+    {
+        vector sum = hn::Set(d, highest);
+        ((sum = hn::Add(hn::Mul(sum, x), hn::Set(d, rest))), ...);
+        return sum;
+    }
+
+    /// exp(-cost) to within 2e-6, as a Taylor series to the 16th power.
+    static HWY_INLINE vector chance_of(vector cost)
+    {
+        const vector x = hn::Mul(hn::Min(cost, hn::Set(d, negligible_path)), hn::Set(d, -1.F / 16));
+        vector chance = polynomial(x, 1.F / 720, 1.F / 120, 1.F / 24, 1.F / 6, 1.F / 2, 1.F, 1.F);
+        for (int squarings = 0; squarings < 4; ++squarings) {
+            chance = hn::Mul(chance, chance);
+        }
+        return chance;
+    }
+
     static HWY_INLINE vector either(vector a, vector b)
     {
         if constexpr (Sum == path_sum::max_log) {
             return hn::Min(a, b);
-        } else {
-            const vector apart = hn::Min(hn::Abs(hn::Sub(a, b)), hn::Set(d, negligible_path));
-            return hn::Sub(hn::Min(a, b), hn::CallLog1p(d, hn::CallExp(d, hn::Neg(apart))));
+        } else { // log(1 + z) = 2 atanh(z / (2 + z))
+            const vector z = chance_of(hn::Abs(hn::Sub(a, b)));
+            const vector s = hn::Div(z, hn::Add(z, hn::Set(d, 2)));
+            const vector series =
+                polynomial(hn::Mul(s, s), 2.F / 11, 2.F / 9, 2.F / 7, 2.F / 5, 2.F / 3, 2.F);
+            return hn::Sub(hn::Min(a, b), hn::Mul(s, series));
         }
     }
 
@@ -103,8 +125,7 @@ private:
         if constexpr (Sum == path_sum::max_log) {
             return hn::GetLane(best);
         } else {
-            const vector below = hn::Max(hn::Sub(best, costs), hn::Set(d, -negligible_path));
-            const vector total = hn::SumOfLanes(d, hn::CallExp(d, below));
+            const vector total = hn::SumOfLanes(d, chance_of(hn::Sub(costs, best)));
             return hn::GetLane(best) - std::log(hn::GetLane(total));
         }
     }
@@ -200,7 +221,10 @@ auto with_kernel(const butterfly_passes& code, const Pass& pass)
     if (is_narrow) {
         return pass(soft_kernel<wide / 2, 0, path_sum::max_log>(code));
     }
-    return code.width == 3 ? pass(soft_kernel<wide, 3, path_sum::max_log>(code))
+    if (code.width == 3) {
+        return pass(soft_kernel<wide, 3, path_sum::max_log>(code));
+    }
+    return code.width == 4 ? pass(soft_kernel<wide, 4, path_sum::max_log>(code))
                            : pass(soft_kernel<wide, 0, path_sum::max_log>(code));
 }
 

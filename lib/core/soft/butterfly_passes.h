@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/soft/metric_rows.h"
 #include "core/soft/path_sum.h"
 
 #include <gnuradio/convcode/code.h>

@@ -29,6 +29,12 @@ inline float branch_cost(const float* evidence, int width, std::uint32_t label)
     return cost;
 }
 
+inline bool starts_at_zero(const scheme& scheme)
+{
+    return scheme.termination() == termination::terminated ||
+           scheme.termination() == termination::truncated;
+}
+
 /// What a decoder is told about one frame.
 struct soft_frame {
     /// As they were sent, still punctured.
