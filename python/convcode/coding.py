@@ -14,8 +14,9 @@ from . import _native
 from .arrays import as_bits, as_symbols
 from .code import Code
 from .puncture import Puncture, PunctureLike
+from .sequential import DecodingError, SequentialResult, SequentialSearch
 
-__all__ = ["decode", "encode"]
+__all__ = ["decode", "decode_sequential", "encode"]
 
 
 def encode(
@@ -61,7 +62,9 @@ def decode(
         termination: ``terminated``, ``truncated``, ``tailbiting``, or ``stream`` when neither
             the start nor the end is known.
         puncture: the sender's pattern.
-        algorithm: ``viterbi``.
+        algorithm: ``viterbi``, or for long codes ``fano`` or ``stack``. These two can fail:
+            one frame raises ``DecodingError``, and a batch is a masked array whose failed rows
+            are masked. ``decode_sequential`` has their options and reports.
         threads: to share a long stream or a batch among. The bits do not depend on it.
         format: ``f32``, ``s8``, ``u8`` (offset binary) or ``hard``, where the type misleads.
         frame_bits: the length of a frame. It is needed only with a pattern that removes
@@ -73,13 +76,60 @@ def decode(
     scheme = scheme_of(code, puncture, termination)
     if frame_bits is not None and frame_bits < 0:
         raise ValueError(f"frame_bits cannot be negative: {frame_bits}")
-    if algorithm != "viterbi":
-        raise ValueError(f"unknown algorithm {algorithm!r}; choose from viterbi")
+    name = str(algorithm).strip().lower()
+    if name in ("fano", "stack"):
+        result = SequentialSearch(scheme, name).run(soft, format, frame_bits, threads)
+        if result.bits.ndim == 2:
+            return result.bits
+        if not result.ok:
+            raise DecodingError(result)
+        return np.asarray(result.bits)
+    if name != "viterbi":
+        raise ValueError(f"unknown algorithm {algorithm!r}; choose from viterbi, fano, stack")
     symbols, format = as_symbols(soft, format)
     bits: NDArray[np.uint8] = _viterbi(scheme, threads).decode(
         np.atleast_2d(symbols), format, frame_bits
     )
     return bits if symbols.ndim == 2 else bits[0]
+
+
+def decode_sequential(
+    code: Code | str,
+    soft: ArrayLike,
+    termination: str = "terminated",
+    puncture: PunctureLike = None,
+    algorithm: str = "fano",
+    threads: int = 1,
+    *,
+    noise: float | None = None,
+    max_work: int | None = None,
+    max_memory: int | None = None,
+    min_metric: float | None = None,
+    format: str | None = None,
+    frame_bits: int | None = None,
+) -> SequentialResult:
+    """Search the code's tree, for K up to 32, and report how each frame went.
+
+    This is not maximum-likelihood decoding: it gives up on a frame that exhausts its budget.
+    The arguments that are not listed are those of ``decode``.
+
+    Args:
+        termination: ``terminated`` or ``truncated``.
+        algorithm: ``fano`` keeps one path; ``stack`` keeps all, and so visits fewer nodes.
+        noise: its standard deviation over the symbols' amplitude. By default it is estimated
+            from each frame.
+        max_work: the nodes that a frame may expand; by default 1,000,000 and 1000 for each bit.
+        max_memory: the bytes of nodes that a frame may keep; by default 256 MiB.
+        min_metric: a frame with a lower metric fails as implausible. By default 12, or a
+            quarter of the redundant symbols if that is less.
+
+    >>> result = decode_sequential("wspr", encode("wspr", [1, 0, 1]))
+    >>> result.status, result.work, result.bits.tolist()
+    ('decoded', 34, [1, 0, 1])
+    """
+    scheme = scheme_of(code, puncture, termination)
+    search = SequentialSearch(scheme, algorithm, noise, max_work, max_memory, min_metric)
+    return search.run(soft, format, frame_bits, threads)
 
 
 def scheme_of(code: Code | str, puncture: PunctureLike, termination: str) -> Any:

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: convcode_tcm_decoder
+label: TCM Decoder
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: modulation
+    label: Modulation
+    dtype: enum
+    default: 8psk-8
+    options: [8psk-4, 8psk-8, 8psk-16, 8psk-32, 8psk-64, v32, custom]
+    option_labels: ['8PSK, 4 states', '8PSK, 8 states', '8PSK, 16 states', '8PSK, 32 states',
+        '8PSK, 64 states', 'V.32, 32 points', Custom]
+-   id: custom
+    label: Definition
+    dtype: raw
+    default: convcode.Tcm.from_parity_checks([0o5, 0o2], [-3, -1, 1, 3])
+    hide: ${ 'part' if modulation == 'custom' else 'all' }
+-   id: gain
+    label: Gain
+    dtype: real
+    default: '1.0'
+    hide: ${ 'all' if modulation.startswith('8psk') else 'none' }
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   domain: stream
+    dtype: byte
+
+asserts:
+- ${ modulation != 'custom' or convcode.Tcm(custom) }
+- ${ gain >= 0 }
+
+templates:
+    imports: from gnuradio import convcode
+    make: |-
+        convcode.tcm_decoder(${ custom if modulation == 'custom' else "'%s'" % modulation }, gain=(${gain}) or 'auto')
+
+documentation: |-
+    Viterbi decoder for a trellis-coded modulation. It may join a stream anywhere.
+
+    Input: complex symbols, one sample each, with the carrier removed. V.32 may be turned by any multiple of 90 degrees; 8PSK needs the true phase. Output: bits, one a byte. A tag moves to its symbol's first bit.
+
+    Modulation: Ungerboeck's 8PSK codes carry 2 bits a symbol, and V.32's carries 4. Their points have mean energy 1.
+
+    Definition: a convcode.Tcm, from a code and its points, or from parity checks.
+
+    Gain: the size of the symbols over that of the points; 0 follows their power.
+
+file_format: 1

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: convcode_tcm_encoder
+label: TCM Encoder
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: modulation
+    label: Modulation
+    dtype: enum
+    default: 8psk-8
+    options: [8psk-4, 8psk-8, 8psk-16, 8psk-32, 8psk-64, v32, custom]
+    option_labels: ['8PSK, 4 states', '8PSK, 8 states', '8PSK, 16 states', '8PSK, 32 states',
+        '8PSK, 64 states', 'V.32, 32 points', Custom]
+-   id: custom
+    label: Definition
+    dtype: raw
+    default: convcode.Tcm.from_parity_checks([0o5, 0o2], [-3, -1, 1, 3])
+    hide: ${ 'part' if modulation == 'custom' else 'all' }
+
+inputs:
+-   domain: stream
+    dtype: byte
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ modulation != 'custom' or convcode.Tcm(custom) }
+
+templates:
+    imports: from gnuradio import convcode
+    make: |-
+        convcode.tcm_encoder(${ custom if modulation == 'custom' else "'%s'" % modulation })
+
+documentation: |-
+    Trellis-coded modulation: coding gain without more bandwidth.
+
+    Input: bits, one a byte. Output: complex symbols, ready for a pulse-shaping filter. A tag moves to its bit's symbol.
+
+    Modulation: Ungerboeck's 8PSK codes carry 2 bits a symbol, and V.32's carries 4. Their points have mean energy 1.
+
+    Definition: a convcode.Tcm, from a code and its points, or from parity checks.
+
+file_format: 1

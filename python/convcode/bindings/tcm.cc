@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+#include "blocks/streams/stream_blocks.h"
+#include "core/tcm/tcm_decoder.h"
+#include "core/tcm/tcm_encoder.h"
+
+#include <gnuradio/block.h>
+#include <pybind11/complex.h>
+
+namespace gr::convcode {
+namespace {
+
+array_of<gr_complex>
+encode_frames(const tcm_code& self, const array_of<std::uint8_t>& bits, std::string_view ends)
+{
+    const auto frames = static_cast<std::size_t>(bits.shape(0));
+    const auto frame_bits = static_cast<std::size_t>(bits.shape(1));
+    if (frame_bits % self.bits_per_symbol() != 0) {
+        throw std::invalid_argument("a symbol carries " + std::to_string(self.bits_per_symbol()) +
+                                    " bits, so there is no frame of " + std::to_string(frame_bits));
+    }
+    const std::size_t data = frame_bits / self.bits_per_symbol();
+    const std::size_t row = data + tcm_tail_symbols(self, parse_termination(ends));
+    array_of<gr_complex> symbols({ frames, row });
+    gr_complex* output = symbols.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        tcm_encoder encoder(self);
+        for (std::size_t frame = 0; frame < frames; ++frame) {
+            encoder.reset();
+            encoder.encode(bits.data() + frame * frame_bits, data, output + frame * row);
+            if (row > data) {
+                encoder.terminate(output + frame * row + data);
+            }
+        }
+    }
+    return symbols;
+}
+
+array_of<std::uint8_t> decode_frames(const tcm_code& self,
+                                     const array_of<gr_complex>& symbols,
+                                     std::string_view ends,
+                                     std::optional<float> gain)
+{
+    const tcm_decoder decoder(self, parse_termination(ends), gain);
+    const auto frames = static_cast<std::size_t>(symbols.shape(0));
+    const auto row = static_cast<std::size_t>(symbols.shape(1));
+    array_of<std::uint8_t> bits({ frames, decoder.frame_bits(row) });
+    std::uint8_t* output = bits.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        decoder.decode(symbols.data(), frames, row, output);
+    }
+    return bits;
+}
+
+void bind(py::module_& module)
+{
+    module.def("code_of_parity_checks", [](std::vector<std::uint32_t> checks) {
+        return code_of_parity_checks(std::move(checks)).to_string();
+    });
+    py::class_<tcm_code>(module, "TcmCode")
+        .def(
+            py::init([](const py::handle& code, std::vector<gr_complex> points, bool differential) {
+                return tcm_code(to_code(code), std::move(points), differential);
+            }))
+        .def_static("preset", &tcm_code::preset)
+        .def_static("preset_names", &tcm_code::preset_names)
+        .def_property_readonly("code", [](const tcm_code& self) { return self.code().to_string(); })
+        .def_property_readonly("points", &tcm_code::points)
+        .def_property_readonly("differential", &tcm_code::is_differential)
+        .def_property_readonly("bits_per_symbol", &tcm_code::bits_per_symbol)
+        .def("squared_free_distance", &tcm_code::squared_free_distance)
+        .def("encode", &encode_frames)
+        .def("decode", &decode_frames)
+        .def("make_encoder_block", &make_tcm_encoder_block)
+        .def("make_decoder_block", &make_tcm_decoder_block);
+}
+
+const binding registered(bind);
+
+} // namespace
+} // namespace gr::convcode
