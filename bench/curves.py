@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Noise for error-rate curves, where they cross a level, and their charts."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike, NDArray
+
+CHARTS = Path(__file__).parent.parent / "build/charts"
+
+
+def sigma_at(ebn0_db: float, bits_per_symbol: float) -> float:
+    """Of the noise in each dimension, for symbols of energy 1."""
+    return (2 * bits_per_symbol * 10 ** (ebn0_db / 10)) ** -0.5
+
+
+def noisy_bpsk(rng: np.random.Generator, sent: NDArray[np.uint8], sigma: float) -> NDArray[Any]:
+    symbols = rng.standard_normal(sent.shape, dtype=np.float32)
+    symbols *= sigma
+    symbols += 2 * sent.view(np.int8) - 1
+    return symbols
+
+
+def crossing(ebn0_db: Sequence[float], rates: ArrayLike, level: float) -> float:
+    """Where a falling curve first reaches the level, by logarithmic interpolation; or NaN."""
+    values = np.asarray(rates)
+    after = int(np.argmax(values <= level))
+    if after == 0 or values[after] == 0:
+        return float("nan")
+    pair = [after, after - 1]
+    return float(np.interp(np.log(level), np.log(values[pair]), np.take(ebn0_db, pair)))
+
+
+@contextlib.contextmanager
+def chart(name: str, *panels: tuple[str, str]) -> Iterator[Any]:
+    """Logarithmic axes over Eb/N0 for each title and quantity; saved when the block ends."""
+    figure = Figure(figsize=(5.6 * len(panels) + 0.8, 4.4), layout="constrained")
+    all_axes = figure.subplots(1, len(panels), squeeze=False)[0]
+    for axes, (title, quantity) in zip(all_axes, panels, strict=True):
+        axes.set(title=title, xlabel="Eb/N0 (dB)", ylabel=quantity)
+        axes.set_yscale("log", nonpositive="mask")
+        axes.grid(alpha=0.3)
+    yield all_axes
+    for axes in all_axes:
+        axes.legend(fontsize="small")
+    CHARTS.mkdir(exist_ok=True)
+    figure.savefig(CHARTS / f"{name}.png", dpi=80)
+    print(f"chart: {CHARTS / name}.png")
