@@ -156,6 +156,25 @@ def test_auto_sync_finds_the_phase_and_refuses_noise(run, rng):
     assert not Path("nothing").exists()
 
 
+@pytest.mark.parametrize("algorithm", ["fano", "stack"])
+def test_sequential_decoding_writes_no_failed_frame(run, rng, vectors, algorithm):
+    vector = vectors["wspr_K1ABC_FN42_37"]
+    good, noise = awgn(rng, bits_of(vector["output"]), 3, 1 / 2), awgn(rng, [0.5] * 162, 0, 1 / 2)
+    expected = bits_of(vector["input"]).tobytes()
+    options = f"--code wspr --algorithm {algorithm} --unpacked"
+    good.tofile("in")
+    assert run(f"decode in one {options}") == (0, "")
+    noise.tofile("in")
+    assert run(f"decode in one {options}")[0] == 1
+    assert Path("one").read_bytes() == expected
+
+    np.concatenate([good, noise, good]).tofile("in")
+    status, message = run(f"decode in many {options} --frame-bits 50")
+    assert status == 1
+    assert "1 of 3 frames could not be decoded, the first being frame 2" in message
+    assert Path("many").read_bytes() == 2 * expected
+
+
 def start_decoding(target, **streams):
     command = ["convcode", "decode", "-", target, "--code", "dvb", "--termination", "stream"]
     return subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, **streams)

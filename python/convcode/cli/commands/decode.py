@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from ... import _native
 from ...arrays import SYMBOL_TYPES, as_symbols
 from ...code import Code
 from ...coding import scheme_of
 from ...puncture import Puncture
+from ..decoders import SequentialFrames, make_decoder
 from ..files import open_input, open_output, refuse_same_file
 from ..options import checking_usage, coding_options
 from ..pieces import BitWriter, PieceReader, progress_bar, remaining_size
@@ -29,6 +29,13 @@ THREADED_PIECE_BYTES = 1 << 24
     "--auto-sync",
     is_flag=True,
     help="Find where steps and the pattern begin, and follow slips. Implies --termination stream.",
+)
+@click.option(
+    "--algorithm",
+    type=click.Choice(["viterbi", "fano", "stack"], case_sensitive=False),
+    default="viterbi",
+    show_default=True,
+    help="fano and stack are for codes too long for viterbi, such as wspr. They can fail.",
 )
 @click.option("--unpacked", is_flag=True, help="Write a byte a bit, not eight bits a byte.")
 @click.option(
@@ -48,6 +55,7 @@ def command(
     frame_bits: int | None,
     format: str,
     auto_sync: bool,
+    algorithm: str,
     unpacked: bool,
     threads: int,
 ) -> None:
@@ -64,7 +72,7 @@ def command(
         termination = _termination_for_auto_sync(termination, frame_bits)
     with checking_usage():
         scheme = scheme_of(code, puncture, termination)
-        decoder = _make_decoder(scheme, frame_bits, auto_sync, threads)
+        decoder = make_decoder(scheme, frame_bits, auto_sync, algorithm, threads)
         unit_symbols = scheme.frame_symbols(frame_bits) if frame_bits else 1
     refuse_same_file(source, target)
     item = SYMBOL_TYPES[format]
@@ -80,43 +88,19 @@ def command(
             reader = PieceReader(file, unit_symbols * item.itemsize, piece_bytes, advance)
             for piece in reader:
                 writer.write(decoder.push(*as_symbols(piece.view(item), format)))
-        cut = _describe_cut(reader.rest.size, format, unit_symbols)
-        if cut and (is_one_frame or (target != "-" and Path(target).is_file())):
-            raise click.ClickException(cut + ("" if is_one_frame else f"; {target} is unchanged"))
+        loss = _describe_cut(reader.rest.size, format, unit_symbols)
+        if isinstance(decoder, SequentialFrames) and decoder.failures:
+            loss = "; ".join(filter(None, [decoder.describe_failures(), loss]))
+        if loss and (is_one_frame or (target != "-" and Path(target).is_file())):
+            raise click.ClickException(loss + ("" if is_one_frame else f"; {target} is unchanged"))
         writer.write(decoder.finish())
         filling = writer.finish()
         if auto_sync:
             _report_lock(decoder.status)
-    if cut:
-        raise click.ClickException(f"{cut}; the {writer.count} bits before that were written")
+    if loss:
+        raise click.ClickException(f"{loss}; the other {writer.count} bits were written")
     if filling:
         click.echo(f"{writer.count} bits; {filling} zero(s) fill up the last byte", err=True)
-
-
-class _Frames:
-    """Takes pieces that are whole frames, as the stream decoders take any piece."""
-
-    def __init__(self, scheme: Any, frame_bits: int, threads: int) -> None:
-        self._viterbi = _native.Viterbi(scheme, threads)
-        self._frame_bits = frame_bits
-        self._frame_symbols = scheme.frame_symbols(frame_bits)
-        if self._frame_symbols == 0:
-            raise ValueError(f"this pattern sends nothing of a frame of {frame_bits} bits")
-
-    def push(self, symbols: Any, format: str) -> Any:
-        frames = symbols.reshape(-1, self._frame_symbols)
-        return self._viterbi.decode(frames, format, self._frame_bits)
-
-    def finish(self) -> Any:
-        return self.push(*as_symbols([]))
-
-
-def _make_decoder(scheme: Any, frame_bits: int | None, auto_sync: bool, threads: int) -> Any:
-    if auto_sync:
-        return _native.SyncDecoder(scheme, threads=threads)
-    if frame_bits:
-        return _Frames(scheme, frame_bits, threads)
-    return _native.ViterbiStream(_native.Viterbi(scheme, threads))
 
 
 def _termination_for_auto_sync(termination: str, frame_bits: int | None) -> str:
