@@ -44,7 +44,7 @@ class RationalBlock(OutlivesItsName, gr.sync_block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         if rate > 1:  # a call into Python costs more than its work, so let each take a full input
             self.set_min_output_buffer(
-                0, int(min(rate, 16) * BUFFER_BYTES) // np.dtype(item).itemsize
+                0, int(min(float(rate), 16) * BUFFER_BYTES) // np.dtype(item).itemsize
             )
         self._rewind()
 
