@@ -30,6 +30,8 @@ public:
     {
         return reinterpret_cast<Stream*>(this);
     }
+    std::vector<std::string> listAntennas(int, size_t) const override { return { "RX" }; }
+    SoapySDR::Range getGainRange(int, size_t) const override { return { 0, 50 }; }
     RangeList getSampleRateRange(int, size_t) const override { return { { 1e4, 1e6 } }; }
     void setSampleRate(int, size_t, double rate) override { d_rate = rate; }
     double getSampleRate(int, size_t) const override { return d_rate; }

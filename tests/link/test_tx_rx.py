@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """convcode tx and rx on files and pipes."""
 
+import os
 import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -112,8 +114,8 @@ def test_raw_frames(run, message):
 
 
 def test_a_pipeline(cli, message):
-    signal = cli("tx", "-", "-", "--ebn0", 4, stdin=message).stdout
-    result = cli("rx", "-", "-", stdin=signal)
+    samples = cli("tx", "-", "-", "--ebn0", 4, stdin=message).stdout
+    result = cli("rx", "-", "-", stdin=samples)
     assert (result.returncode, result.stdout) == (0, message)
 
 
@@ -280,3 +282,12 @@ def test_the_demo(root):
     counts = re.findall(r"([\d,]+) +[\d,]+ (?:symbols|bits)", result.stdout)
     channel, viterbi, file = (int(count.replace(",", "")) for count in counts)
     assert channel > 20 * viterbi > file == 0
+
+
+def test_ctrl_c_on_a_recording_keeps_what_was_decoded(run, message):
+    run("tx in a.cf32")
+    os.truncate("a.cf32", 2**36)  # sparse: days of silence follow
+    with subprocess.Popen(["convcode", "rx", "a.cf32", "-"], stdout=subprocess.PIPE) as process:
+        start = process.stdout.read(len(message))
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(60), start) == (130, message)

@@ -61,7 +61,7 @@ _OPTIONS = [
     ),
     click.option(
         "--frame-size",
-        type=click.IntRange(1, 2**24),
+        type=int,
         metavar="BYTES",
         help="Without marker and RS parity.  [default: 223 for each interleaved word]",
     ),

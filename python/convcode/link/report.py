@@ -67,48 +67,72 @@ def diagnosis(receiver: Receiver) -> str:
     return _no_carrier(receiver)
 
 
+def doubt(receiver: Receiver) -> str | None:
+    """What to check after a run in which most frames failed."""
+    status = receiver.deframer.status()
+    if status.failures <= status.frames:
+        return None
+    return f"most frames failed. {_frame_advice(receiver)}"
+
+
 def _no_carrier(receiver: Receiver) -> str:
-    link, recording = receiver.link, receiver.recording
-    advice = ["Check --symbol-rate, --sample-rate, --modulation and --format."]
-    if receiver.is_complex:
-        advice.append(
-            f"If the signal is over {link.symbol_rate / 2:.10g} Hz from the centre, "
-            "say where with --frequency-offset."
-        )
-    else:
-        advice.append(
-            "Audio from an FM receiver needs --modulation nrz; soft symbols --modulation symbols."
-        )
-    if recording is not None and recording.is_stereo:
-        advice.append("Stereo is read as IQ; for audio in one channel give --channel 1.")
+    link = receiver.link
     return (
         f"no carrier. There is no {link.modulation} signal of {link.symbol_rate:.10g} baud at "
-        f"{receiver.sample_rate:.10g} samples a second. {' '.join(advice)}"
+        f"{receiver.sample_rate:.10g} samples a second. Check --symbol-rate, --sample-rate, "
+        f"--modulation and --format.{_input_advice(receiver)}"
     )
 
 
 def _no_code_lock(receiver: Receiver) -> str:
     link, demodulator = receiver.link, receiver.demodulator
-    symbols, options = "The symbols", "--code, --puncture and --format"
+    symbols, options = "The symbols", "--puncture and --format."
     if demodulator is not None:
         symbols = f"There is a signal (Es/N0 {demodulator.esn0_db():.1f} dB), but its symbols"
-        options = "--code, --puncture, --modulation and --symbol-rate"
+        options = (
+            f"--puncture, --modulation and --symbol-rate (now {link.symbol_rate:.10g})."
+            f"{_input_advice(receiver)}"
+        )
     pattern = "" if link.puncture is None else f" punctured by {link.puncture}"
     return (
         f"no code lock. {symbols} do not fit the code {link.code}{pattern}, or are too noisy. "
-        f"Check {options}; 'convcode identify' names the code of soft symbols."
+        f"Check --code (satellites use ccsds, nasa-dsn or dvb), {options} "
+        "'convcode identify' names the code of soft symbols."
     )
 
 
+def _input_advice(receiver: Receiver) -> str:
+    link, recording = receiver.link, receiver.recording
+    advice = ""
+    if receiver.is_complex:
+        advice += (
+            f" If the signal is over {link.symbol_rate / 2:.10g} Hz from the centre, "
+            "say where with --frequency-offset."
+        )
+    elif link.modulation != "nrz":
+        advice += " An FM receiver's audio needs --modulation nrz; soft symbols --modulation symbols."
+    if recording is not None and recording.is_stereo:
+        advice += " Stereo is read as IQ; for audio in one channel give --channel 1."
+    if recording is not None and not (recording.sample_rate or link.given_sample_rate):
+        advice += " The input does not state its rate, so that was a guess: give --sample-rate."
+    return advice
+
+
 def _failed_frames(receiver: Receiver) -> str:
-    status, frame_format = receiver.deframer.status(), receiver.link.frame_format
-    has_rs = frame_format.codeblock_size > frame_format.frame_size
-    options = "--rs (dual or conventional), --rs-parity, --interleave" if has_rs else "--rs, --crc"
+    status = receiver.deframer.status()
+    check = "CRC" if receiver.link.frame_format.rs is None else "RS"
     return (
-        f"{'RS' if has_rs else 'CRC'} failed. The marker came {counted(status.markers, 'time')}"
-        f"{_at_level(status.ebn0_db)}, but no frame passed. Check --frame-size (now "
-        f"{frame_format.frame_size}), {options} and --scrambler. If they are right, the signal is "
-        "too weak."
+        f"{check} failed. The marker was found {counted(status.markers, 'time')}"
+        f"{_at_level(status.ebn0_db)}, but no frame passed. {_frame_advice(receiver)}"
+    )
+
+
+def _frame_advice(receiver: Receiver) -> str:
+    frame_format = receiver.link.frame_format
+    options = "--crc" if frame_format.rs is None else "--rs-parity, --interleave"
+    return (
+        f"Check --frame-size (now {frame_format.frame_size}), --rs (dual, conventional, none), "
+        f"{options} and --scrambler. If they are right, the signal is too weak."
     )
 
 

@@ -88,7 +88,7 @@ def command(
 
     \b
       convcode rx photo.sigmf-meta photo.jpg
-      convcode rx pass.wav - --hex --symbol-rate 9600 --differential --frame-size 114
+      convcode rx pass.wav - --hex --symbol-rate 9600 --rs conventional --frame-size 114
       convcode rx soapy:rtlsdr frames.hex --hex --frequency 437.2M --sample-rate 240k
     """
     if (as_hex and raw) or ((as_hex or raw) and is_address(output_name)):
@@ -114,7 +114,7 @@ def command(
         with open_frame_output(output_name, style, receiver, is_live) as output:
             interrupted = _receive(receiver, output, is_live and output.restores_files)
             if not receiver.deframer.status().frames:
-                raise receiver.error or _nothing_decoded(receiver)
+                raise receiver.error or ValueError(f"no frames: {report.diagnosis(receiver)}")
     _conclude(receiver, output, interrupted)
 
 
@@ -159,12 +159,12 @@ def _receive(receiver: Receiver, output: FrameOutput, until_whole: bool) -> bool
         closing(receiver.receive()) as pdus,
     ):
         for pdu in pdus:
+            if until_whole and output.frames.has_whole_files:
+                break
             if pdu is not None:
                 if shares_terminal:
                     status.clear()
                 output.write(pdu)
-                if until_whole and output.frames.has_whole_files:
-                    receiver.end()
             status.update()
     return bool(signals)
 
@@ -195,20 +195,11 @@ def _ending_on_signals(end: Callable[[], None]) -> Iterator[list[int]]:
                 signal.signal(kind, handler)
 
 
-def _nothing_decoded(receiver: Receiver) -> click.ClickException:
-    link, recording = receiver.link, receiver.recording
-    message = f"no frames: {report.diagnosis(receiver)}"
-    rate_is_known = recording is None or recording.sample_rate or link.given_sample_rate
-    if receiver.demodulator and not rate_is_known and not receiver.demodulator.carrier_found():
-        message += (
-            " The input does not state its rate, so this one was a guess: give --sample-rate."
-        )
-    return click.ClickException(message)
-
-
 def _conclude(receiver: Receiver, output: FrameOutput, interrupted: bool) -> None:
     for line in (report.summary(receiver), *output.frames.notes()):
         say(line)
+    if doubt := report.doubt(receiver):
+        warnings.warn(doubt, stacklevel=1)
     losses = output.frames.losses()
     for line in losses:
         say(f"convcode: incomplete: {line}")
