@@ -3,10 +3,9 @@
 
 import numpy as np
 import pytest
+from flowgraphs import compile_flowgraph, import_flowgraph, run_to_end
 from gnuradio import blocks, convcode, gr
 from gnuradio.convcode.cli.main import main
-
-from flowgraphs import compile_flowgraph, import_flowgraph, run_to_end
 
 
 @pytest.fixture

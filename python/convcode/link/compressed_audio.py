@@ -18,6 +18,7 @@ SIGNATURES = (b"fLaC", b"OggS")
 EXTENSIONS = ("flac", "ogg", "oga", "opus", "w64", "aiff", "aif", "caf", "au", "mp3")
 _SAMPLES_A_READ = 4096  # what a damaged block costs at most
 _UNKNOWN_LENGTH = 2**62
+_DISK_BLOCK = 4096
 
 
 class _Decoder:
@@ -78,6 +79,7 @@ class CompressedWriter:
         import soundfile
 
         self._channels = channels
+        self._file = file
         try:
             self._sound = soundfile.SoundFile(
                 os.dup(file.fileno()), "w", sample_rate, channels, format=format.upper()
@@ -96,6 +98,11 @@ class CompressedWriter:
 
     def finish(self) -> None:
         self._sound.close()
+        # libsndfile keeps quiet if its last write fails, so see whether there was room.
+        size = self._file.seek(0, os.SEEK_END)
+        self._file.write(bytes(_DISK_BLOCK))
+        self._file.flush()
+        self._file.truncate(size)
 
 
 def _cause(error: RuntimeError) -> str:

@@ -110,7 +110,9 @@ def _input_advice(receiver: Receiver) -> str:
             "say where with --frequency-offset."
         )
     elif link.modulation != "nrz":
-        advice += " An FM receiver's audio needs --modulation nrz; soft symbols --modulation symbols."
+        advice += (
+            " An FM receiver's audio needs --modulation nrz; soft symbols --modulation symbols."
+        )
     if recording is not None and recording.is_stereo:
         advice += " Stereo is read as IQ; for audio in one channel give --channel 1."
     if recording is not None and not (recording.sample_rate or link.given_sample_rate):
