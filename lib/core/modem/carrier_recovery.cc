@@ -12,13 +12,16 @@ constexpr index group = symbol_stream::group;
 /// Symbols over which the tuner's phase is taken to be straight.
 constexpr index tuning_run = 16;
 
-// Frames are as short as the threshold of a rate-1/2 code allows: shorter ones follow faster drift.
-constexpr phase_tracker::settings bpsk_settings{ { 256, 0.5, 8, { 1.5F, 4, 7 }, 200 }, 8, 1, 6 };
-constexpr phase_tracker::settings qpsk_settings{ { 512, 0.5, 8, { 2.5F, 6, 9 }, 200 }, 16, 1, 6 };
+constexpr float wanted_snr = 200;
 
-const phase_tracker::settings& settings_for(modulation modulation)
+/// The middle frames are as short as the threshold of a rate-1/2 code allows.
+phase_tracker::settings settings_for(modulation modulation)
 {
-    return modulation == modulation::qpsk ? qpsk_settings : bpsk_settings;
+    const kernels::move_costs moves{ 1.5F, 4, 7 };
+    if (modulation == modulation::qpsk) {
+        return { { { 128, 0.5, 2, moves, 10, 50 }, { 512, 0.5, 8, moves, 7, wanted_snr }, { 2048, 0.5, 3, moves, 7, wanted_snr } }, 16, 1, 6 };
+    }
+    return { { { 64, 0.5, 2, moves, 10, 50 }, { 256, 0.5, 8, moves, 7, wanted_snr }, { 1024, 0.5, 4, moves, 7, wanted_snr } }, 8, 1, 6 };
 }
 
 } // namespace

@@ -2,7 +2,7 @@
 #include "core/modem/carrier_search.h"
 
 #include <cmath>
-#include <numeric>
+#include <utility>
 
 namespace gr::convcode::modem {
 namespace {
@@ -15,15 +15,25 @@ constexpr index slots_per_group = 4;
 
 // In symbol rates.
 constexpr double band_width = 1.2;
-constexpr double signal_half_width = 0.6;
-constexpr double follow_range = 0.25;
-constexpr double skirt_width = 0.3;
 
-/// A bin this far above the mean of its neighbours holds a tone, which would pass for a carrier.
-constexpr float tone_ratio = 2.5F;
-constexpr index tone_neighbours = 32;
+constexpr double follow_range = 0.25;
+constexpr double flank_width = 0.2;
+
+/// A bin with this much of the power of its neighbourhood holds a tone; noise does so once in 10^9.
+constexpr float tone_share = 0.27F;
+constexpr index tone_neighbours = 64;
+/// Bins that a tone fills, to each side, under a Hann window.
+constexpr index tone_width = 4;
+/// A hump counts in full if its flanks are lower by this share.
+constexpr float full_contrast = 0.3F;
+constexpr float max_excess = 1e6F;
 /// Bands 20 dB weaker than the strongest count for less: they hold its images and harmonics.
 constexpr float weak_band_level = 1e-4F;
+
+double signal_half_width(carrier_search::evidence evidence)
+{
+    return evidence == carrier_search::evidence::power ? 0.5 + 1.5 * flank_width : 0.6;
+}
 
 index round_up(double value, index multiple)
 {
@@ -37,8 +47,16 @@ index count_bands(bool real, index spectrum_size, index bins_per_band)
                 : 2 * ((in_half + bins_per_band / 2) / bins_per_band) + 1;
 }
 
-/// Replaces each of the first `count` values by the mean of `width` values from it on.
-void average(float* values, index count, index width)
+/// Changes a spectrum into what it would be had its frame been windowed, at the same noise power.
+void apply_hann_window(const float* bins, index size, float* out)
+{
+    for (index i = 0; i < size; ++i) {
+        out[i] = (2 * bins[i] - bins[(i - 1) & (size - 1)] - bins[(i + 1) & (size - 1)]) / std::sqrt(6.0F);
+    }
+}
+
+/// out[i] is the mean of `width` values from values[i] on. Works in place.
+void average(const float* values, index count, index width, float* out)
 {
     double total = 0;
     for (index i = 0; i < width; ++i) {
@@ -47,7 +65,7 @@ void average(float* values, index count, index width)
     const double scale = 1 / static_cast<double>(width);
     for (index i = 0; i < count; ++i) {
         const double change = static_cast<double>(values[i + width]) - values[i];
-        values[i] = static_cast<float>(total * scale);
+        out[i] = static_cast<float>(total * scale);
         total += change;
     }
 }
@@ -78,14 +96,14 @@ carrier_search::carrier_search(
       d_slots_per_band(
           round_up(band_width * bins_per_symbol_rate / bins_per_slot, 2 * slots_per_group)),
       d_half_width(std::min(
-          round_up((band_width / 2 + signal_half_width) * bins_per_symbol_rate, tone_neighbours),
-          spectrum_size / 2)),
+          round_up((band_width / 2 + signal_half_width(evidence)) * bins_per_symbol_rate, bins_per_slot), spectrum_size / 2)),
       d_bands(count_bands(real, spectrum_size, d_slots_per_band * bins_per_slot)),
       d_carrier(real ? spectrum_size / 4 : 0),
       d_fft(band_size),
+      d_cleaned(spectrum_size),
       d_band(band_size),
       d_work(band_size),
-      d_power(2 * band_size),
+      d_power(std::max(2 * band_size, spectrum_size)),
       d_scores(d_bands * d_slots_per_band),
       d_band_levels(d_bands),
       d_ridge({ d_bands * d_slots_per_band, false, lag, 4.5F, 12, { 2, 4, 6 } })
@@ -94,6 +112,7 @@ carrier_search::carrier_search(
 
 index carrier_search::push(split spectrum)
 {
+    spectrum = without_tones(spectrum);
     std::fill(d_scores.begin(), d_scores.end(), 0.0F);
     if (d_evidence == evidence::squared_line) {
         score_squared_lines(spectrum);
@@ -120,7 +139,31 @@ bool carrier_search::is_searched(index band) const
             bin_of_slot((band + 1) * d_slots_per_band) > d_carrier - range);
 }
 
-/// Puts the band, without tones, in the middle of d_band.
+/// A tone's square is a line too, and a strong tone leaks over a whole band. So a spectrum with tones
+/// is given a Hann window, which costs some sensitivity but gathers each tone for cutting out.
+split carrier_search::without_tones(split spectrum)
+{
+    const split cleaned = d_cleaned.data();
+    bool windowed = false;
+    kernels::power(spectrum, d_spectrum_size, d_power.data());
+    for (index first = 0; first < d_spectrum_size; first += tone_neighbours) {
+        const float* power = &d_power[first];
+        if (kernels::maximum(power, tone_neighbours) <= tone_share * kernels::sum(power, tone_neighbours)) {
+            continue;
+        }
+        if (!std::exchange(windowed, true)) {
+            apply_hann_window(spectrum.re, d_spectrum_size, cleaned.re);
+            apply_hann_window(spectrum.im, d_spectrum_size, cleaned.im);
+        }
+        const index tone = first + kernels::place_of_maximum(power, tone_neighbours);
+        for (index bin = tone - tone_width; bin <= tone + tone_width; ++bin) {
+            clear(cleaned + (bin & (d_spectrum_size - 1)), 1);
+        }
+    }
+    return windowed ? cleaned : spectrum;
+}
+
+/// Puts the band in the middle of d_band.
 void carrier_search::gather_band(split spectrum, index band)
 {
     const index centre = bin_of_slot(band * d_slots_per_band + d_slots_per_band / 2);
@@ -128,9 +171,6 @@ void carrier_search::gather_band(split spectrum, index band)
     const split bins = d_band.data() + (size / 2 - d_half_width);
     clear(d_band.data(), size);
     gather_bins(spectrum, d_spectrum_size, d_real, centre - d_half_width, 2 * d_half_width, bins);
-    for (index first = 0; first < 2 * d_half_width; first += tone_neighbours) {
-        kernels::clip_peaks(bins + first, tone_ratio, tone_neighbours, bins + first);
-    }
 }
 
 /// Scores each slot of the gathered band by its strongest line over the floor; returns the mean
@@ -178,37 +218,47 @@ void carrier_search::score_squared_lines(split spectrum)
     }
 }
 
+/// Scores each slot of the gathered band by the power in a signal's width; returns the least.
+float carrier_search::weigh_band(float* scores)
+{
+    const auto in_slots = [&](double width) { return 2 * std::lround(width * d_bins_per_symbol_rate / 2 / bins_per_slot); };
+    const index top = in_slots(1);
+    const index flank = in_slots(flank_width);
+    const index gap = in_slots(flank_width / 2); // between the top's end and a flank
+    const index reach = top / 2 + gap + flank;
+    const index slots = d_slots_per_band + 2 * reach;
+    kernels::power(d_band.data() + (d_fft.size() - (slots - 2) * bins_per_slot) / 2, slots * bins_per_slot, d_power.data());
+    kernels::sum_runs(d_power.data(), bins_per_slot, slots, d_power.data());
+
+    // Two moving averages make a trapezium, which is close to the signal's spectrum.
+    float* flanks = d_power.data();
+    float* humps = flanks + slots + 1;
+    average(flanks, slots - flank + 1, flank, flanks);
+    average(flanks + gap + flank / 2, d_slots_per_band, top, humps);
+    for (index slot = 0; slot < d_slots_per_band; ++slot) {
+        // A slope, or the edge of a neighbouring signal, is high on one side and does not count.
+        const float side = std::max(flanks[slot], flanks[slot + 2 * reach - flank]) / (humps[slot] + tiny);
+        scores[slot] = humps[slot] * std::clamp((1 - side) / full_contrast, 0.0F, 1.0F);
+    }
+    return *std::min_element(humps, humps + d_slots_per_band);
+}
+
 void carrier_search::score_power(split spectrum)
 {
-    // Two moving averages make a trapezium, which is close to the signal's spectrum.
-    const index top = round_up(d_bins_per_symbol_rate / bins_per_slot, 1);
-    const index skirt = round_up(skirt_width * d_bins_per_symbol_rate / bins_per_slot, 1);
-    const index slots = d_slots_per_band + top + skirt;
-    const index first_bin = (d_fft.size() - (slots - 2) * bins_per_slot) / 2;
-    float level = 0;
-    index searched = 0;
+    float floors = 0;
+    float searched = 0;
     for (index band = 0; band < d_bands; ++band) {
-        if (!is_searched(band)) {
-            continue;
+        if (is_searched(band)) {
+            gather_band(spectrum, band);
+            floors += weigh_band(&d_scores[band * d_slots_per_band]);
+            ++searched;
         }
-        gather_band(spectrum, band);
-        kernels::power(d_band.data() + first_bin, slots * bins_per_slot, d_power.data());
-        for (index slot = 0; slot < slots; ++slot) {
-            const float* bins = &d_power[slot * bins_per_slot];
-            d_power[slot] = std::accumulate(bins, bins + bins_per_slot, 0.0F);
-        }
-        level += kernels::sum(d_power.data(), slots) /
-                 static_cast<float>(std::min(slots, 2 * d_half_width / bins_per_slot));
-        ++searched;
-        average(d_power.data(), d_slots_per_band + skirt, top);
-        average(d_power.data(), d_slots_per_band, skirt);
-        std::copy_n(d_power.begin(), d_slots_per_band, &d_scores[band * d_slots_per_band]);
     }
-    // In noise the excess is Gaussian, with a variance of about one over the bins in the trapezium.
-    const float scale = static_cast<float>(searched) / (level + tiny);
+    // In noise the excess is Gaussian, with a variance of about one over the bins in a signal's width.
+    const float scale = searched / (floors + tiny);
     for (float& score : d_scores) {
-        const float excess = std::max(score * scale - 1, 0.0F);
-        score = static_cast<float>(d_bins_per_symbol_rate) * excess * excess;
+        const float excess = std::clamp(score * scale - 1, 0.0F, max_excess);
+        score = static_cast<float>(d_bins_per_symbol_rate) / 2 * excess * excess;
     }
 }
 

@@ -37,8 +37,10 @@ public:
 private:
     index bin_of_slot(index slot) const;
     bool is_searched(index band) const;
+    split without_tones(split spectrum);
     void gather_band(split spectrum, index band);
     float square_band(float* scores);
+    float weigh_band(float* scores);
     void score_squared_lines(split spectrum);
     void score_power(split spectrum);
 
@@ -51,6 +53,7 @@ private:
     index d_bands;
     index d_carrier;
     fft d_fft;
+    split_array d_cleaned;
     split_array d_band;
     split_array d_work;
     std::vector<float> d_power;

@@ -13,6 +13,7 @@ constexpr index parts_per_block = 8;
 constexpr double symbols_per_part = 32;
 constexpr index blocks_behind = 16;
 constexpr index blocks_ahead = 4;
+constexpr index window = blocks_behind + 1 + blocks_ahead;
 
 /// Gaussian noise never gets this far above its mean magnitude.
 constexpr float spike_ratio = 8;
@@ -21,11 +22,10 @@ constexpr float smallest_level = 1e-30F;
 /// The gain is left alone while it gives a level within this factor of 1.
 constexpr float level_range = 100;
 
-float median(float* values, index count)
-{
-    std::nth_element(values, values + count / 2, values + count);
-    return values[count / 2];
-}
+/// An offset counts if it is this many standard errors from zero.
+constexpr float significance = 4;
+
+float absolute(std::complex<float> value) { return std::abs(value.real()) + std::abs(value.imag()); }
 
 } // namespace
 
@@ -88,20 +88,28 @@ void conditioner::measure_block()
 
 std::complex<float> conditioner::offset_around(index block) const
 {
-    std::array<float, blocks_behind + 1 + blocks_ahead> re{};
-    std::array<float, blocks_behind + 1 + blocks_ahead> im{};
+    if (d_measures[block].level == 0) {
+        return 0;
+    }
+    std::array<std::complex<float>, window> means{};
     index count = 0;
     for (index other = block - blocks_behind; other <= block + blocks_ahead; ++other) {
         if (d_measures[other].level > 0) {
-            re[count] = d_measures[other].mean.real();
-            im[count++] = d_measures[other].mean.imag();
+            means[count++] = d_measures[other].mean;
         }
     }
-    // Over fewer blocks, the signal's own mean would be taken for an offset.
-    if (count <= blocks_ahead / 2 || d_measures[block].level == 0) {
-        return 0;
-    }
-    return { median(re.data(), count), median(im.data(), count) };
+    const auto median = [&](auto measure) {
+        std::array<float, window> values{};
+        std::transform(means.begin(), means.begin() + count, values.begin(), measure);
+        std::nth_element(values.begin(), values.begin() + count / 2, values.begin() + count);
+        return values[count / 2];
+    };
+    const std::complex<float> offset(median([](auto mean) { return mean.real(); }),
+                                     median([](auto mean) { return mean.imag(); }));
+    // The signal has a mean of its own, by chance, and that must stay.
+    const float spread = count > 2 ? median([&](auto mean) { return absolute(mean - offset); })
+                                   : d_measures[block].level / 16;
+    return absolute(offset) * std::sqrt(static_cast<float>(count)) > significance * spread ? offset : 0;
 }
 
 void conditioner::pass_block(split_tape& output)

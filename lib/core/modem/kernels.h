@@ -17,6 +17,8 @@ inline index place_of_maximum(const float* values, index count)
 {
     return std::find(values, values + count - 1, maximum(values, count)) - values;
 }
+/// out[i] is the sum of the i-th run of `run` values. `run` is a multiple of 4.
+void sum_runs(const float* values, index run, index count, float* out);
 /// The sum of |re| + |im|: a measure of level that cannot overflow as a power can.
 float absolute_sum(split values, index count);
 
@@ -31,8 +33,7 @@ void weigh(split in, const float* weights, std::complex<float> factor, index cou
 void derotate(split in, const float* cycles, index count, split out);
 /// out = (in - offset) * gain, or zero where |re| + |im| is not below `limit` (as NaN is not).
 void blank(split in, float limit, std::complex<float> offset, float gain, index count, split out);
-/// Scales down the values that stand more than `ratio` times above the mean magnitude.
-void clip_peaks(split in, float ratio, index count, split out);
+
 /// out = (in * scale)^2.
 void square(split in, float scale, index count, split out);
 /// Multiplies the angle by `order`, 2 or 4, which maps all points of BPSK or QPSK onto one.

@@ -4,6 +4,8 @@
 #include "core/modem/symbol_stream.h"
 #include "core/modem/waveform.h"
 
+#include <array>
+
 namespace gr::convcode::modem {
 
 /// Makes soft symbols of steady scale, and measures their signal-to-noise ratio.
@@ -21,10 +23,10 @@ public:
     double esn0_db() const;
 
 private:
-    struct sums {
-        float count = 0; ///< zero for silence
-        float values = 0;
-        float squares = 0;
+    /// Of one group; zero for silence.
+    struct moments {
+        float mean = 0;
+        float power = 0;
     };
 
     void measure_group(split values);
@@ -32,10 +34,10 @@ private:
     void measure_noise(const float* values);
 
     modulation d_modulation;
-    tape<sums> d_sums;
+    tape<moments> d_moments;
     index d_next_group = 0;
-    double d_weight = 0;
-    double d_fourth_moment = 0;
+    std::array<float, 64> d_kurtoses{}; ///< a ring, for the latest locked groups
+    index d_measured = 0;
 };
 
 } // namespace gr::convcode::modem

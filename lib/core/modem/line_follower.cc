@@ -11,6 +11,8 @@ constexpr float idle_score = 3;
 constexpr float entry_cost = 12;
 /// Noise gathers this much log-likelihood along a path less than once in 10^10 frames.
 constexpr double lock_evidence = 35;
+/// A change of more bins than this between frames is a step, not a drift.
+constexpr double step_bins = 4;
 
 index count_bins(const line_follower::settings& settings)
 {
@@ -21,13 +23,16 @@ index count_bins(const line_follower::settings& settings)
 
 line_follower::line_follower(const settings& settings)
     : d_settings(settings),
+      d_hop(settings.frame_size / 2),
       d_bins(count_bins(settings)),
       d_fft(settings.frame_size),
       d_windowed(settings.frame_size),
       d_transformed(settings.frame_size),
       d_spectra(2 * settings.lag + 1, std::vector<float>(d_bins)),
       d_ridge({ d_bins, d_bins == settings.frame_size, settings.lag, idle_score, entry_cost,
-                settings.move_costs })
+                settings.move_costs }),
+      d_drifted(1),
+      d_cycles(settings.frame_size)
 {
     // The alternating sign moves zero frequency to the middle of the spectrum.
     const auto size = static_cast<double>(settings.frame_size);
@@ -37,7 +42,45 @@ line_follower::line_follower(const settings& settings)
     }
 }
 
-void line_follower::push(split frame)
+void line_follower::run(split_tape& samples, index end, double drift)
+{
+    for (; (d_frames + 1) * d_hop <= end; ++d_frames) {
+        score_frame(without_drift(samples.at(first_needed()), drift));
+        if (d_frames >= d_settings.lag) {
+            decide_frame();
+        }
+    }
+}
+
+line_follower::estimate line_follower::at(index sample) const
+{
+    const index frame = sample / d_hop;
+    const double part = static_cast<double>(sample - frame * d_hop) / static_cast<double>(d_hop);
+    const double change = d_estimates[frame + 1].frequency - d_estimates[frame].frequency;
+    estimate nearest = d_estimates[part < 0.5 ? frame : frame + 1];
+    if (!d_estimates[frame + 1].steps) {
+        nearest.frequency = d_estimates[frame].frequency + part * change;
+    }
+    return nearest;
+}
+
+split line_follower::without_drift(split frame, double drift)
+{
+    const double frequency = wrap(d_drifted[d_frames - 1] + drift * static_cast<double>(d_hop));
+    d_drifted.append(frequency);
+    d_drifted.forget_before(d_frames - d_settings.lag - 1);
+    if (frequency == 0 && drift == 0) {
+        return frame;
+    }
+    for (int i = 0; i < static_cast<int>(d_cycles.size()); ++i) {
+        const auto time = static_cast<float>(i - static_cast<int>(d_hop));
+        d_cycles[i] = (static_cast<float>(frequency) + static_cast<float>(drift / 2) * time) * time;
+    }
+    kernels::derotate(frame, d_cycles.data(), d_fft.size(), d_windowed.data());
+    return d_windowed.data();
+}
+
+void line_follower::score_frame(split frame)
 {
     std::rotate(d_spectra.begin(), d_spectra.begin() + 1, d_spectra.end());
     std::vector<float>& power = d_spectra.back();
@@ -49,19 +92,33 @@ void line_follower::push(split frame)
         value *= scale;
     }
     d_ridge.push(power.data());
-
-    d_evidence = d_ridge.bin(0) == ridge_finder::none
-                     ? 0
-                     : d_evidence + spectrum(0)[d_ridge.bin(0)] - idle_score;
-    if (const auto guide = d_ridge.guide()) {
-        const double measured = (fit_line(*guide) - static_cast<double>(d_bins) / 2) /
-                                static_cast<double>(d_fft.size());
-        d_frequency =
-            d_bins == d_fft.size() ? d_frequency + wrap(measured - d_frequency) : measured;
-    }
 }
 
-bool line_follower::locked() const { return d_evidence > lock_evidence; }
+void line_follower::decide_frame()
+{
+    const bool present = d_ridge.bin(0) != ridge_finder::none;
+    d_evidence = present ? d_evidence + spectrum(0)[d_ridge.bin(0)] - idle_score : 0;
+    const index frame = d_estimates.end();
+    const double expected = d_frequency + d_drifted[frame] - d_drifted[frame - 1];
+    double snr = 0;
+    if (const auto guide = d_ridge.guide()) {
+        const peak line = fit_line(*guide);
+        const double frequency = (line.bin - static_cast<double>(d_bins) / 2) * bin_width() + d_drifted[frame];
+        d_frequency = d_bins == d_fft.size() ? d_frequency + wrap(frequency - d_frequency) : frequency;
+        snr = present ? line.snr : 0;
+    }
+    const bool steps = std::abs(wrap(d_frequency - expected)) > step_bins * bin_width();
+    d_estimates.append({ d_frequency, snr, snr >= d_settings.clear_snr, present && locked(), steps });
+}
+
+bool line_follower::locked() const
+{
+    double evidence = d_evidence;
+    for (index offset = 1; evidence <= lock_evidence && continues(offset - 1, offset); ++offset) {
+        evidence += spectrum(offset)[d_ridge.bin(offset)] - idle_score;
+    }
+    return evidence > lock_evidence;
+}
 
 const float* line_follower::spectrum(index offset) const
 {
@@ -90,11 +147,12 @@ bool line_follower::continues(index offset, index next) const
 }
 
 /// The line's bin at a frame, from a straight line through as many frames around it as it needs.
-double line_follower::fit_line(index centre) const
+line_follower::peak line_follower::fit_line(index centre) const
 {
     const peak middle = peak_at(centre);
     const auto bins = static_cast<double>(d_bins);
     double weight = middle.snr;
+    double frames = 1;
     double sum_t = 0;
     double sum_y = 0;
     double sum_ty = 0;
@@ -109,6 +167,7 @@ double line_follower::fit_line(index centre) const
                 const peak other = peak_at(offset);
                 const auto t = static_cast<double>(offset - centre);
                 const double y = bins * wrap((other.bin - middle.bin) / bins);
+                ++frames;
                 weight += other.snr;
                 sum_t += other.snr * t;
                 sum_y += other.snr * y;
@@ -117,7 +176,8 @@ double line_follower::fit_line(index centre) const
             }
         }
     }
-    return middle.bin + (sum_y * sum_tt - sum_ty * sum_t) / (weight * sum_tt - sum_t * sum_t);
+    const double shift = (sum_y * sum_tt - sum_ty * sum_t) / (weight * sum_tt - sum_t * sum_t);
+    return { middle.bin + shift, weight / frames };
 }
 
 } // namespace gr::convcode::modem

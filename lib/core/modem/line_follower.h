@@ -17,17 +17,32 @@ public:
         double max_frequency; ///< in cycles a sample; 0.5 allows any
         index lag;            ///< how many later frames are seen before a frame is decided
         kernels::move_costs move_costs;
+        float clear_snr; ///< from here on, frames of this length are enough to follow the line
         float wanted_snr; ///< frames are pooled until their signal-to-noise ratios add up to this
+    };
+
+    struct estimate {
+        double frequency = 0; ///< in cycles a sample; where there is no line, that of the nearest
+        double snr = 0; ///< of the line in a frame; zero if there is none
+        bool clear = false;
+        bool locked = false; ///< whether the line is too strong to be chance
+        bool steps = false; ///< whether it jumped since the frame before
     };
 
     explicit line_follower(const settings& settings);
 
-    void push(split frame);
+    /// Takes the frames that end by `end`. Frame t is centred on sample t * frame_size / 2.
+    ///
+    /// `drift`, in cycles a sample squared, is taken out of each frame so as not to smear the line.
+    void run(split_tape& samples, index end, double drift);
+    /// The first sample that run() will read again.
+    index first_needed() const { return (d_frames - 1) * d_hop; }
 
-    /// In cycles a sample, `lag` frames back. Where there is no line, that of the nearest one.
-    double frequency() const { return d_frequency; }
-    /// Whether that frame is part of a line too strong to be chance.
-    bool locked() const;
+    /// The line is known at the samples before this.
+    index end() const { return (d_estimates.end() - 1) * d_hop; }
+    estimate at(index sample) const;
+    double bin_width() const { return 1 / static_cast<double>(d_settings.frame_size); }
+    void forget_before(index sample) { d_estimates.forget_before(sample / d_hop); }
 
 private:
     struct peak {
@@ -35,12 +50,17 @@ private:
         double snr;
     };
 
+    split without_drift(split frame, double drift);
+    void score_frame(split frame);
+    void decide_frame();
     const float* spectrum(index offset) const;
     peak peak_at(index offset) const;
     bool continues(index offset, index next) const;
-    double fit_line(index centre) const;
+    peak fit_line(index centre) const;
+    bool locked() const;
 
     settings d_settings;
+    index d_hop;
     index d_bins;
     fft d_fft;
     std::vector<float> d_window;
@@ -48,8 +68,12 @@ private:
     split_array d_transformed;
     std::vector<std::vector<float>> d_spectra; ///< power over its mean, oldest first
     ridge_finder d_ridge;
+    tape<estimate> d_estimates;
+    tape<double> d_drifted; ///< the frequency that was taken out of each frame
+    std::vector<float> d_cycles;
+    index d_frames = 0;
     double d_frequency = 0;
-    double d_evidence = 0;
+    double d_evidence = 0; ///< gathered by the line up to the decided frame
 };
 
 } // namespace gr::convcode::modem

@@ -3,65 +3,112 @@
 
 #include "core/modem/pulse.h"
 
-#include <numeric>
+#include <array>
+#include <functional>
 
 namespace gr::convcode::modem {
 namespace {
 
-/// A change of more bins than this between frames is a step, not a drift.
-constexpr double step_bins = 4;
+/// Samples over which the frequency is taken to be steady.
+constexpr index stretch = 32;
+/// Samples that are derotated at a time.
+constexpr index batch = 4 * stretch;
+/// Frames 4 times as long show a steady line 4 times as well. With less than this, it is not steady.
+constexpr double steady_gain = 2;
+/// The same against a line that is not clear, whose strength is partly that of the noise it follows.
+constexpr double faint_gain = 1.3;
+/// The drift is measured over this many halves of the longest frame.
+constexpr index drift_steps = 9;
 
 } // namespace
 
 phase_tracker::phase_tracker(const settings& settings)
     : d_settings(settings),
-      d_hop(settings.follower.frame_size / 2),
-      d_follower(settings.follower),
+      d_followers(settings.followers.begin(), settings.followers.end()),
       d_smoother(settings.narrowest, settings.widest),
-      d_samples(d_hop),
-      d_cycles(d_hop),
-      d_derotated(d_hop)
+      d_samples(settings.followers.back().frame_size / 2),
+      d_derotated(batch),
+      d_recent(drift_steps + 1)
 {
 }
 
 void phase_tracker::run()
 {
-    // Frame t is centred on sample t * hop.
-    const index lag = d_settings.follower.lag;
-    for (; (d_frames + 1) * d_hop <= d_samples.end(); ++d_frames) {
-        const double before = d_follower.frequency();
-        d_follower.push(d_samples.at((d_frames - 1) * d_hop));
-        if (d_frames > lag) {
-            derotate_hop(d_frames - lag - 1, before, d_follower.frequency());
+    // In fixed steps, because the drift measured in one is used in the next.
+    line_follower& longest = d_followers.back();
+    const index step = d_settings.followers.back().frame_size / 2;
+    while (d_followed + step <= d_samples.end()) {
+        d_followed += step;
+        index known = d_followed;
+        for (line_follower& follower : d_followers) {
+            follower.run(d_samples, d_followed, &follower == &longest ? d_drift : 0);
+            follower.forget_before(d_next_sample);
+            known = std::min(known, follower.end());
+        }
+        while (d_next_sample + batch <= known) {
+            derotate_batch();
+        }
+        if (d_followers.size() > 1) {
+            measure_drift();
         }
     }
-    d_samples.forget_before((d_frames - lag - 2) * d_hop);
+    d_samples.forget_before(std::min(d_next_sample - d_settings.cell_size, longest.first_needed()));
     d_smoother.run(d_residues);
 }
 
-/// Makes the cells between two frames, at whose centres the line has the frequencies given.
-void phase_tracker::derotate_hop(index hop, double from, double to)
+/// The median slope, which passes over steps in frequency.
+void phase_tracker::measure_drift()
+{
+    std::rotate(d_recent.begin(), d_recent.begin() + 1, d_recent.end());
+    d_recent.back() = d_frequency;
+    std::array<double, drift_steps> changes{};
+    std::transform(d_recent.begin() + 1, d_recent.end(), d_recent.begin(), changes.begin(), std::minus());
+    std::nth_element(changes.begin(), changes.begin() + drift_steps / 2, changes.end());
+    d_drift = 2 * changes[drift_steps / 2] * d_followers.back().bin_width();
+}
+
+line_follower::estimate phase_tracker::choose_estimate(index sample) const
+{
+    // Longer frames are more exact, but blur a change; so they may not overrule a clear line.
+    line_follower::estimate choice;
+    double tolerance = 0;
+    bool locked = false;
+    for (const line_follower& follower : d_followers) {
+        const line_follower::estimate estimate = follower.at(sample);
+        const bool steady = estimate.snr >= steady_gain * choice.snr &&
+                            std::abs(wrap(estimate.frequency - choice.frequency)) < tolerance;
+        if (choice.clear ? steady : estimate.snr >= faint_gain * choice.snr) {
+            choice = estimate;
+            tolerance = follower.bin_width() / 2;
+        }
+        locked = locked || estimate.locked;
+    }
+    choice.locked = locked;
+    return choice;
+}
+
+void phase_tracker::derotate_batch()
 {
     const index size = d_settings.cell_size;
-    const index cells = d_hop / size;
-    const bool steps = std::abs(to - from) * static_cast<double>(2 * d_hop) > step_bins;
-    point* course = d_course.extend(cells);
-    for (index cell = 0; cell < cells; ++cell) {
-        const double part = static_cast<double>(cell) / static_cast<double>(cells);
-        const double frequency = from + (to - from) * (steps ? std::rint(part) : part);
-        const double advance = frequency * static_cast<double>(size);
-        course[cell] = { d_phase + advance / 2, frequency, d_follower.locked() };
-        fill_ramp(wrap(d_phase), frequency, size, &d_cycles[cell * size]);
-        d_phase += advance;
+    const bool circular = d_settings.followers.front().max_frequency >= 0.5;
+    std::array<float, batch> cycles{};
+    for (index first = 0; first < batch; first += stretch) {
+        const line_follower::estimate line = choose_estimate(d_next_sample + first + stretch / 2);
+        d_frequency = circular ? d_frequency + wrap(line.frequency - d_frequency) : line.frequency;
+        fill_ramp(wrap(d_phase), wrap(d_frequency), stretch, &cycles[first]);
+        const double advance = d_frequency * static_cast<double>(size);
+        for (index sample = 0; sample < stretch; sample += size) {
+            d_course.append({ d_phase + advance / 2, d_frequency, line.locked });
+            d_phase += advance;
+        }
     }
     const split derotated = d_derotated.data();
-    kernels::derotate(d_samples.at(hop * d_hop - size / 2), d_cycles.data(), d_hop, derotated);
-    const split sums = d_smoother.cells().extend(cells);
-    for (index cell = 0; cell < cells; ++cell) {
-        const split first = derotated + cell * size;
-        sums.re[cell] = std::accumulate(first.re, first.re + size, 0.0F);
-        sums.im[cell] = std::accumulate(first.im, first.im + size, 0.0F);
-    }
+    kernels::derotate(d_samples.at(d_next_sample - size / 2), cycles.data(), batch, derotated);
+    d_next_sample += batch;
+
+    const split sums = d_smoother.cells().extend(batch / size);
+    kernels::sum_runs(derotated.re, size, batch / size, sums.re);
+    kernels::sum_runs(derotated.im, size, batch / size, sums.im);
 }
 
 phase_tracker::point phase_tracker::operator[](index place) const

@@ -10,13 +10,14 @@ namespace gr::convcode::modem {
 /// both the carrier and the symbol clock, but looking ahead as well as back.
 ///
 /// It follows the line's frequency through a spectrogram, takes that out, and smooths the phase
-/// that remains. With no feedback there is no pull-in time and no bandwidth to choose.
+/// that remains. Spectrograms of several frame lengths compete: long frames find a weak line,
+/// short ones keep up with a fast one. With no feedback there is no pull-in time and no bandwidth to choose.
 class phase_tracker
 {
 public:
     struct settings {
-        line_follower::settings follower;
-        index cell_size; ///< samples for each point of the track; even, and divides half a frame
+        std::vector<line_follower::settings> followers; ///< each with frames 4 times the last's
+        index cell_size; ///< samples for each point of the track; even, and divides 32
         int narrowest;   ///< see phase_smoother
         int widest;
     };
@@ -40,18 +41,23 @@ public:
     void forget_before(index place);
 
 private:
-    void derotate_hop(index hop, double from, double to);
+    line_follower::estimate choose_estimate(index sample) const;
+    void derotate_batch();
+    void measure_drift();
 
     settings d_settings;
-    index d_hop;
-    line_follower d_follower;
+    std::vector<line_follower> d_followers;
     phase_smoother d_smoother;
     split_tape d_samples;
     tape<point> d_course; ///< what the frequency alone accounts for
     tape<double> d_residues;
-    std::vector<float> d_cycles;
+    
     split_array d_derotated;
-    index d_frames = 0;
+    index d_next_sample = 0;
+    double d_frequency = 0;
+    index d_followed = 0;
+    std::vector<double> d_recent; ///< the frequency after each of the last steps, oldest first
+    double d_drift = 0;
     double d_phase = 0;
 };
 

@@ -20,7 +20,7 @@ constexpr index fractions = 256;
 /// noise.
 phase_tracker::settings tracker_settings(double rate)
 {
-    return { { 256, max_clock_error * rate * decimation, 4, { 3, 8, 12 }, 300 }, cell_size, 2, 6 };
+    return { { { 256, max_clock_error * rate * decimation, 4, { 3, 8, 12 }, 7, 300 } }, cell_size, 2, 6 };
 }
 
 /// Cubic interpolation between the middle two of four samples.
