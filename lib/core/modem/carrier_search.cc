@@ -26,6 +26,8 @@ constexpr index tone_neighbours = 64;
 constexpr index tone_width = 4;
 /// A hump counts in full if its flanks are lower by this share.
 constexpr float full_contrast = 0.3F;
+/// Noise alone seldom scores this.
+constexpr float clear_score = 10;
 constexpr float max_excess = 1e6F;
 /// Bands 20 dB weaker than the strongest count for less: they hold its images and harmonics.
 constexpr float weak_band_level = 1e-4F;
@@ -110,7 +112,28 @@ carrier_search::carrier_search(
 {
 }
 
-index carrier_search::push(split spectrum)
+carrier_search::carriers carrier_search::push(const spectra& frames)
+{
+    // A clear signal that is where it was `stride` frames ago has been there in between. Power is
+    // cheap to score, and needs every frame to be exact.
+    score(frames.back());
+    const index slot = kernels::place_of_maximum(d_scores.data(), static_cast<index>(d_scores.size()));
+    const index before = std::exchange(d_strong_slot, d_scores[slot] > clear_score ? slot : ridge_finder::none);
+    const bool steady = d_evidence == evidence::squared_line && before != ridge_finder::none && d_strong_slot != ridge_finder::none && std::abs(slot - before) <= 1;
+    d_newest_scores = d_scores;
+    carriers found{};
+    for (index frame = 0; frame < stride; ++frame) {
+        if (frame == stride - 1) {
+            d_scores.swap(d_newest_scores);
+        } else if (!steady) {
+            score(frames[frame]);
+        }
+        found[frame] = decide();
+    }
+    return found;
+}
+
+void carrier_search::score(split spectrum)
 {
     spectrum = without_tones(spectrum);
     std::fill(d_scores.begin(), d_scores.end(), 0.0F);
@@ -119,6 +142,10 @@ index carrier_search::push(split spectrum)
     } else {
         score_power(spectrum);
     }
+    }
+
+index carrier_search::decide()
+{
     d_ridge.push(d_scores.data());
     if (const auto guide = d_ridge.guide()) {
         d_carrier = bin_of_slot(d_ridge.bin(*guide)) + bins_per_slot / 2;

@@ -4,6 +4,7 @@
 #include "core/modem/fft.h"
 #include "core/modem/ridge_finder.h"
 
+#include <array>
 #include <vector>
 
 namespace gr::convcode::modem {
@@ -15,8 +16,13 @@ namespace gr::convcode::modem {
 class carrier_search
 {
 public:
+    /// Frames that are searched together.
+    static constexpr index stride = 4;
     /// How many frames after the decided one were seen.
     static constexpr index lag = 6;
+
+    using spectra = std::array<split, stride>;
+    using carriers = std::array<index, stride>;
 
     enum class evidence {
         squared_line, ///< BPSK: its square has a line at twice the carrier. Noise of any colour has
@@ -31,12 +37,14 @@ public:
                    double bins_per_symbol_rate,
                    index band_size);
 
-    /// Takes the next spectrum, and returns the carrier's bin in the one `lag` frames earlier.
-    index push(split spectrum);
+    /// Takes the next spectra, and returns the carrier's bins in those `lag` frames earlier.
+    carriers push(const spectra& frames);
 
 private:
     index bin_of_slot(index slot) const;
     bool is_searched(index band) const;
+    void score(split spectrum);
+    index decide();
     split without_tones(split spectrum);
     void gather_band(split spectrum, index band);
     float square_band(float* scores);
@@ -52,12 +60,14 @@ private:
     index d_half_width;     ///< bins from the centre of a band to the far edge of any signal in it
     index d_bands;
     index d_carrier;
+    index d_strong_slot = ridge_finder::none; ///< where the newest frame had a clear signal
     fft d_fft;
     split_array d_cleaned;
     split_array d_band;
     split_array d_work;
     std::vector<float> d_power;
     std::vector<float> d_scores;
+    std::vector<float> d_newest_scores;
     std::vector<float> d_band_levels;
     ridge_finder d_ridge;
 };

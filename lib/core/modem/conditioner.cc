@@ -88,9 +88,6 @@ void conditioner::measure_block()
 
 std::complex<float> conditioner::offset_around(index block) const
 {
-    if (d_measures[block].level == 0) {
-        return 0;
-    }
     std::array<std::complex<float>, window> means{};
     index count = 0;
     for (index other = block - blocks_behind; other <= block + blocks_ahead; ++other) {
@@ -124,8 +121,14 @@ void conditioner::pass_block(split_tape& output)
         (level * d_gain > level_range || level * d_gain < 1 / level_range)) {
         d_gain = 1 / level;
     }
+    // The offset changes slowly, except that silence has none.
+    if (d_measures[block].level == 0) {
+        d_offset = 0;
+    } else if (block % blocks_ahead == 0 || d_measures[block - 1].level == 0) {
+        d_offset = offset_around(block);
+    }
     const index length = block_length(block);
-    kernels::blank(d_input.at(block * d_block_size), spike_ratio * level, offset_around(block),
+    kernels::blank(d_input.at(block * d_block_size), spike_ratio * level, d_offset,
                    d_gain, length, output.extend(length));
     d_input.forget_before(d_next_block * d_block_size);
     d_measures.forget_before(d_next_block - blocks_behind);

@@ -37,6 +37,7 @@ private:
     split_tape d_input;
     tape<measures> d_measures;
     index d_next_block = 0;
+    std::complex<float> d_offset;
     float d_gain = 1;
 };
 

@@ -36,6 +36,9 @@ HWY_INLINE float add_up(index count, const Term& term)
     const full_tag d;
     auto sums = hn::Zero(d);
     index i = 0;
+    for (const index n = lanes(d); i + 4 * n <= count; i += 4 * n) { // four at once hides the latency
+        sums = hn::Add(sums, hn::Add(hn::Add(term(d, i), term(d, i + n)), hn::Add(term(d, i + 2 * n), term(d, i + 3 * n))));
+    }
     for (; i + lanes(d) <= count; i += lanes(d)) {
         sums = hn::Add(sums, term(d, i));
     }
@@ -73,6 +76,17 @@ float maximum(const float* values, index count)
     return result;
 }
 
+index place_of_maximum(const float* values, index count)
+{
+    const full_tag d;
+    const float largest = maximum(values, count);
+    index i = 0;
+    while (i + lanes(d) < count && hn::AllFalse(d, hn::Eq(hn::LoadU(d, values + i), hn::Set(d, largest)))) {
+        i += lanes(d);
+    }
+    return std::find(values + i, values + count - 1, largest) - values;
+}
+
 void sum_runs(const float* values, index run, index count, float* out)
 {
     for (index i = 0; i < count; ++i) {
@@ -96,6 +110,29 @@ void deinterleave(const float* in, index count, split out)
         complex_vector<decltype(d)> z{};
         hn::LoadInterleaved2(d, in + 2 * i, z.re, z.im);
         z.store(out + i);
+    });
+}
+
+void interpolate(split in, float first, float step, index count, split out)
+{
+    // Lagrange's cubic through the samples at -1, 0, 1 and 2.
+    const auto cubic = [](auto d, const float* samples, auto whole, auto x) HWY_ATTR {
+        const auto before = hn::GatherIndex(d, samples - 1, whole);
+        const auto here = hn::GatherIndex(d, samples, whole);
+        const auto next = hn::GatherIndex(d, samples + 1, whole);
+        const auto after = hn::GatherIndex(d, samples + 2, whole);
+        const auto slope = hn::Sub(next, here);
+        const auto bend = hn::Sub(slope, hn::Sub(here, before));
+        const auto twist = hn::Sub(hn::Sub(hn::Sub(after, next), slope), bend);
+        const auto third = hn::MulAdd(hn::MulAdd(x, hn::Set(d, 1.0F / 3), hn::Set(d, 1.0F / 3)), twist, bend);
+        return hn::MulAdd(x, hn::MulAdd(hn::MulAdd(x, hn::Set(d, 0.5F), hn::Set(d, -0.5F)), third, slope), here);
+    };
+    for_each(count, [=](auto d, index i) HWY_ATTR {
+        const auto place = hn::MulAdd(hn::Iota(d, static_cast<float>(i)), hn::Set(d, step), hn::Set(d, first));
+        const auto whole = hn::ConvertTo(hn::RebindToSigned<decltype(d)>(), place);
+        const auto x = hn::Sub(place, hn::ConvertTo(d, whole));
+        hn::StoreU(cubic(d, in.re, whole, x), d, out.re + i);
+        hn::StoreU(cubic(d, in.im, whole, x), d, out.im + i);
     });
 }
 
@@ -210,7 +247,9 @@ HWY_EXPORT(angle);
 HWY_EXPORT(weigh);
 HWY_EXPORT(derotate);
 HWY_EXPORT(blank);
+HWY_EXPORT(place_of_maximum);
 HWY_EXPORT(sum_runs);
+HWY_EXPORT(interpolate);
 HWY_EXPORT(square);
 HWY_EXPORT(strip_modulation);
 HWY_EXPORT(smooth);
@@ -229,6 +268,11 @@ float maximum(const float* values, index count)
     return HWY_DYNAMIC_DISPATCH(maximum)(values, count);
 }
 
+index place_of_maximum(const float* values, index count)
+{
+    return HWY_DYNAMIC_DISPATCH(place_of_maximum)(values, count);
+}
+
 void sum_runs(const float* values, index run, index count, float* out)
 {
     HWY_DYNAMIC_DISPATCH(sum_runs)(values, run, count, out);
@@ -242,6 +286,11 @@ float absolute_sum(split values, index count)
 void deinterleave(const float* in, index count, split out)
 {
     HWY_DYNAMIC_DISPATCH(deinterleave)(in, count, out);
+}
+
+void interpolate(split in, float first, float step, index count, split out)
+{
+    HWY_DYNAMIC_DISPATCH(interpolate)(in, first, step, count, out);
 }
 
 void power(split in, index count, float* out) { HWY_DYNAMIC_DISPATCH(power)(in, count, out); }

@@ -13,16 +13,16 @@ namespace gr::convcode::modem::kernels {
 float sum(const float* values, index count);
 float dot(const float* a, const float* b, index count);
 float maximum(const float* values, index count);
-inline index place_of_maximum(const float* values, index count)
-{
-    return std::find(values, values + count - 1, maximum(values, count)) - values;
-}
+/// The first place of the largest value.
+index place_of_maximum(const float* values, index count);
 /// out[i] is the sum of the i-th run of `run` values. `run` is a multiple of 4.
 void sum_runs(const float* values, index run, index count, float* out);
 /// The sum of |re| + |im|: a measure of level that cannot overflow as a power can.
 float absolute_sum(split values, index count);
 
 void deinterleave(const float* in, index count, split out);
+/// out[i] = in[first + i * step], by cubic interpolation. Reads 1 value before and 2 after.
+void interpolate(split in, float first, float step, index count, split out);
 /// out = |in|^2.
 void power(split in, index count, float* out);
 /// The angle in cycles, from -0.5 to 0.5.

@@ -130,8 +130,8 @@ line_follower::peak line_follower::peak_at(index offset) const
     // Under a Hann window, three magnitudes give a tone's place between bins exactly.
     const index bin = d_ridge.bin(offset);
     const float* power = spectrum(offset);
-    const double below = std::sqrt(power[(bin + d_bins - 1) % d_bins]);
-    const double above = std::sqrt(power[(bin + 1) % d_bins]);
+    const double below = std::sqrt(power[bin == 0 ? d_bins - 1 : bin - 1]);
+    const double above = std::sqrt(power[bin == d_bins - 1 ? 0 : bin + 1]);
     const double shift = 2 * (above - below) / (below + 2 * std::sqrt(power[bin]) + above + tiny);
     return { static_cast<double>(bin) + shift, power[bin] + tiny };
 }

@@ -2,6 +2,7 @@
 #include "core/modem/ridge_finder.h"
 
 #include <cstdlib>
+#include <utility>
 
 namespace gr::convcode::modem {
 namespace {
@@ -39,9 +40,13 @@ void ridge_finder::push(const float* scores)
     next.best_bin = kernels::place_of_maximum(metrics, bins);
     next.best_metric = metrics[next.best_bin];
 
+    std::rotate(d_path.begin(), d_path.begin() + 1, d_path.end());
     d_path.back() = next.best_metric > next.idle_metric ? next.best_bin : none;
     for (std::size_t frame = d_path.size() - 1; frame > 0; --frame) {
-        d_path[frame - 1] = previous_bin(d_rows[frame - 1], d_path[frame]);
+        const index bin = previous_bin(d_rows[frame - 1], d_path[frame]);
+        if (std::exchange(d_path[frame - 1], bin) == bin) {
+            break; // it has joined the last frame's path
+        }
     }
     d_frames_since_line = bin(0) == none ? d_frames_since_line + 1 : 0;
 }
@@ -58,7 +63,9 @@ index ridge_finder::previous_bin(const row& previous, index bin) const
         const float metric = previous.metrics[margin + bin + move] - cost;
         if (metric > best) {
             best = metric;
-            choice = (bin + move + d_settings.bins) % d_settings.bins;
+            choice = bin + move;
+            choice += choice < 0 ? d_settings.bins : 0;
+            choice -= choice >= d_settings.bins ? d_settings.bins : 0;
         }
     }
     return choice;

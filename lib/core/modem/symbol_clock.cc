@@ -3,6 +3,8 @@
 
 #include "core/modem/pulse.h"
 
+#include <array>
+
 namespace gr::convcode::modem {
 namespace {
 
@@ -14,20 +16,13 @@ constexpr index taps = 2 * decimation;
 constexpr index batch = 16;
 constexpr index cell_size = 4;
 constexpr index samples_per_cell = cell_size * decimation;
-constexpr index fractions = 256;
+
 
 /// At the threshold of a rate-1/2 code, the line needs some 2,000 symbols to stand 12 dB above the
 /// noise.
 phase_tracker::settings tracker_settings(double rate)
 {
     return { { { 256, max_clock_error * rate * decimation, 4, { 3, 8, 12 }, 7, 300 } }, cell_size, 2, 6 };
-}
-
-/// Cubic interpolation between the middle two of four samples.
-std::array<float, 4> lagrange_taps(float x)
-{
-    return { -x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2,
-             -(x + 1) * x * (x - 2) / 2, (x + 1) * x * (x - 1) / 6 };
 }
 
 } // namespace
@@ -52,9 +47,6 @@ symbol_clock::symbol_clock(double samples_per_symbol, bool level_noise)
         const std::complex<float> tap = window(i) * (clock(i) - mean);
         d_taps.data().re[i] = tap.real();
         d_taps.data().im[i] = tap.imag();
-    }
-    for (index i = 0; i < fractions; ++i) {
-        d_interpolator.push_back(lagrange_taps((static_cast<float>(i) + 0.5F) / fractions));
     }
 }
 
@@ -103,18 +95,10 @@ void symbol_clock::sample_cell(split_tape& baseband, symbol_stream& symbols)
     const double first = (std::ceil(from) - from) * period;
 
     const index start = d_next_cell * samples_per_cell;
-    const split samples = baseband.at(start - 1);
-    const split values = symbols.values.extend(count);
+    kernels::interpolate(baseband.at(start), static_cast<float>(first), static_cast<float>(period), count, symbols.values.extend(count));
     double* places = symbols.places.extend(count);
-    for (index i = 0; i < count; ++i) {
-        const double offset = first + period * static_cast<double>(i);
-        const auto fine = static_cast<std::size_t>(static_cast<int>(offset * fractions));
-        const std::array<float, 4>& tap = d_interpolator[fine % fractions];
-        const float* re = samples.re + fine / fractions;
-        const float* im = samples.im + fine / fractions;
-        values.re[i] = (re[0] * tap[0] + re[1] * tap[1]) + (re[2] * tap[2] + re[3] * tap[3]);
-        values.im[i] = (im[0] * tap[0] + im[1] * tap[1]) + (im[2] * tap[2] + im[3] * tap[3]);
-        places[i] = static_cast<double>(start) + offset;
+    for (int i = 0; i < static_cast<int>(count); ++i) {
+        places[i] = static_cast<double>(start) + first + period * i;
     }
     if (symbols.notes.end() * symbol_stream::group < symbols.values.end()) {
         const phase_tracker::point point = d_tracker[d_next_cell];

@@ -4,7 +4,7 @@
 #include "core/modem/phase_tracker.h"
 #include "core/modem/symbol_stream.h"
 
-#include <array>
+#include <vector>
 
 namespace gr::convcode::modem {
 
@@ -29,7 +29,7 @@ private:
     phase_tracker d_tracker;
     split_array d_taps; ///< a window times the nominal clock
     std::vector<float> d_power;
-    std::vector<std::array<float, 4>> d_interpolator;
+    
     index d_line_samples = 0;
     index d_next_cell = 0;
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
@@ -49,7 +50,7 @@ public:
     void forget_before(index place)
     {
         place = std::min(place, d_end);
-        if (place - d_first > d_end - place) { // so that an item is moved once on average
+        if (place - d_first > 3 * (d_end - place)) { // so that few items are ever moved
             std::copy(at(place), at(d_end), d_items.data());
             d_first = place;
         }
@@ -91,16 +92,21 @@ inline void clear(split values, index count)
 class split_array
 {
 public:
-    explicit split_array(index size) : d_stride(size + skew), d_values(2 * d_stride) {}
+    explicit split_array(index size) : d_stride(size / line + 1), d_lines(2 * d_stride) {}
 
-    split data() { return { d_values.data(), d_values.data() + d_stride }; }
+    split data() { return { start(0), start(d_stride) }; }
 
 private:
-    /// Keeps the two halves of a power-of-two array out of the same cache sets.
-    static constexpr index skew = 16;
+    static constexpr index line = 16;
+    struct alignas(line * sizeof(float)) cache_line {
+        std::array<float, line> values;
+    };
 
+    float* start(index first_line) { return reinterpret_cast<float*>(d_lines.data() + first_line); }
+
+    /// One line more than needed keeps the halves of a power-of-two array out of the same cache sets.
     index d_stride;
-    std::vector<float> d_values;
+    std::vector<cache_line> d_lines;
 };
 
 /// A tape of complex values.

@@ -48,7 +48,7 @@ tuner::tuner(const settings& settings)
       d_symbols_per_frame(static_cast<double>(d_forward.size()) / decimated_ratio(settings)),
       d_inverse(power_of_two_from(min_baseband_samples_per_symbol * d_symbols_per_frame)),
       d_samples_per_symbol(static_cast<double>(d_inverse.size()) / d_symbols_per_frame),
-      d_spectra(settings.search ? carrier_search::lag + 1 : 1, split_array(d_forward.size())),
+      d_spectra(settings.search ? carrier_search::lag + carrier_search::stride : 1, split_array(d_forward.size())),
       d_passband(d_inverse.size()),
       d_filtered(d_inverse.size()),
       d_samples(guard(d_forward)),
@@ -117,17 +117,34 @@ void tuner::forget_tunings_before(double place)
 
 void tuner::run_frames()
 {
-    const auto ring = static_cast<index>(d_spectra.size());
+    
     while ((d_frames + 1) * hop(d_forward) + guard(d_forward) <= d_samples.end()) {
-        const split spectrum = d_spectra[d_frames % ring].data();
-        d_forward.forward(d_samples.at(d_frames * hop(d_forward) - guard(d_forward)), spectrum);
-        const index carrier = d_search ? d_search->push(spectrum) : 0;
-        if (++d_frames >= ring) {
-            filter_frame(d_spectra[d_frames % ring].data(), carrier);
-            record_tuning(carrier);
+        d_forward.forward(d_samples.at(d_frames * hop(d_forward) - guard(d_forward)), spectrum(d_frames));
+        ++d_frames;
+        if (!d_search) {
+            filter_frame(spectrum(d_frames - 1), 0);
+        } else if (d_frames % carrier_search::stride == 0) {
+            search_frames(d_frames - carrier_search::stride);
         }
     }
     d_samples.forget_before(d_frames * hop(d_forward) - guard(d_forward));
+}
+
+split tuner::spectrum(index frame) { return d_spectra[frame % d_spectra.size()].data(); }
+
+void tuner::search_frames(index first)
+{
+    carrier_search::spectra frames{};
+    for (index i = 0; i < carrier_search::stride; ++i) {
+        frames[i] = spectrum(first + i);
+    }
+    index frame = first - carrier_search::lag;
+    for (const index carrier : d_search->push(frames)) {
+        if (frame >= 0) {
+            filter_frame(spectrum(frame), carrier);
+        }
+        ++frame;
+    }
 }
 
 void tuner::filter_frame(split spectrum, index carrier)
@@ -144,6 +161,7 @@ void tuner::filter_frame(split spectrum, index carrier)
     kernels::weigh(bins + half, d_response.data() + half, mixer, half, d_passband.data());
     d_inverse.inverse(d_passband.data(), d_filtered.data());
     copy(d_filtered.data() + guard(d_inverse), hop(d_inverse), d_baseband.extend(hop(d_inverse)));
+    record_tuning(carrier);
 }
 
 void tuner::record_tuning(index carrier)

@@ -55,6 +55,8 @@ public:
 
 private:
     void run_frames();
+    split spectrum(index frame);
+    void search_frames(index first);
     void filter_frame(split spectrum, index carrier);
     void record_tuning(index carrier);
 
