@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/modem/receiver.h"
 
-#include "core/modem/pulse.h"
+#include <cmath>
+#include <utility>
 
 namespace gr::convcode::modem {
 namespace {
@@ -11,8 +12,10 @@ constexpr double max_real_samples_per_symbol = 2048;
 /// Samples taken at a time, few enough to stay in the cache from stage to stage.
 constexpr index batch = 4096;
 /// The filter before the discriminator passes FSK of a modulation index up to 1.
-constexpr double fsk_bandwidth = 1.5;
+constexpr double fsk_bandwidth = 1.15;
 constexpr double fsk_rolloff = 0.3;
+/// FSK pulses are smoothed rectangles, which a filter with wide skirts matches best.
+constexpr double min_nrz_rolloff = 0.5;
 
 std::optional<tuner> make_fsk_tuner(const waveform& waveform, bool real_input)
 {
@@ -28,7 +31,7 @@ tuner make_tuner(const waveform& waveform, bool real_input, const std::optional<
     if (waveform.modulation() == modulation::nrz) {
         const double ratio =
             fsk_tuner ? fsk_tuner->samples_per_symbol() : waveform.samples_per_symbol();
-        return tuner({ ratio, true, std::nullopt, 1, waveform.rolloff() });
+        return tuner({ ratio, true, std::nullopt, 1, std::max(waveform.rolloff(), min_nrz_rolloff) });
     }
     if (real_input) {
         waveform.limit_samples_per_symbol(max_real_samples_per_symbol, "real input");
@@ -128,20 +131,19 @@ void receiver::discriminate()
 {
     split_tape& baseband = d_fsk_tuner->baseband();
     const index count = baseband.end() - d_discriminated;
-    const split in = baseband.at(d_discriminated - 1);
+    const split in = baseband.at(d_discriminated);
     const split out = d_tuner.extend(count);
     for (index i = 0; i < count; ++i) {
-        out.re[i] = in.re[i + 1] * in.re[i] + in.im[i + 1] * in.im[i];
-        out.im[i] = in.im[i + 1] * in.re[i] - in.re[i + 1] * in.im[i];
+        out.re[i] = in.re[i] * in.re[i - 1] + in.im[i] * in.im[i - 1];
+        out.im[i] = in.im[i] * in.re[i - 1] - in.re[i] * in.im[i - 1];
     }
-    for (index i = 0; i < count; ++i, ++d_discriminated) {
-        const tuner::tuning tuning = d_fsk_tuner->tuning_at(static_cast<double>(d_discriminated));
-        const bool silent = out.re[i] == 0 && out.im[i] == 0;
-        out.re[i] = silent ? 0
-                           : static_cast<float>(std::atan2(out.im[i], out.re[i]) / (2 * pi) +
-                                                tuning.frequency);
-        out.im[i] = 0;
+    kernels::angle(out, count, out.re);
+    // Clicks happen where the signal is faint, so weighing by its magnitude takes their edge off.
+    kernels::power(in, count, out.im);
+    for (index i = 0; i < count; ++i) {
+        out.re[i] *= std::sqrt(std::exchange(out.im[i], 0.0F));
     }
+    d_discriminated += count;
     baseband.forget_before(d_discriminated - 1);
     d_fsk_tuner->forget_tunings_before(static_cast<double>(d_discriminated));
 }

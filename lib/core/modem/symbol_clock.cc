@@ -27,9 +27,9 @@ phase_tracker::settings tracker_settings(double rate)
 
 } // namespace
 
-symbol_clock::symbol_clock(double samples_per_symbol, bool level_noise)
+symbol_clock::symbol_clock(double samples_per_symbol, bool fm_audio)
     : d_rate(1 / samples_per_symbol),
-      d_level_noise(level_noise),
+      d_fm_audio(fm_audio),
       d_tracker(tracker_settings(d_rate)),
       d_taps(taps),
       d_power((batch + 1) * decimation)
@@ -67,9 +67,11 @@ void symbol_clock::extract_line(split_tape& baseband)
 {
     const auto samples = static_cast<index>(d_power.size());
     kernels::power(baseband.at((d_line_samples - 1) * decimation), samples, d_power.data());
-    const float gain =
-        d_level_noise ? static_cast<float>(samples) / (kernels::sum(d_power.data(), samples) + tiny)
-                      : 1;
+    float gain = 1;
+    if (d_fm_audio) {
+        std::transform(d_power.begin(), d_power.end(), d_power.begin(), [](float power) { return std::sqrt(power); });
+        gain = static_cast<float>(samples) / (kernels::sum(d_power.data(), samples) + tiny);
+    }
     const split line = d_tracker.extend(batch);
     for (index i = 0; i < batch; ++i) {
         line.re[i] = gain * kernels::dot(&d_power[i * decimation], d_taps.data().re, taps);

@@ -15,8 +15,9 @@ namespace gr::convcode::modem {
 class symbol_clock
 {
 public:
-    /// `level_noise` is for FM audio, in which noise is louder than the signal.
-    symbol_clock(double samples_per_symbol, bool level_noise);
+    /// In `fm_audio`, noise is louder than the signal, comes in clicks, and the pulses have little
+    /// skirt. There the levelled magnitude has a line 2 to 10 dB clearer than the power's.
+    symbol_clock(double samples_per_symbol, bool fm_audio);
 
     void run(split_tape& baseband, symbol_stream& symbols);
 
@@ -25,7 +26,7 @@ private:
     void sample_cell(split_tape& baseband, symbol_stream& symbols);
 
     double d_rate; ///< nominal symbols a sample
-    bool d_level_noise;
+    bool d_fm_audio;
     phase_tracker d_tracker;
     split_array d_taps; ///< a window times the nominal clock
     std::vector<float> d_power;

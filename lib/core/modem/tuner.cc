@@ -10,8 +10,8 @@ namespace {
 /// it.
 constexpr double decimated_samples_per_symbol = 16;
 constexpr double min_symbols_per_frame = 192;
-/// With fewer, the symbol clock's line in the signal's power would alias.
-constexpr double min_baseband_samples_per_symbol = 3;
+/// With fewer, the symbol clock's line and its second harmonic would alias onto each other.
+constexpr double min_baseband_samples_per_symbol = 3.2;
 /// A move of this many symbol rates is a new signal, not a drift.
 constexpr double jump = 0.25;
 
