@@ -8,17 +8,17 @@
 
 namespace gr::convcode {
 
-/// Whether a block has read all that its first input will ever hold.
+/// Whether a block has read all that an input will ever hold.
 ///
 /// A block that holds items back asks for no input in forecast() once this is true, so that the
 /// scheduler calls it again and it can flush.
-inline bool input_has_ended(const gr::block& block)
+inline bool input_has_ended(const gr::block& block, int port = 0)
 {
     const gr::block_detail_sptr detail = block.detail();
     if (!detail) {
         return false;
     }
-    const gr::buffer_reader_sptr input = detail->input(0);
+    const gr::buffer_reader_sptr input = detail->input(port);
     const gr::thread::scoped_lock lock(*input->mutex());
     return input->done() && input->items_available() == 0;
 }

@@ -19,9 +19,19 @@ phase_tracker::settings settings_for(modulation modulation)
 {
     const kernels::move_costs moves{ 1.5F, 4, 7 };
     if (modulation == modulation::qpsk) {
-        return { { { 128, 0.5, 2, moves, 10, 50 }, { 512, 0.5, 8, moves, 7, wanted_snr }, { 2048, 0.5, 3, moves, 7, wanted_snr } }, 16, 1, 6 };
+        return { { { 128, 0.5, 2, moves, 10, 50 },
+                   { 512, 0.5, 8, moves, 7, wanted_snr },
+                   { 2048, 0.5, 3, moves, 7, wanted_snr } },
+                 16,
+                 1,
+                 6 };
     }
-    return { { { 64, 0.5, 2, moves, 10, 50 }, { 256, 0.5, 8, moves, 7, wanted_snr }, { 1024, 0.5, 4, moves, 7, wanted_snr } }, 8, 1, 6 };
+    return { { { 64, 0.5, 2, moves, 10, 50 },
+               { 256, 0.5, 8, moves, 7, wanted_snr },
+               { 1024, 0.5, 4, moves, 7, wanted_snr } },
+             8,
+             1,
+             6 };
 }
 
 } // namespace

@@ -29,7 +29,7 @@ constexpr float full_contrast = 0.3F;
 /// Noise alone seldom scores this.
 constexpr float clear_score = 10;
 constexpr float max_excess = 1e6F;
-/// Bands 20 dB weaker than the strongest count for less: they hold its images and harmonics.
+/// Bands 20 dB weaker than a clear signal count for less: they hold its images and harmonics.
 constexpr float weak_band_level = 1e-4F;
 
 double signal_half_width(carrier_search::evidence evidence)
@@ -53,7 +53,8 @@ index count_bands(bool real, index spectrum_size, index bins_per_band)
 void apply_hann_window(const float* bins, index size, float* out)
 {
     for (index i = 0; i < size; ++i) {
-        out[i] = (2 * bins[i] - bins[(i - 1) & (size - 1)] - bins[(i + 1) & (size - 1)]) / std::sqrt(6.0F);
+        out[i] = (2 * bins[i] - bins[(i - 1) & (size - 1)] - bins[(i + 1) & (size - 1)]) /
+                 std::sqrt(6.0F);
     }
 }
 
@@ -97,8 +98,10 @@ carrier_search::carrier_search(
       d_bins_per_symbol_rate(bins_per_symbol_rate),
       d_slots_per_band(
           round_up(band_width * bins_per_symbol_rate / bins_per_slot, 2 * slots_per_group)),
-      d_half_width(std::min(
-          round_up((band_width / 2 + signal_half_width(evidence)) * bins_per_symbol_rate, bins_per_slot), spectrum_size / 2)),
+      d_half_width(
+          std::min(round_up((band_width / 2 + signal_half_width(evidence)) * bins_per_symbol_rate,
+                            bins_per_slot),
+                   spectrum_size / 2)),
       d_bands(count_bands(real, spectrum_size, d_slots_per_band * bins_per_slot)),
       d_carrier(real ? spectrum_size / 4 : 0),
       d_fft(band_size),
@@ -117,9 +120,12 @@ carrier_search::carriers carrier_search::push(const spectra& frames)
     // A clear signal that is where it was `stride` frames ago has been there in between. Power is
     // cheap to score, and needs every frame to be exact.
     score(frames.back());
-    const index slot = kernels::place_of_maximum(d_scores.data(), static_cast<index>(d_scores.size()));
-    const index before = std::exchange(d_strong_slot, d_scores[slot] > clear_score ? slot : ridge_finder::none);
-    const bool steady = d_evidence == evidence::squared_line && before != ridge_finder::none && d_strong_slot != ridge_finder::none && std::abs(slot - before) <= 1;
+    const index slot =
+        kernels::place_of_maximum(d_scores.data(), static_cast<index>(d_scores.size()));
+    const index before =
+        std::exchange(d_strong_slot, d_scores[slot] > clear_score ? slot : ridge_finder::none);
+    const bool steady = d_evidence == evidence::squared_line && before != ridge_finder::none &&
+                        d_strong_slot != ridge_finder::none && std::abs(slot - before) <= 1;
     d_newest_scores = d_scores;
     carriers found{};
     for (index frame = 0; frame < stride; ++frame) {
@@ -142,7 +148,7 @@ void carrier_search::score(split spectrum)
     } else {
         score_power(spectrum);
     }
-    }
+}
 
 index carrier_search::decide()
 {
@@ -166,8 +172,9 @@ bool carrier_search::is_searched(index band) const
             bin_of_slot((band + 1) * d_slots_per_band) > d_carrier - range);
 }
 
-/// A tone's square is a line too, and a strong tone leaks over a whole band. So a spectrum with tones
-/// is given a Hann window, which costs some sensitivity but gathers each tone for cutting out.
+/// A tone's square is a line too, and a strong tone leaks over a whole band. So a spectrum with
+/// tones is given a Hann window, which costs some sensitivity but gathers each tone for cutting
+/// out.
 split carrier_search::without_tones(split spectrum)
 {
     const split cleaned = d_cleaned.data();
@@ -175,7 +182,8 @@ split carrier_search::without_tones(split spectrum)
     kernels::power(spectrum, d_spectrum_size, d_power.data());
     for (index first = 0; first < d_spectrum_size; first += tone_neighbours) {
         const float* power = &d_power[first];
-        if (kernels::maximum(power, tone_neighbours) <= tone_share * kernels::sum(power, tone_neighbours)) {
+        if (kernels::maximum(power, tone_neighbours) <=
+            tone_share * kernels::sum(power, tone_neighbours)) {
             continue;
         }
         if (!std::exchange(windowed, true)) {
@@ -229,14 +237,17 @@ float carrier_search::square_band(float* scores)
 
 void carrier_search::score_squared_lines(split spectrum)
 {
+    float weak = tiny;
     for (index band = 0; band < d_bands; ++band) {
-        d_band_levels[band] = 0;
         if (is_searched(band)) {
+            float* scores = &d_scores[band * d_slots_per_band];
             gather_band(spectrum, band);
-            d_band_levels[band] = square_band(&d_scores[band * d_slots_per_band]);
+            d_band_levels[band] = square_band(scores);
+            if (kernels::maximum(scores, d_slots_per_band) > 2 * clear_score) {
+                weak = std::max(weak, weak_band_level * d_band_levels[band]);
+            }
         }
     }
-    const float weak = weak_band_level * kernels::maximum(d_band_levels.data(), d_bands) + tiny;
     for (index band = 0; band < d_bands; ++band) {
         const float weight = d_band_levels[band] / (d_band_levels[band] + weak);
         for (index slot = band * d_slots_per_band; slot < (band + 1) * d_slots_per_band; ++slot) {
@@ -248,13 +259,16 @@ void carrier_search::score_squared_lines(split spectrum)
 /// Scores each slot of the gathered band by the power in a signal's width; returns the least.
 float carrier_search::weigh_band(float* scores)
 {
-    const auto in_slots = [&](double width) { return 2 * std::lround(width * d_bins_per_symbol_rate / 2 / bins_per_slot); };
+    const auto in_slots = [&](double width) {
+        return 2 * std::lround(width * d_bins_per_symbol_rate / 2 / bins_per_slot);
+    };
     const index top = in_slots(1);
     const index flank = in_slots(flank_width);
     const index gap = in_slots(flank_width / 2); // between the top's end and a flank
     const index reach = top / 2 + gap + flank;
     const index slots = d_slots_per_band + 2 * reach;
-    kernels::power(d_band.data() + (d_fft.size() - (slots - 2) * bins_per_slot) / 2, slots * bins_per_slot, d_power.data());
+    kernels::power(d_band.data() + (d_fft.size() - (slots - 2) * bins_per_slot) / 2,
+                   slots * bins_per_slot, d_power.data());
     kernels::sum_runs(d_power.data(), bins_per_slot, slots, d_power.data());
 
     // Two moving averages make a trapezium, which is close to the signal's spectrum.
@@ -264,7 +278,8 @@ float carrier_search::weigh_band(float* scores)
     average(flanks + gap + flank / 2, d_slots_per_band, top, humps);
     for (index slot = 0; slot < d_slots_per_band; ++slot) {
         // A slope, or the edge of a neighbouring signal, is high on one side and does not count.
-        const float side = std::max(flanks[slot], flanks[slot + 2 * reach - flank]) / (humps[slot] + tiny);
+        const float side =
+            std::max(flanks[slot], flanks[slot + 2 * reach - flank]) / (humps[slot] + tiny);
         scores[slot] = humps[slot] * std::clamp((1 - side) / full_contrast, 0.0F, 1.0F);
     }
     return *std::min_element(humps, humps + d_slots_per_band);
@@ -281,7 +296,8 @@ void carrier_search::score_power(split spectrum)
             ++searched;
         }
     }
-    // In noise the excess is Gaussian, with a variance of about one over the bins in a signal's width.
+    // In noise the excess is Gaussian, with a variance of about one over the bins in a signal's
+    // width.
     const float scale = searched / (floors + tiny);
     for (float& score : d_scores) {
         const float excess = std::clamp(score * scale - 1, 0.0F, max_excess);

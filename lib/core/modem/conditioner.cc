@@ -25,12 +25,16 @@ constexpr float level_range = 100;
 /// An offset counts if it is this many standard errors from zero.
 constexpr float significance = 4;
 
-float absolute(std::complex<float> value) { return std::abs(value.real()) + std::abs(value.imag()); }
+float absolute(std::complex<float> value)
+{
+    return std::abs(value.real()) + std::abs(value.imag());
+}
 
 } // namespace
 
-conditioner::conditioner(double samples_per_symbol)
+conditioner::conditioner(double samples_per_symbol, bool fm_audio)
     : d_block_size(parts_per_block * std::lround(symbols_per_part * samples_per_symbol)),
+      d_follows_offset(!fm_audio),
       d_measures(blocks_behind)
 {
 }
@@ -106,7 +110,8 @@ std::complex<float> conditioner::offset_around(index block) const
     // The signal has a mean of its own, by chance, and that must stay.
     const float spread = count > 2 ? median([&](auto mean) { return absolute(mean - offset); })
                                    : d_measures[block].level / 16;
-    return absolute(offset) * std::sqrt(static_cast<float>(count)) > significance * spread ? offset : 0;
+    return absolute(offset) * std::sqrt(static_cast<float>(count)) > significance * spread ? offset
+                                                                                           : 0;
 }
 
 void conditioner::pass_block(split_tape& output)
@@ -121,15 +126,18 @@ void conditioner::pass_block(split_tape& output)
         (level * d_gain > level_range || level * d_gain < 1 / level_range)) {
         d_gain = 1 / level;
     }
-    // The offset changes slowly, except that silence has none.
-    if (d_measures[block].level == 0) {
-        d_offset = 0;
-    } else if (block % blocks_ahead == 0 || d_measures[block - 1].level == 0) {
-        d_offset = offset_around(block);
+    std::complex<float> offset = 0;
+    if (d_measures[block].level > 0) {
+        const bool stale = block % blocks_ahead == 0 || d_measures[block - 1].level == 0;
+        if (!d_offset || (d_follows_offset && stale)) {
+            d_offset = offset_around(block);
+        }
+        // One that dwarfs this block belongs to louder ones.
+        offset = absolute(*d_offset) < spike_ratio * level ? *d_offset : 0;
     }
     const index length = block_length(block);
-    kernels::blank(d_input.at(block * d_block_size), spike_ratio * level, d_offset,
-                   d_gain, length, output.extend(length));
+    kernels::blank(d_input.at(block * d_block_size), spike_ratio * level, offset, d_gain, length,
+                   output.extend(length));
     d_input.forget_before(d_next_block * d_block_size);
     d_measures.forget_before(d_next_block - blocks_behind);
 }

@@ -4,6 +4,7 @@
 #include "core/modem/tape.h"
 
 #include <complex>
+#include <optional>
 
 namespace gr::convcode::modem {
 
@@ -14,7 +15,9 @@ namespace gr::convcode::modem {
 class conditioner
 {
 public:
-    explicit conditioner(double samples_per_symbol);
+    /// In `fm_audio` each burst has an offset of its own, which is left to the leveller: only the
+    /// offset at the start is removed, since changing it within a burst would make a step.
+    conditioner(double samples_per_symbol, bool fm_audio);
 
     split_tape& input() { return d_input; }
     void run(split_tape& output);
@@ -34,10 +37,11 @@ private:
     void pass_block(split_tape& output);
 
     index d_block_size;
+    bool d_follows_offset;
     split_tape d_input;
     tape<measures> d_measures;
     index d_next_block = 0;
-    std::complex<float> d_offset;
+    std::optional<std::complex<float>> d_offset;
     float d_gain = 1;
 };
 

@@ -36,8 +36,10 @@ HWY_INLINE float add_up(index count, const Term& term)
     const full_tag d;
     auto sums = hn::Zero(d);
     index i = 0;
-    for (const index n = lanes(d); i + 4 * n <= count; i += 4 * n) { // four at once hides the latency
-        sums = hn::Add(sums, hn::Add(hn::Add(term(d, i), term(d, i + n)), hn::Add(term(d, i + 2 * n), term(d, i + 3 * n))));
+    for (const index n = lanes(d); i + 4 * n <= count;
+         i += 4 * n) { // four at once hides the latency
+        sums = hn::Add(sums, hn::Add(hn::Add(term(d, i), term(d, i + n)),
+                                     hn::Add(term(d, i + 2 * n), term(d, i + 3 * n))));
     }
     for (; i + lanes(d) <= count; i += lanes(d)) {
         sums = hn::Add(sums, term(d, i));
@@ -81,7 +83,8 @@ index place_of_maximum(const float* values, index count)
     const full_tag d;
     const float largest = maximum(values, count);
     index i = 0;
-    while (i + lanes(d) < count && hn::AllFalse(d, hn::Eq(hn::LoadU(d, values + i), hn::Set(d, largest)))) {
+    while (i + lanes(d) < count &&
+           hn::AllFalse(d, hn::Eq(hn::LoadU(d, values + i), hn::Set(d, largest)))) {
         i += lanes(d);
     }
     return std::find(values + i, values + count - 1, largest) - values;
@@ -124,11 +127,14 @@ void interpolate(split in, float first, float step, index count, split out)
         const auto slope = hn::Sub(next, here);
         const auto bend = hn::Sub(slope, hn::Sub(here, before));
         const auto twist = hn::Sub(hn::Sub(hn::Sub(after, next), slope), bend);
-        const auto third = hn::MulAdd(hn::MulAdd(x, hn::Set(d, 1.0F / 3), hn::Set(d, 1.0F / 3)), twist, bend);
-        return hn::MulAdd(x, hn::MulAdd(hn::MulAdd(x, hn::Set(d, 0.5F), hn::Set(d, -0.5F)), third, slope), here);
+        const auto third =
+            hn::MulAdd(hn::MulAdd(x, hn::Set(d, 1.0F / 3), hn::Set(d, 1.0F / 3)), twist, bend);
+        return hn::MulAdd(
+            x, hn::MulAdd(hn::MulAdd(x, hn::Set(d, 0.5F), hn::Set(d, -0.5F)), third, slope), here);
     };
     for_each(count, [=](auto d, index i) HWY_ATTR {
-        const auto place = hn::MulAdd(hn::Iota(d, static_cast<float>(i)), hn::Set(d, step), hn::Set(d, first));
+        const auto place =
+            hn::MulAdd(hn::Iota(d, static_cast<float>(i)), hn::Set(d, step), hn::Set(d, first));
         const auto whole = hn::ConvertTo(hn::RebindToSigned<decltype(d)>(), place);
         const auto x = hn::Sub(place, hn::ConvertTo(d, whole));
         hn::StoreU(cubic(d, in.re, whole, x), d, out.re + i);
@@ -186,7 +192,8 @@ void strip_modulation(split in, int order, index count, split out)
     // Keeping the magnitude as it is gives within 0.2 dB of the best line at any noise level.
     for_each(count, [=](auto d, index i) HWY_ATTR {
         const auto z = load(d, in + i);
-        const auto unit = z.scaled(hn::Div(hn::Set(d, 1.0F), hn::Sqrt(hn::Add(z.norm(), hn::Set(d, tiny)))));
+        const auto unit =
+            z.scaled(hn::Div(hn::Set(d, 1.0F), hn::Sqrt(hn::Add(z.norm(), hn::Set(d, tiny)))));
         (order == 2 ? z * unit : (z * unit) * (unit * unit)).store(out + i);
     });
 }

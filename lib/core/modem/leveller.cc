@@ -16,6 +16,9 @@ constexpr index group = symbol_stream::group;
 constexpr index reach = 2;
 /// After the conditioner, a level this low is silence, or what rounding left of a constant.
 constexpr float silent_power = 1e-11F;
+constexpr float rounding = 1e-5F;
+/// A group next to silence is partly silent, and says little about the offset.
+constexpr double edge_weight = 1e-6;
 /// In FM audio a large value is likelier a click than a sure symbol. This limit cuts the errors
 /// that clicks cause several times over, and costs 0.03 dB in Gaussian noise.
 constexpr float click_limit = 1.3F;
@@ -23,17 +26,17 @@ constexpr double max_snr = 1e4;
 
 } // namespace
 
-leveller::leveller(modulation modulation) : d_modulation(modulation), d_moments(reach) {}
+leveller::leveller(modulation modulation) : d_modulation(modulation), d_moments(reach + 1) {}
 
 void leveller::run(symbol_stream& symbols, index end)
 {
     while ((d_moments.end() + 1) * group <= end) {
         measure_group(symbols.values.at(d_moments.end() * group));
     }
-    for (; d_next_group + reach < d_moments.end(); ++d_next_group) {
+    for (; d_next_group + reach + 1 < d_moments.end(); ++d_next_group) {
         level_group(symbols);
     }
-    d_moments.forget_before(d_next_group - reach);
+    d_moments.forget_before(d_next_group - reach - 1);
 }
 
 void leveller::measure_group(split values)
@@ -42,35 +45,44 @@ void leveller::measure_group(split values)
     if (d_modulation == modulation::qpsk) {
         squares = (squares + kernels::dot(values.im, values.im, group)) / 2;
     }
-    const float power = squares / group;
-    d_moments.append(power > silent_power ? moments{ kernels::sum(values.re, group) / group, power } : moments{});
+    const float mean = d_modulation == modulation::nrz ? kernels::sum(values.re, group) / group : 0;
+    const float power = squares / group - mean * mean;
+    const bool silent = power < std::max(silent_power, rounding * mean * mean);
+    d_moments.append(silent ? moments{} : moments{ mean, power });
 }
 
 void leveller::level_group(symbol_stream& symbols)
 {
-    // Weighing each group by its power keeps the quiet around a burst from inflating its ends.
-    float weight = tiny;
-    moments total;
-    for (index other = d_next_group - reach; other <= d_next_group + reach; ++other) {
-        const auto [mean, power] = d_moments[other];
-        weight += power;
-        total.mean += power * mean;
-        total.power += power * power;
-    }
     const split values = symbols.values.at(end());
     if (d_moments[d_next_group].power == 0) {
         clear(values, group);
+        symbols.notes[d_next_group].locked = false;
         return;
     }
-    const float offset = d_modulation == modulation::nrz ? total.mean / weight : 0;
-    const float gain =
-        1 / std::sqrt(std::max(total.power / weight - offset * offset, silent_power));
+    // Loud groups set the level, so that the quiet around a burst does not inflate its ends.
+    // Quiet groups set the offset, because theirs is the more exact.
+    double powers = 0;
+    double squared_powers = 0;
+    double precisions = 0;
+    double means = 0;
+    for (index other = d_next_group - reach; other <= d_next_group + reach; ++other) {
+        const auto [mean, power] = d_moments[other];
+        const bool at_edge = d_moments[other - 1].power == 0 || d_moments[other + 1].power == 0;
+        const double precision = power > 0 ? (at_edge ? edge_weight : 1) / power : 0;
+        powers += power;
+        squared_powers += static_cast<double>(power) * power;
+        precisions += precision;
+        means += precision * mean;
+    }
+    const auto offset = static_cast<float>(means / precisions);
+    const auto gain = static_cast<float>(std::sqrt(powers / squared_powers));
     kernels::blank(values, std::numeric_limits<float>::max(), offset, gain, group, values);
     if (symbols.notes[d_next_group].locked) {
         measure_noise(values.re);
     }
     if (d_modulation == modulation::nrz) {
-        std::transform(values.re, values.re + group, values.re, [](float value) { return std::clamp(value, -click_limit, click_limit); });
+        std::transform(values.re, values.re + group, values.re,
+                       [](float value) { return std::clamp(value, -click_limit, click_limit); });
     }
 }
 
@@ -80,7 +92,8 @@ void leveller::measure_noise(const float* values)
     std::transform(values, values + group, squares.begin(),
                    [](float value) { return value * value; });
     const float second = kernels::sum(squares.data(), group) + tiny;
-    d_kurtoses[d_measured++ % d_kurtoses.size()] = group * kernels::dot(squares.data(), squares.data(), group) / (second * second + tiny);
+    d_kurtoses[d_measured++ % d_kurtoses.size()] =
+        group * kernels::dot(squares.data(), squares.data(), group) / (second * second + tiny);
 }
 
 double leveller::esn0_db() const
@@ -95,7 +108,8 @@ double leveller::esn0_db() const
     float* first = kurtoses.data();
     std::nth_element(first, first + (count - 1) / 2, first + count);
     const float fence = std::max(first[(count - 1) / 2], 2 * first[(count - 1) / 2] - 1);
-    float* last = std::remove_if(first, first + count, [&](float kurtosis) { return kurtosis > fence; });
+    float* last =
+        std::remove_if(first, first + count, [&](float kurtosis) { return kurtosis > fence; });
     const double kurtosis = std::accumulate(first, last, 0.0) / static_cast<double>(last - first);
     const double signal = std::sqrt(std::clamp((3 - kurtosis) / 2, 0.0, 1.0));
     const double snr = std::clamp(signal / (1 - signal + tiny), 1 / max_snr, max_snr);

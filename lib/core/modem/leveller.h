@@ -25,8 +25,8 @@ public:
 private:
     /// Of one group; zero for silence.
     struct moments {
-        float mean = 0;
-        float power = 0;
+        float mean = 0;  ///< only FM audio has one
+        float power = 0; ///< about that mean
     };
 
     void measure_group(split values);

@@ -9,8 +9,13 @@ namespace {
 /// A little more than the best path through noise gains in a frame.
 constexpr float idle_score = 3;
 constexpr float entry_cost = 12;
-/// Noise gathers this much log-likelihood along a path less than once in 10^10 frames.
+/// The log-likelihood that makes a lock: three times what lets chance start a line.
 constexpr double lock_evidence = 35;
+/// In shorter frames, narrow noise or a filter's ringing looks like a line.
+constexpr index min_frame_to_lock = 256;
+// In bins.
+constexpr index line_width = 8;
+constexpr index neighbourhood = 40;
 /// A change of more bins than this between frames is a step, not a drift.
 constexpr double step_bins = 4;
 
@@ -97,25 +102,45 @@ void line_follower::score_frame(split frame)
 void line_follower::decide_frame()
 {
     const bool present = d_ridge.bin(0) != ridge_finder::none;
-    d_evidence = present ? d_evidence + spectrum(0)[d_ridge.bin(0)] - idle_score : 0;
+    const bool can_lock = d_settings.frame_size >= min_frame_to_lock;
+    d_evidence =
+        present && can_lock ? std::clamp(d_evidence + evidence_at(0), 0.0, 2 * lock_evidence) : 0;
     const index frame = d_estimates.end();
     const double expected = d_frequency + d_drifted[frame] - d_drifted[frame - 1];
     double snr = 0;
     if (const auto guide = d_ridge.guide()) {
         const peak line = fit_line(*guide);
-        const double frequency = (line.bin - static_cast<double>(d_bins) / 2) * bin_width() + d_drifted[frame];
-        d_frequency = d_bins == d_fft.size() ? d_frequency + wrap(frequency - d_frequency) : frequency;
+        const double frequency =
+            (line.bin - static_cast<double>(d_bins) / 2) * bin_width() + d_drifted[frame];
+        d_frequency =
+            d_bins == d_fft.size() ? d_frequency + wrap(frequency - d_frequency) : frequency;
         snr = present ? line.snr : 0;
     }
     const bool steps = std::abs(wrap(d_frequency - expected)) > step_bins * bin_width();
-    d_estimates.append({ d_frequency, snr, snr >= d_settings.clear_snr, present && locked(), steps });
+    d_estimates.append(
+        { d_frequency, snr, snr >= d_settings.clear_snr, present && can_lock && locked(), steps });
+}
+
+/// A line must stand above its neighbourhood too, or the top of coloured noise would pass for one.
+double line_follower::evidence_at(index offset) const
+{
+    const index bin = d_ridge.bin(offset);
+    const float* power = spectrum(offset);
+    const auto sum_around = [&](index width) {
+        const index count = std::min(width, d_bins);
+        return kernels::sum(power + std::clamp<index>(bin - count / 2, 0, d_bins - count), count);
+    };
+    const float floor =
+        (sum_around(neighbourhood) - sum_around(line_width)) / (neighbourhood - line_width);
+    // On a raised floor the path is free to pick the highest bins, so the floor counts double.
+    return power[bin] / std::max(2 * floor - 1.5F, 1.0F) - idle_score;
 }
 
 bool line_follower::locked() const
 {
     double evidence = d_evidence;
     for (index offset = 1; evidence <= lock_evidence && continues(offset - 1, offset); ++offset) {
-        evidence += spectrum(offset)[d_ridge.bin(offset)] - idle_score;
+        evidence += evidence_at(offset);
     }
     return evidence > lock_evidence;
 }

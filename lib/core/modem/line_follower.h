@@ -17,16 +17,16 @@ public:
         double max_frequency; ///< in cycles a sample; 0.5 allows any
         index lag;            ///< how many later frames are seen before a frame is decided
         kernels::move_costs move_costs;
-        float clear_snr; ///< from here on, frames of this length are enough to follow the line
+        float clear_snr;  ///< from here on, frames of this length are enough to follow the line
         float wanted_snr; ///< frames are pooled until their signal-to-noise ratios add up to this
     };
 
     struct estimate {
         double frequency = 0; ///< in cycles a sample; where there is no line, that of the nearest
-        double snr = 0; ///< of the line in a frame; zero if there is none
+        double snr = 0;       ///< of the line in a frame; zero if there is none
         bool clear = false;
         bool locked = false; ///< whether the line is too strong to be chance
-        bool steps = false; ///< whether it jumped since the frame before
+        bool steps = false;  ///< whether it jumped since the frame before
     };
 
     explicit line_follower(const settings& settings);
@@ -57,6 +57,7 @@ private:
     peak peak_at(index offset) const;
     bool continues(index offset, index next) const;
     peak fit_line(index centre) const;
+    double evidence_at(index offset) const;
     bool locked() const;
 
     settings d_settings;

@@ -13,9 +13,11 @@ namespace {
 constexpr index stretch = 32;
 /// Samples that are derotated at a time.
 constexpr index batch = 4 * stretch;
-/// Frames 4 times as long show a steady line 4 times as well. With less than this, it is not steady.
+/// Frames 4 times as long show a steady line 4 times as well. With less than this, it is not
+/// steady.
 constexpr double steady_gain = 2;
-/// The same against a line that is not clear, whose strength is partly that of the noise it follows.
+/// The same against a line that is not clear, whose strength is partly that of the noise it
+/// follows.
 constexpr double faint_gain = 1.3;
 /// The drift is measured over this many halves of the longest frame.
 constexpr index drift_steps = 9;
@@ -62,7 +64,8 @@ void phase_tracker::measure_drift()
     std::rotate(d_recent.begin(), d_recent.begin() + 1, d_recent.end());
     d_recent.back() = d_frequency;
     std::array<double, drift_steps> changes{};
-    std::transform(d_recent.begin() + 1, d_recent.end(), d_recent.begin(), changes.begin(), std::minus());
+    std::transform(d_recent.begin() + 1, d_recent.end(), d_recent.begin(), changes.begin(),
+                   std::minus());
     std::nth_element(changes.begin(), changes.begin() + drift_steps / 2, changes.end());
     d_drift = 2 * changes[drift_steps / 2] * d_followers.back().bin_width();
 }

@@ -11,7 +11,8 @@ namespace gr::convcode::modem {
 ///
 /// It follows the line's frequency through a spectrogram, takes that out, and smooths the phase
 /// that remains. Spectrograms of several frame lengths compete: long frames find a weak line,
-/// short ones keep up with a fast one. With no feedback there is no pull-in time and no bandwidth to choose.
+/// short ones keep up with a fast one. With no feedback there is no pull-in time and no bandwidth
+/// to choose.
 class phase_tracker
 {
 public:
@@ -51,7 +52,7 @@ private:
     split_tape d_samples;
     tape<point> d_course; ///< what the frequency alone accounts for
     tape<double> d_residues;
-    
+
     split_array d_derotated;
     index d_next_sample = 0;
     double d_frequency = 0;

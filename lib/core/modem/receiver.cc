@@ -31,7 +31,8 @@ tuner make_tuner(const waveform& waveform, bool real_input, const std::optional<
     if (waveform.modulation() == modulation::nrz) {
         const double ratio =
             fsk_tuner ? fsk_tuner->samples_per_symbol() : waveform.samples_per_symbol();
-        return tuner({ ratio, true, std::nullopt, 1, std::max(waveform.rolloff(), min_nrz_rolloff) });
+        return tuner(
+            { ratio, true, std::nullopt, 1, std::max(waveform.rolloff(), min_nrz_rolloff) });
     }
     if (real_input) {
         waveform.limit_samples_per_symbol(max_real_samples_per_symbol, "real input");
@@ -62,6 +63,7 @@ void receiver::push(const float* samples, index count)
 {
     for (index done = 0; done < count; done += batch) {
         const index size = std::min(batch, count - done);
+        d_samples += size;
         const split room = first_tuner().extend(size);
         if (d_real_input) {
             std::copy_n(samples + done, size, room.re);
@@ -76,7 +78,6 @@ void receiver::push(const float* samples, index count)
         d_tuner.run();
         demodulate();
     }
-    d_samples += count;
 }
 
 void receiver::finish()
@@ -166,6 +167,9 @@ void receiver::update_status(index first_symbol)
 {
     const double baseband_rate = d_waveform.sample_rate() / d_input_step;
     for (index symbol = first_symbol; symbol < d_leveller.end(); symbol += symbol_stream::group) {
+        if (d_symbols.places[symbol] * d_input_step >= static_cast<double>(d_samples)) {
+            break; // this is the silence that follows the stream
+        }
         const symbol_notes& notes = d_symbols.notes[symbol / symbol_stream::group];
         d_status.locked = notes.locked;
         if (notes.locked) {

@@ -17,12 +17,13 @@ constexpr index batch = 16;
 constexpr index cell_size = 4;
 constexpr index samples_per_cell = cell_size * decimation;
 
-
 /// At the threshold of a rate-1/2 code, the line needs some 2,000 symbols to stand 12 dB above the
 /// noise.
 phase_tracker::settings tracker_settings(double rate)
 {
-    return { { { 256, max_clock_error * rate * decimation, 4, { 3, 8, 12 }, 7, 300 } }, cell_size, 2, 6 };
+    return {
+        { { 256, max_clock_error * rate * decimation, 4, { 3, 8, 12 }, 7, 300 } }, cell_size, 2, 6
+    };
 }
 
 } // namespace
@@ -32,7 +33,7 @@ symbol_clock::symbol_clock(double samples_per_symbol, bool fm_audio)
       d_fm_audio(fm_audio),
       d_tracker(tracker_settings(d_rate)),
       d_taps(taps),
-      d_power((batch + 1) * decimation)
+      d_envelope((batch + 1) * decimation)
 {
     // The taps sum to zero, because the mean power is far stronger than the line.
     const auto window = [](index i) {
@@ -65,17 +66,21 @@ void symbol_clock::run(split_tape& baseband, symbol_stream& symbols)
 
 void symbol_clock::extract_line(split_tape& baseband)
 {
-    const auto samples = static_cast<index>(d_power.size());
-    kernels::power(baseband.at((d_line_samples - 1) * decimation), samples, d_power.data());
+    const auto samples = static_cast<index>(d_envelope.size());
+    const split in = baseband.at((d_line_samples - 1) * decimation);
     float gain = 1;
     if (d_fm_audio) {
-        std::transform(d_power.begin(), d_power.end(), d_power.begin(), [](float power) { return std::sqrt(power); });
-        gain = static_cast<float>(samples) / (kernels::sum(d_power.data(), samples) + tiny);
+        const float mean = kernels::sum(in.re, samples) / static_cast<float>(samples);
+        std::transform(in.re, in.re + samples, d_envelope.begin(),
+                       [=](float value) { return std::abs(value - mean); });
+        gain = static_cast<float>(samples) / (kernels::sum(d_envelope.data(), samples) + tiny);
+    } else {
+        kernels::power(in, samples, d_envelope.data());
     }
     const split line = d_tracker.extend(batch);
     for (index i = 0; i < batch; ++i) {
-        line.re[i] = gain * kernels::dot(&d_power[i * decimation], d_taps.data().re, taps);
-        line.im[i] = gain * kernels::dot(&d_power[i * decimation], d_taps.data().im, taps);
+        line.re[i] = gain * kernels::dot(&d_envelope[i * decimation], d_taps.data().re, taps);
+        line.im[i] = gain * kernels::dot(&d_envelope[i * decimation], d_taps.data().im, taps);
     }
     std::array<float, batch> cycles{};
     fill_ramp(wrap(d_rate * static_cast<double>(d_line_samples * decimation)),
@@ -97,7 +102,8 @@ void symbol_clock::sample_cell(split_tape& baseband, symbol_stream& symbols)
     const double first = (std::ceil(from) - from) * period;
 
     const index start = d_next_cell * samples_per_cell;
-    kernels::interpolate(baseband.at(start), static_cast<float>(first), static_cast<float>(period), count, symbols.values.extend(count));
+    kernels::interpolate(baseband.at(start), static_cast<float>(first), static_cast<float>(period),
+                         count, symbols.values.extend(count));
     double* places = symbols.places.extend(count);
     for (int i = 0; i < static_cast<int>(count); ++i) {
         places[i] = static_cast<double>(start) + first + period * i;

@@ -29,8 +29,8 @@ private:
     bool d_fm_audio;
     phase_tracker d_tracker;
     split_array d_taps; ///< a window times the nominal clock
-    std::vector<float> d_power;
-    
+    std::vector<float> d_envelope;
+
     index d_line_samples = 0;
     index d_next_cell = 0;
 };

@@ -104,7 +104,8 @@ private:
 
     float* start(index first_line) { return reinterpret_cast<float*>(d_lines.data() + first_line); }
 
-    /// One line more than needed keeps the halves of a power-of-two array out of the same cache sets.
+    /// One line more than needed keeps the halves of a power-of-two array out of the same cache
+    /// sets.
     index d_stride;
     std::vector<cache_line> d_lines;
 };

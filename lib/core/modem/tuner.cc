@@ -43,12 +43,13 @@ double decimated_ratio(const tuner::settings& settings)
 tuner::tuner(const settings& settings)
     : d_real(settings.real && settings.search),
       d_decimator(decimation(settings)),
-      d_conditioner(decimated_ratio(settings)),
+      d_conditioner(decimated_ratio(settings), !settings.search),
       d_forward(power_of_two_from(min_symbols_per_frame * decimated_ratio(settings))),
       d_symbols_per_frame(static_cast<double>(d_forward.size()) / decimated_ratio(settings)),
       d_inverse(power_of_two_from(min_baseband_samples_per_symbol * d_symbols_per_frame)),
       d_samples_per_symbol(static_cast<double>(d_inverse.size()) / d_symbols_per_frame),
-      d_spectra(settings.search ? carrier_search::lag + carrier_search::stride : 1, split_array(d_forward.size())),
+      d_spectra(settings.search ? carrier_search::lag + carrier_search::stride : 1,
+                split_array(d_forward.size())),
       d_passband(d_inverse.size()),
       d_filtered(d_inverse.size()),
       d_samples(guard(d_forward)),
@@ -117,9 +118,10 @@ void tuner::forget_tunings_before(double place)
 
 void tuner::run_frames()
 {
-    
+
     while ((d_frames + 1) * hop(d_forward) + guard(d_forward) <= d_samples.end()) {
-        d_forward.forward(d_samples.at(d_frames * hop(d_forward) - guard(d_forward)), spectrum(d_frames));
+        d_forward.forward(d_samples.at(d_frames * hop(d_forward) - guard(d_forward)),
+                          spectrum(d_frames));
         ++d_frames;
         if (!d_search) {
             filter_frame(spectrum(d_frames - 1), 0);
