@@ -19,6 +19,16 @@ code with_nrzm(const code& feed_forward)
 frame_trellis::frame_trellis(const code& code)
     : d_best(code, path_sum::max_log), d_summed(code, path_sum::log_map), d_states(d_best.states())
 {
+    for (std::uint32_t state = 0; state < d_states; ++state) {
+        const trellis_passes::arrival* ways = d_best.arrivals(state).begin();
+        for (const auto& way : d_best.arrivals(state)) {
+            d_ways.push_back({ way.from, static_cast<std::uint8_t>(way.label & 1U) });
+        }
+        for (int shift = d_best.width() - 1; shift >= 0; --shift) {
+            d_label_differences.push_back(static_cast<float>((ways[1].label >> shift) & 1U) -
+                                          static_cast<float>((ways[0].label >> shift) & 1U));
+        }
+    }
 }
 
 void frame_trellis::decode(const std::vector<float>& evidence)

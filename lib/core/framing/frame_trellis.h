@@ -45,17 +45,14 @@ public:
     comparison compare(std::size_t step, std::uint32_t state) const
     {
         const int width = d_best.width();
-        const trellis_passes::arrival* ways = d_best.arrivals(state).begin();
-        const auto cost = [&](int way) {
-            return d_metrics[step * d_states + ways[way].from] +
-                   branch_cost(&d_evidence[step * width], width, ways[way].label);
-        };
-        const auto way_of = [&](int way) {
-            return way_in{ ways[way].from, static_cast<std::uint8_t>(ways[way].label & 1U) };
-        };
-        const float difference = cost(0) - cost(1);
+        const way_in* ways = &d_ways[2 * state];
+        const float* metrics = &d_metrics[step * d_states];
+        float difference = metrics[ways[0].from] - metrics[ways[1].from];
+        for (int i = 0; i < width; ++i) {
+            difference += d_evidence[step * width + i] * d_label_differences[state * width + i];
+        }
         const int winner = difference > 0 ? 1 : 0;
-        return { way_of(winner), way_of(1 - winner), std::abs(difference) };
+        return { ways[winner], ways[1 - winner], std::abs(difference) };
     }
 
     /// -log2 of the summed likelihood of all paths, up to a constant that pins do not change.
@@ -65,6 +62,9 @@ private:
     trellis_passes d_best;
     trellis_passes d_summed;
     std::uint32_t d_states;
+    std::vector<way_in> d_ways; ///< two a state
+    /// By state: each bit of its second way's label, less that of its first.
+    std::vector<float> d_label_differences;
     std::vector<float> d_evidence;
     std::vector<float> d_metrics; ///< a row before each step, and one after the last
     std::vector<std::uint8_t> d_bits;

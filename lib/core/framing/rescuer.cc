@@ -15,9 +15,9 @@ constexpr int unerased_parity = 4;
 constexpr double erasure_trial_bits = 4;
 /// A word that is this sure of itself owes its errors to something other than noise.
 constexpr double clean_surprise = 1;
-/// Of the CRC's 16 bits, the list spends up to 7.
-constexpr std::size_t list_size = 128;
-constexpr double max_listed_surprise = 12;
+/// Each wrong path passes the CRC once in 2^16, so the list may spend this many of its bits.
+/// The less sure the best path, the likelier that the whole list is wrong, and the shorter it is.
+constexpr double list_bits = 8;
 
 scheme scheme_of(const code& code, const frame_format& format)
 {
@@ -226,6 +226,16 @@ std::optional<std::pair<byte_string, double>> rescuer::decode_by_list()
     if ((steps + 1) * d_trellis.states() > max_list_metrics) {
         return std::nullopt;
     }
+    d_trellis.decode(d_evidence);
+    std::vector<float> pinned = d_evidence;
+    for (std::size_t step = 0; step < sent_bits; ++step) {
+        pinned[step * d_width + outputs] = d_trellis.bits()[step] != 0 ? impossible : -impossible;
+    }
+    const double affordable = std::exp2(list_bits - std::max(0.0, surprise(pinned) - 1));
+    if (affordable < 1) {
+        return std::nullopt;
+    }
+
     std::vector<float> symbols(steps * outputs);
     std::vector<float> priors(steps);
     for (std::size_t step = 0; step < steps; ++step) {
@@ -233,25 +243,16 @@ std::optional<std::pair<byte_string, double>> rescuer::decode_by_list()
         priors[step] = d_evidence[step * d_width + outputs];
     }
     const std::size_t marker_bits = 8 * d_layout.format().marker.size();
-    d_list.start({ { symbols.data(), symbols.size() }, priors.data() }, steps, list_size,
-                 { marker_bits, steps - sent_bits });
+    d_list.start({ { symbols.data(), symbols.size() }, priors.data() }, steps,
+                 static_cast<std::size_t>(affordable), { marker_bits, steps - sent_bits });
     std::vector<std::uint8_t> bits(sent_bits);
     while (d_list.next()) {
         std::copy(d_list.bits().begin(), d_list.bits().end(), &bits[marker_bits]);
         byte_string block = d_layout.from_bits(bits.data(), d_inverted);
         std::copy_n(d_layout.format().marker.begin(), marker_bits / 8, block.begin());
-        if (d_layout.crc_residue(block) != 0) {
-            continue;
+        if (d_layout.crc_residue(block) == 0) {
+            return std::pair(block, crc_bits - std::log2(d_list.rank()));
         }
-        std::vector<float> pinned = d_evidence;
-        const byte_string sent = d_layout.scrambled(block);
-        for (std::size_t place = 0; place < sent.size(); ++place) {
-            pin_byte(pinned, 8 * place, sent[place]);
-        }
-        if (surprise(pinned) > max_listed_surprise) {
-            break;
-        }
-        return std::pair(block, crc_bits - std::log2(d_list.rank()));
     }
     return std::nullopt;
 }
