@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A transmitter and a channel in NumPy, written apart from the product's, and a judge of symbols."""
+"""A transmitter and a channel written apart from the product's, and a judge of symbols."""
 
 from dataclasses import dataclass
 

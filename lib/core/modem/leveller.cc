@@ -17,8 +17,8 @@ constexpr index reach = 2;
 /// After the conditioner, a level this low is silence, or what rounding left of a constant.
 constexpr float silent_power = 1e-11F;
 constexpr float rounding = 1e-5F;
-/// A group next to silence is partly silent, and says little about the offset.
-constexpr double edge_weight = 1e-6;
+/// Groups whose powers differ by more than this are not parts of the same burst.
+constexpr float same_burst = 10;
 /// In FM audio a large value is likelier a click than a sure symbol. This limit cuts the errors
 /// that clicks cause several times over, and costs 0.03 dB in Gaussian noise.
 constexpr float click_limit = 1.3F;
@@ -26,17 +26,17 @@ constexpr double max_snr = 1e4;
 
 } // namespace
 
-leveller::leveller(modulation modulation) : d_modulation(modulation), d_moments(reach + 1) {}
+leveller::leveller(modulation modulation) : d_modulation(modulation), d_moments(reach) {}
 
 void leveller::run(symbol_stream& symbols, index end)
 {
     while ((d_moments.end() + 1) * group <= end) {
         measure_group(symbols.values.at(d_moments.end() * group));
     }
-    for (; d_next_group + reach + 1 < d_moments.end(); ++d_next_group) {
+    for (; d_next_group + reach < d_moments.end(); ++d_next_group) {
         level_group(symbols);
     }
-    d_moments.forget_before(d_next_group - reach - 1);
+    d_moments.forget_before(d_next_group - reach);
 }
 
 void leveller::measure_group(split values)
@@ -60,21 +60,14 @@ void leveller::level_group(symbol_stream& symbols)
         return;
     }
     // Loud groups set the level, so that the quiet around a burst does not inflate its ends.
-    // Quiet groups set the offset, because theirs is the more exact.
     double powers = 0;
     double squared_powers = 0;
-    double precisions = 0;
-    double means = 0;
     for (index other = d_next_group - reach; other <= d_next_group + reach; ++other) {
-        const auto [mean, power] = d_moments[other];
-        const bool at_edge = d_moments[other - 1].power == 0 || d_moments[other + 1].power == 0;
-        const double precision = power > 0 ? (at_edge ? edge_weight : 1) / power : 0;
+        const double power = d_moments[other].power;
         powers += power;
-        squared_powers += static_cast<double>(power) * power;
-        precisions += precision;
-        means += precision * mean;
+        squared_powers += power * power;
     }
-    const auto offset = static_cast<float>(means / precisions);
+    const float offset = d_modulation == modulation::nrz ? local_offset() : 0;
     const auto gain = static_cast<float>(std::sqrt(powers / squared_powers));
     kernels::blank(values, std::numeric_limits<float>::max(), offset, gain, group, values);
     if (symbols.notes[d_next_group].locked) {
@@ -84,6 +77,22 @@ void leveller::level_group(symbol_stream& symbols)
         std::transform(values.re, values.re + group, values.re,
                        [](float value) { return std::clamp(value, -click_limit, click_limit); });
     }
+}
+
+/// A median, because the offset jumps where a burst begins.
+float leveller::local_offset() const
+{
+    const float own = d_moments[d_next_group].power;
+    std::array<float, 2 * reach + 1> means{};
+    index count = 0;
+    for (index other = d_next_group - reach; other <= d_next_group + reach; ++other) {
+        const auto [mean, power] = d_moments[other];
+        if (power * same_burst > own && power < own * same_burst) {
+            means[count++] = mean;
+        }
+    }
+    std::nth_element(means.begin(), means.begin() + count / 2, means.begin() + count);
+    return means[count / 2];
 }
 
 void leveller::measure_noise(const float* values)

@@ -31,6 +31,7 @@ private:
 
     void measure_group(split values);
     void level_group(symbol_stream& symbols);
+    float local_offset() const;
     void measure_noise(const float* values);
 
     modulation d_modulation;

@@ -21,9 +21,11 @@ constexpr index samples_per_cell = cell_size * decimation;
 /// noise.
 phase_tracker::settings tracker_settings(double rate)
 {
-    return {
-        { { 256, max_clock_error * rate * decimation, 4, { 3, 8, 12 }, 7, 300 } }, cell_size, 2, 6
-    };
+    const int widest = rate * samples_per_cell < 28 ? 7 : 6; // some 2,500 symbols to each side
+    return { { { 256, max_clock_error * rate * decimation, 4, { 3, 8, 12 }, 7, 300 } },
+             cell_size,
+             2,
+             widest };
 }
 
 } // namespace
