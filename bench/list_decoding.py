@@ -15,6 +15,7 @@ from table import print_table
 SIZES = np.array([1, 4, 16, 64, 256, 1024])
 LEVEL = 1e-3
 BATCH = 1000
+NOISE_FRAMES = 10_000
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,14 @@ LINKS = [
     Link(
         "CCSDS, 1768 bits and CRC-16",
         *("ccsds", "terminated", "ccsds", 1768),
-        {2.0: 5000, 2.25: 10_000}
+        {1.5: 10_000, 2.0: 20_000, 2.25: 10_000}
         | dict.fromkeys([2.5, 2.75, 3.0, 3.25, 3.5, 3.75, 4.25, 4.5, 4.75], 60_000),
     ),
     Link(
         "LTE, tail-biting, 24 bits and CRC-16",
         *("lte", "tailbiting", "lte-16", 24),
-        {2.0: 10_000, 2.5: 20_000} | dict.fromkeys([3.0, 3.5, 4.0, 4.5, 5.0, 5.5], 100_000),
+        {1.0: 10_000, 2.0: 20_000, 2.5: 20_000}
+        | dict.fromkeys([3.0, 3.5, 4.0, 4.5, 5.0, 5.5], 100_000),
     ),
 ]
 
@@ -60,18 +62,31 @@ def count_errors(link: Link, ebn0_db: float, frames: int) -> NDArray[np.int64]:
     return counts
 
 
+def count_noise_passed(link: Link) -> NDArray[np.int64]:
+    frame = convcode.Crc(link.crc).append(np.zeros(link.data_bits, np.uint8))
+    shape = NOISE_FRAMES, len(convcode.encode(link.code, frame, link.termination))
+    noise = np.random.default_rng(1).standard_normal(shape, dtype=np.float32)
+    result = convcode.decode_list(
+        link.code, noise, link.termination, crc=link.crc, list_size=SIZES[-1]
+    )
+    return (result.ok & (result.rank <= SIZES[:, np.newaxis])).sum(axis=1)
+
+
 def measure(link: Link, axes: Any) -> None:
     points, frames = zip(*link.frames_by_ebn0_db.items(), strict=True)
     counts = np.array([count_errors(link, *point) for point in link.frames_by_ebn0_db.items()])
     rates = counts / np.reshape(frames, (-1, 1, 1))
     needed = [crossing(points, curve, LEVEL) for curve in rates[:, 0].T]
-    shown = [0, 2, 3, 4]
+    shown = [0, 1, points.index(3.0)]
+    from_noise = count_noise_passed(link)
     print(f"\n{link.title}")
     print_table(
-        ["List size", "Eb/N0 for 1e-3", "Gain", *(f"Wrong at {points[at]} dB" for at in shown)],
+        ["List size", "Eb/N0 for 1e-3", "Gain", *(f"Wrong at {points[at]} dB" for at in shown)]
+        + ["From noise"],
         [
             [f"{size}", f"{needed[index]:.2f} dB", f"{needed[0] - needed[index]:.2f} dB"]
             + [f"{counts[at, 1, index]} in {frames[at]:,}" for at in shown]
+            + [f"{from_noise[index]} in {NOISE_FRAMES:,}"]
             for index, size in enumerate(SIZES)
         ],
     )
