@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-cmake_minimum_required(VERSION 3.18...3.25)
+cmake_minimum_required(VERSION 3.20...3.25)
 project(gr-convcode VERSION 1.0.0 LANGUAGES C CXX)
 
 option(CONVCODE_CORE_ONLY "Build only the part that needs neither GNU Radio nor Python" OFF)

@@ -1,9 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Finds GNU Radio, and the Python and pybind11 that it was built with, whatever is on PATH.
 
+set(installing_python "${Python_EXECUTABLE}") # pip's, if it drives the build
 set(ENABLE_TESTING OFF CACHE BOOL "Asked for by GNU Radio's package config")
 # GNU Radio's config sets PYTHON_EXECUTABLE to its own interpreter.
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
+
+if(SKBUILD)
+    execute_process(COMMAND ${installing_python} -c "import sys; print(sys._base_executable, end='')"
+                    OUTPUT_VARIABLE installing_python)
+    file(REAL_PATH "${installing_python}" installing_python)
+    file(REAL_PATH "${PYTHON_EXECUTABLE}" gnuradio_python)
+    if(NOT installing_python STREQUAL gnuradio_python)
+        message(FATAL_ERROR
+            "pip runs in ${installing_python}, but GNU Radio is installed for ${PYTHON_EXECUTABLE}. "
+            "Make the environment with: ${PYTHON_EXECUTABLE} -m venv --system-site-packages FOLDER")
+    endif()
+endif()
 
 function(ask_python result expression)
     execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import sys, sysconfig; print(${expression})"

@@ -70,7 +70,7 @@ outputs:
 asserts:
 - ${ convcode.Code(code) }
 - ${ convcode.Puncture(puncture) }
-- ${ convcode.coding.scheme_of(code, puncture, termination) }
+- ${ convcode.grc.code_rate(code, puncture) }
 - ${ source != 'stream' or frame_bits > 0 }
 - ${ convcode.Crc(crc) }
 - ${ source != 'stream' or frame_bits >= convcode.Crc(crc).width }

@@ -86,7 +86,7 @@ outputs:
 asserts:
 - ${ convcode.Code(code) }
 - ${ convcode.Puncture(puncture) }
-- ${ convcode.coding.scheme_of(code, puncture, termination) }
+- ${ convcode.grc.code_rate(code, puncture) }
 - ${ source != 'stream' or frame_bits > 0 }
 - ${ noise == 0 or 0.001 <= noise <= 1000 }
 - ${ max_work >= 0 }

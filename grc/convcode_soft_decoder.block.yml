@@ -62,7 +62,7 @@ outputs:
 asserts:
 - ${ convcode.Code(code) }
 - ${ convcode.Puncture(puncture) }
-- ${ convcode.coding.scheme_of(code, puncture, termination) }
+- ${ convcode.grc.code_rate(code, puncture) }
 - ${ termination == 'stream' or frame_bits > 0 }
 - ${ convcode.soft_decoder(code, puncture, termination, None if termination == 'stream' else frame_bits, noise=noise or None) }
 

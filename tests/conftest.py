@@ -16,6 +16,14 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--system-wide",
+        action="store_true",
+        help="also install into /usr and /usr/local, by sudo; for a root that can be thrown away",
+    )
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT

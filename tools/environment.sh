@@ -58,6 +58,7 @@ configure_and_build() {
     shift 2
     mkdir -p "$folder"
     (
+        export CCACHE_BASEDIR=$root # so that other checkouts, and the installing tests, share objects
         flock 9
         if [ "$(cat "$folder/.options" 2>/dev/null)" != "$root $*" ]; then
             say "configuring ${folder#"$root"/}"

@@ -1,23 +1,114 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Convolutional coding for GNU Radio: codes, array functions and blocks."""
+"""Convolutional coding for GNU Radio: codes, array functions and blocks.
 
-import importlib
-from pathlib import Path
+The names in ``__all__`` are the public API, and stay. The modules that they come from may change.
+"""
 
 from . import _native
+from . import grc as grc
+from ._native import viterbi_decoder
+from .analysis.ber_curve import BerCurve, BerPoint
+from .analysis.bounds import union_bound
+from .analysis.distance import distance_spectrum, free_distance
+from .analysis.identify import Identification, identify
+from .analysis.plots import (
+    plot_ber,
+    plot_encoder,
+    plot_state_diagram,
+    plot_trace,
+    plot_tree,
+    plot_trellis,
+)
+from .analysis.properties import code_info
+from .analysis.simulation import simulate_ber
+from .analysis.trace import ViterbiTrace, trace
+from .blocks.encoding import encoder
+from .blocks.frame_decoders import list_decoder, sequential_decoder
+from .blocks.framing import ccsds_deframer, ccsds_framer
+from .blocks.gr_fec import cc_decoder, cc_decoder_make, cc_encoder, cc_encoder_make
+from .blocks.modem import demodulator, modulator
+from .blocks.packets import pdu_decoder, pdu_encoder, tagged_decoder, tagged_encoder
+from .blocks.puncturing import depuncturer, puncturer
+from .blocks.soft_decoding import soft_decoder
+from .blocks.trellis_modulation import tcm_decoder, tcm_encoder
+from .code import Code
+from .coding import decode, decode_sequential, encode
+from .crc import Crc
+from .frame_format import FrameFormat, ReedSolomon
+from .frames import Frame, decode_codeblocks, decode_frames, encode_frames
+from .link.file_blocks import payload_sink, payload_source, recording_source
+from .list_decoding import ListResult, best_paths, decode_list
+from .packet import DecodedPacket, decode_packet
+from .puncture import Puncture
+from .sequential import DecodingError, SequentialResult
+from .soft_output import decode_soft
+from .tcm import Tcm, decode_tcm, encode_tcm
 
 __version__: str = _native.version
-__all__: list[str] = []
 
-for _path in sorted(Path(__file__).parent.glob("[a-z]*.py")) + sorted(
-    path
-    for folder in ("blocks", "analysis")
-    for path in (Path(__file__).parent / folder).glob("*.py")
-):
-    if "__all__" in _path.read_text():
-        _parts = _path.relative_to(Path(__file__).parent).with_suffix("").parts
-        _module = importlib.import_module(
-            "." + ".".join(_parts).removesuffix(".__init__"), __name__
-        )
-        __all__ += _module.__all__
-        globals().update({name: getattr(_module, name) for name in _module.__all__})
+__all__ = [
+    "BerCurve",
+    "BerPoint",
+    "Code",
+    "Crc",
+    "DecodedPacket",
+    "DecodingError",
+    "Frame",
+    "FrameFormat",
+    "Identification",
+    "ListResult",
+    "Puncture",
+    "ReedSolomon",
+    "SequentialResult",
+    "Tcm",
+    "ViterbiTrace",
+    "best_paths",
+    "cc_decoder",
+    "cc_decoder_make",
+    "cc_encoder",
+    "cc_encoder_make",
+    "ccsds_deframer",
+    "ccsds_framer",
+    "code_info",
+    "decode",
+    "decode_codeblocks",
+    "decode_frames",
+    "decode_list",
+    "decode_packet",
+    "decode_sequential",
+    "decode_soft",
+    "decode_tcm",
+    "demodulator",
+    "depuncturer",
+    "distance_spectrum",
+    "encode",
+    "encode_frames",
+    "encode_tcm",
+    "encoder",
+    "free_distance",
+    "identify",
+    "list_decoder",
+    "modulator",
+    "payload_sink",
+    "payload_source",
+    "pdu_decoder",
+    "pdu_encoder",
+    "plot_ber",
+    "plot_encoder",
+    "plot_state_diagram",
+    "plot_trace",
+    "plot_tree",
+    "plot_trellis",
+    "puncturer",
+    "recording_source",
+    "sequential_decoder",
+    "simulate_ber",
+    "soft_decoder",
+    "tagged_decoder",
+    "tagged_encoder",
+    "tcm_decoder",
+    "tcm_encoder",
+    "trace",
+    "union_bound",
+    "viterbi_decoder",
+]

@@ -14,8 +14,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 
-__all__ = ["Code"]
-
 
 class Code(_native.Code):
     """An immutable convolutional code.

@@ -16,8 +16,6 @@ from .code import Code
 from .puncture import Puncture, PunctureLike
 from .sequential import DecodingError, SequentialResult, SequentialSearch
 
-__all__ = ["decode", "decode_sequential", "encode"]
-
 
 def encode(
     code: Code | str,

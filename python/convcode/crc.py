@@ -11,8 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from .arrays import as_bits
 
-__all__ = ["Crc"]
-
 
 class Crc:
     """A CRC of 1 to 64 bits. Wherever one is asked for, its text will do.

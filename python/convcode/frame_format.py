@@ -10,8 +10,6 @@ from typing import Any
 
 from . import _native
 
-__all__ = ["FrameFormat", "ReedSolomon"]
-
 _BASES = ("dual", "conventional")
 
 

@@ -15,8 +15,6 @@ from .coding import decode, scheme_of
 from .frame_format import FrameFormat, layout_of, whole_number
 from .puncture import Puncture, PunctureLike
 
-__all__ = ["Frame", "decode_codeblocks", "decode_frames", "encode_frames"]
-
 
 class Frame(NamedTuple):
     """A frame that passed its check, with what the deframer block puts in a PDU."""

@@ -7,8 +7,6 @@ from .code import Code
 from .coding import scheme_of
 from .puncture import PunctureLike
 
-__all__: list[str] = []  # loaded with the package, but no part of its flat API
-
 
 def code_from_fields(generators: str, feedback: str, constraint_lengths: str) -> Code:
     """The code in the three fields of a Code Definition. The last two may be empty."""

@@ -17,8 +17,6 @@ from .coding import scheme_of
 from .crc import Crc
 from .puncture import PunctureLike
 
-__all__ = ["ListResult", "best_paths", "decode_list"]
-
 DEFAULT_LIST_SIZE = 256
 _MAX_LISTED_BITS = 1 << 30
 _FRAMES_A_CALL = 256

@@ -15,8 +15,6 @@ from .code import Code
 from .coding import scheme_of
 from .puncture import PunctureLike
 
-__all__ = ["DecodedPacket", "decode_packet"]
-
 
 class DecodedPacket(NamedTuple):
     """A packet, and how far its symbols were from its codeword.

@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 
 from . import _native
 
-__all__ = ["Puncture"]
-
 
 class Puncture(_native.Puncture):
     """Which code bits are sent: an immutable mask that repeats over the encoder's output.

@@ -12,8 +12,6 @@ from numpy.typing import ArrayLike
 from . import _native
 from .batch import Batch, MaskedBits, checked_count, checked_threads
 
-__all__ = ["DecodingError", "SequentialResult"]
-
 # In the order of the core's search_status.
 _EXPLANATIONS = {
     "decoded": "it was decoded",

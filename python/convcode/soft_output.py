@@ -14,8 +14,6 @@ from .code import Code
 from .coding import scheme_of
 from .puncture import PunctureLike
 
-__all__ = ["decode_soft"]
-
 
 def decode_soft(
     code: Code | str,

@@ -14,8 +14,6 @@ from .arrays import as_bits
 from .batch import checked_count
 from .code import Code
 
-__all__ = ["Tcm", "decode_tcm", "encode_tcm"]
-
 
 class Tcm:
     """A trellis-coded modulation. Wherever one is asked for, a preset's name will do.

@@ -14,8 +14,6 @@ from .ber_setup import BerSetup
 from .bounds import power_ratio
 from .confidence import bit_interval, frame_interval
 
-__all__ = ["BerCurve", "BerPoint"]
-
 FORMAT = "convcode-ber"
 VERSION = 1
 

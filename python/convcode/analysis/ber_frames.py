@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
+from ..code import Code
 from ..coding import decode, encode
-from ..puncture import Puncture
+from ..frames import decode_codeblocks, encode_frames
 from .ber_setup import BerSetup
 from .bounds import power_ratio
 
@@ -75,7 +76,7 @@ def _count_bit_errors(setup: BerSetup, ebn0_db: float, first: int, count: int) -
 def _decode_inner(setup: BerSetup, symbols: Symbols, frame_bits: int) -> Bytes:
     if setup.code is None:
         return (symbols > 0).view(np.uint8)
-    return decode(
+    decoded = decode(
         setup.code,
         symbols,
         setup.termination,
@@ -84,26 +85,23 @@ def _decode_inner(setup: BerSetup, symbols: Symbols, frame_bits: int) -> Bytes:
         format="f32",
         frame_bits=frame_bits,
     )
+    bits: Bytes = np.ma.filled(decoded, 0)  # where a sequential decoder gave up
+    return bits
 
 
 def _encode_outer(setup: BerSetup, bits: Bytes) -> Bytes:
-    from ..framing import encode_frames
-
-    return encode_frames(setup.frame_format, np.packbits(bits, axis=1))
+    """Marker and code block, and zeros up to a whole step of the inner code."""
+    framed = encode_frames(setup.frame_format, np.packbits(bits, axis=1))
+    spare = 0 if setup.code is None else -framed.shape[1] % Code(setup.code).inputs
+    return np.pad(framed, ((0, 0), (0, spare))) if spare else framed
 
 
 def _decode_both(setup: BerSetup, symbols: Symbols, inner_bits: int) -> Bytes:
     """A frame that the outer code cannot mend counts with the errors that it came with."""
-    from ..framing import decode_codeblocks
-
     if setup.effort == "plain":
         frames, _ = decode_codeblocks(setup.frame_format, _decode_inner(setup, symbols, inner_bits))
     else:
-        mask = Puncture(setup.puncture).mask
-        is_sent = (
-            np.resize(mask, len(encode(setup.code or "", np.zeros(inner_bits, np.uint8)))) == 1
+        frames, _ = decode_codeblocks(
+            setup.frame_format, symbols, setup.code, setup.effort, puncture=setup.puncture
         )
-        depunctured = np.zeros((len(symbols), len(is_sent)), dtype=np.float32)
-        depunctured[:, is_sent] = symbols
-        frames, _ = decode_codeblocks(setup.frame_format, depunctured, setup.code, setup.effort)
     return np.unpackbits(frames, axis=1)

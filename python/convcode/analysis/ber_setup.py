@@ -12,6 +12,7 @@ from typing import Any
 
 from ..code import Code
 from ..coding import scheme_of
+from ..frame_format import FrameFormat
 from ..puncture import Puncture, PunctureLike
 from .notation import code_name, pattern_name
 from .properties import exact_rate
@@ -94,9 +95,9 @@ class BerSetup:
         return int({"soft": "0", "hard": "1"}.get(self.decisions, self.decisions[0]))
 
     @property
-    def frame_format(self) -> Any:
+    def frame_format(self) -> FrameFormat:
         """Of the outer code."""
-        return _frame_format(self.rs, self.interleave, self.frame_bits // 8)
+        return FrameFormat(self.frame_bits // 8, self.rs, self.interleave)
 
     @property
     def inner_rate(self) -> Fraction:
@@ -139,16 +140,10 @@ def _read_decisions(decisions: str | int) -> str:
     raise ValueError(f"unknown decisions {decisions!r}; choose from soft, hard, or 2 to 8 bits")
 
 
-def _frame_format(rs: str, interleave: int, frame_size: int | None) -> Any:
-    from ..framing import FrameFormat
-
-    return FrameFormat(frame_size, rs=rs, interleave=interleave)
-
-
 def _outer_frame_bits(scheme: Any, rs: str, interleave: int, frame_bits: int | None) -> int:
     if scheme.termination != "terminated":
         raise ValueError(f"frames with an outer code are terminated, not {scheme.termination}")
     if frame_bits is not None and frame_bits % 8:
         raise ValueError(f"the outer code takes whole bytes, and {frame_bits} bits are not")
     size = None if frame_bits is None else frame_bits // 8
-    return 8 * int(_frame_format(rs, interleave, size).frame_size)
+    return 8 * int(FrameFormat(size, rs, interleave).frame_size)

@@ -16,8 +16,6 @@ from ..puncture import PunctureLike
 from .distance import Term, spectrum_of
 from .error_graph import ErrorGraph
 
-__all__ = ["union_bound"]
-
 EBN0_LIMIT_DB = 100
 
 

@@ -13,8 +13,6 @@ from ..coding import scheme_of
 from ..puncture import PunctureLike
 from .error_graph import NEVER, ErrorGraph
 
-__all__ = ["distance_spectrum", "free_distance"]
-
 MAX_TERMS = 100
 
 Term = tuple[int, int, int]

@@ -11,10 +11,15 @@ from numpy.typing import NDArray
 
 from ..code import Code
 
+MAX_MEMORY = 15
 MAX_BRANCHES = 1 << 21  # in one period of the pattern: K = 16 with a period of 32 steps
 NEVER = 1 << 30
 
 Table = NDArray[np.int64]
+
+
+class SilentLoopError(ValueError):
+    """Two paths can stay apart for ever and send the same symbols."""
 
 
 class ErrorGraph:
@@ -33,6 +38,11 @@ class ErrorGraph:
 
     def __init__(self, scheme: Any) -> None:
         code = Code(scheme.code)
+        if code.memory > MAX_MEMORY:
+            raise ValueError(
+                f"distances are searched up to 2^{MAX_MEMORY} states (K = {MAX_MEMORY + 1}), "
+                f"and this code has 2^{code.memory}"
+            )
         next_states, outputs = code.tables()
         outputs = outputs ^ outputs[0, 0]
         self.is_linear = code.generators is not None or (
@@ -87,9 +97,9 @@ class ErrorGraph:
             steps[node] += 1
             goes_on = np.isin(following, node)
             if goes_on.all():
-                raise ValueError(
-                    "a catastrophic code has no distance spectrum: a wrong path can go on for "
-                    "ever at a fixed distance"
+                raise SilentLoopError(
+                    "there is no distance spectrum: as in any catastrophic code, a wrong path "
+                    "can go on for ever at a fixed distance"
                 )
             node, following = node[goes_on], following[goes_on]
         return steps

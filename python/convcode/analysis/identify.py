@@ -16,8 +16,6 @@ from ..code import Code
 from .identify_candidates import candidate_stages, family, presets
 from .identify_evidence import Evidence, cleanness, weigh
 
-__all__ = ["Identification", "identify"]
-
 FEWEST_SYMBOLS = 256
 # Candidates are tried on a few blocks, each a whole number of the search's rounds.
 _BLOCK = 10 * _native.round_symbols

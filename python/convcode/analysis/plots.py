@@ -19,15 +19,6 @@ if TYPE_CHECKING:
     from .ber_curve import BerCurve
     from .trace import ViterbiTrace
 
-__all__ = [
-    "plot_ber",
-    "plot_encoder",
-    "plot_state_diagram",
-    "plot_trace",
-    "plot_tree",
-    "plot_trellis",
-]
-
 
 def plot_encoder(code: Code | str) -> Figure:
     """The shift registers with their taps and adders; up to 16 cells."""

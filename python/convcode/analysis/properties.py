@@ -18,9 +18,7 @@ from ..coding import scheme_of
 from ..puncture import Puncture, PunctureLike
 from .bounds import bound_of, bound_terms, ebn0_db_at, power_ratio
 from .distance import MAX_TERMS, spectrum_of
-from .error_graph import ErrorGraph
-
-__all__ = ["code_info"]
+from .error_graph import ErrorGraph, SilentLoopError
 
 DEFAULT_EBN0_DB = (3.0, 4.0, 5.0, 6.0, 7.0, 8.0)
 TARGET_BER = 1e-5
@@ -75,6 +73,8 @@ def code_info(
         _add_distances(info, scheme, terms, ebn0_db)
     except ValueError as reason:
         info["note"] = str(reason)
+        if code.generators is None:  # the core's test is only for registers
+            info["catastrophic"] = isinstance(reason, SilentLoopError)
     by_rule = math.ceil(_DEPTH_FACTOR * code.tail_steps / (1 - rate)) if rate < 1 else 0
     depth = max(by_rule, info["decision_depth"] or 0)
     info["traceback_depth"] = None if info["catastrophic"] else depth

@@ -27,8 +27,6 @@ from .ber_frames import Tally, simulate_frames
 from .ber_setup import BerSetup
 from .bounds import power_ratio
 
-__all__ = ["simulate_ber"]
-
 DEFAULT_ERRORS = 100
 DEFAULT_MAX_BITS = 1e9
 MAX_WORKERS = 10_000
@@ -87,8 +85,9 @@ def simulate_ber(
     workers = _count_cores() if workers is None else operator.index(workers)
     if not 1 <= workers <= MAX_WORKERS:
         raise ValueError(f"workers must be 1 to {MAX_WORKERS}, not {workers}")
-    if not errors >= 1 or not max_bits >= 1:
-        raise ValueError(f"errors and max_bits must be at least 1, not {errors} and {max_bits}")
+    for name, limit in (("errors", errors), ("max_bits", max_bits)):
+        if not limit >= 1:
+            raise ValueError(f"{name} must be at least 1, not {limit}")
     if resume is not None:
         _check_same(setup, resume.setup)
     limits = math.ceil(min(errors, 1 << 62)), math.ceil(min(max_bits, 1 << 62) / setup.frame_bits)

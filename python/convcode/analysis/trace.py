@@ -19,8 +19,6 @@ from ..puncture import PunctureLike
 from .notation import binary
 from .word import read_word
 
-__all__ = ["ViterbiTrace", "trace"]
-
 MAX_BRANCHES = 512  # K = 9
 MAX_STEPS = 256
 MAX_RIVALS = 8

@@ -13,8 +13,6 @@ from ..code import Code
 from ..coding import scheme_of
 from .rational import RationalBlock, checked_frame_bits
 
-__all__ = ["encoder"]
-
 
 class encoder(RationalBlock):
     """Convolutional encoder.

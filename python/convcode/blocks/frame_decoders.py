@@ -19,8 +19,6 @@ from ..sequential import SequentialResult, SequentialSearch
 from .lifetime import OutlivesItsName
 from .rational import checked_frame_bits
 
-__all__ = ["list_decoder", "sequential_decoder"]
-
 _IN, _OUT, _FAIL = (pmt.intern(name) for name in ("in", "out", "fail"))
 
 

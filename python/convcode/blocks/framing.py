@@ -9,8 +9,6 @@ from ..frame_format import FrameFormat, layout_of
 from ..frames import deframer_options
 from ..puncture import PunctureLike
 
-__all__ = ["ccsds_deframer", "ccsds_framer"]
-
 
 class ccsds_framer(_native.ccsds_framer):
     """Adds CRC, Reed-Solomon parity, scrambling, the marker and NRZ-M to frames.

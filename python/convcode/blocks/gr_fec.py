@@ -11,8 +11,6 @@ from .. import _native
 from ..code import Code
 from ..coding import scheme_of
 
-__all__ = ["cc_decoder", "cc_decoder_make", "cc_encoder", "cc_encoder_make"]
-
 _MODES = ("CC_STREAMING", "CC_TERMINATED", "CC_TRUNCATED", "CC_TAILBITING")
 
 

@@ -5,8 +5,6 @@ from gnuradio import gr
 
 from .. import _native
 
-__all__ = ["demodulator", "modulator"]
-
 
 class modulator(gr.hier_block2):
     """Pulse-shaped BPSK or QPSK.

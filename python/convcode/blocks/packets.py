@@ -10,8 +10,6 @@ from ..code import Code
 from ..coding import scheme_of
 from ..puncture import PunctureLike
 
-__all__ = ["pdu_decoder", "pdu_encoder", "tagged_decoder", "tagged_encoder"]
-
 
 def pdu_encoder(
     code: Code | str,

@@ -14,8 +14,6 @@ from ..coding import scheme_of
 from ..puncture import Puncture, PunctureLike
 from .rational import MAX_FRAME_BITS, RationalBlock, checked_frame_bits
 
-__all__ = ["depuncturer", "puncturer"]
-
 SMALLEST_BUFFER = 4096  # a page of memory
 
 

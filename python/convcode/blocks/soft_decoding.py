@@ -12,8 +12,6 @@ from ..puncture import PunctureLike
 from ..soft_output import llr_scale
 from .rational import checked_frame_bits
 
-__all__ = ["soft_decoder"]
-
 
 class soft_decoder(gr.hier_block2):
     """BCJR decoder: ``decode_soft`` as a block.

@@ -7,8 +7,6 @@ from gnuradio import gr
 
 from ..tcm import Tcm, core_of, gain_or_none
 
-__all__ = ["tcm_decoder", "tcm_encoder"]
-
 
 class tcm_encoder(gr.hier_block2):
     """Trellis-coded modulator.

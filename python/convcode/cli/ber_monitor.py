@@ -63,7 +63,7 @@ class BerMonitor:
             self._logged = now
             self._log(status)
         if share >= 1:
-            self._bar.reset(self._task)
+            self._bar.reset(self._task, description="")
         if now - self._saved > _SAVE_SECONDS:
             self._saved = now
             self._save(curve)

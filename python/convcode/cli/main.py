@@ -87,6 +87,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 128 + signal.SIGPIPE
         _report(_describe(error))
         return 1
+    except ModuleNotFoundError as error:
+        package = str(error.name).partition(".")[0]
+        _report(f"this needs the Python package {package} (on Debian: python3-{package})")
+        return 1
     except (ValueError, MemoryError) as error:
         _report(error if isinstance(error, ValueError) else "out of memory")
         return 1

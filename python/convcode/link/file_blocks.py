@@ -94,6 +94,7 @@ class payload_sink(PduSink):
     Message port "in": the PDUs of ``ccsds_deframer``.
 
     Args:
+        path: the file; ``-`` is standard output.
         style: ``payload`` restores a file that was sent in the payload format, and writes other
             frames as they are; ``raw`` writes every frame as it is; ``hex`` a line for each.
         crc: the frames end in a CRC-16.
@@ -111,7 +112,8 @@ class payload_sink(PduSink):
             raise ValueError(f"unknown style {style!r}; choose from {', '.join(STYLES)}")
         super().__init__("payload_sink", self._write)
         self._path = os.fspath(path)
-        self._file = open(self._path, "wb")  # noqa: SIM115 (the flowgraph may be started again)
+        # It stays open, since the flowgraph may be started again.
+        self._file = sys.stdout.buffer if self._path == "-" else open(self._path, "wb")  # noqa: SIM115
         self._writer = FrameWriter(
             self._file, names_a_file(self._path), style, crc, verified or crc
         )

@@ -52,7 +52,7 @@ class Grid:
         self.right = steps * self.column
         self.bottom = -self.row * (code.states - 1)
         self._branches = list(np.ndindex(self._next_states.shape))
-        curves = [self.branch(0, *branch) for branch in self._branches]
+        curves = [self._curve(0, *branch) for branch in self._branches]
         spots = place_labels(curves, label_length, label_size, 0.3, node_radius + 0.08)
         self._spots = dict(zip(self._branches, spots, strict=True))
 
@@ -61,6 +61,11 @@ class Grid:
 
     def branch(self, time: int, state: int, inputs: int) -> Curve:
         """A straight line, unless other branches join the same two states."""
+        points = self._curve(time, state, inputs)
+        following = self._next_states[state].tolist()
+        return points[[0, -1]] if following.count(following[inputs]) == 1 else points
+
+    def _curve(self, time: int, state: int, inputs: int) -> Curve:
         following = self._next_states[state, inputs]
         parallel = np.flatnonzero(self._next_states[state] == following).tolist()
         bend = 0.3 * ((len(parallel) - 1) / 2 - parallel.index(inputs))

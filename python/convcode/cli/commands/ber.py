@@ -179,9 +179,9 @@ def _table(curve: BerCurve) -> str:
         (
             f"{point.ebn0_db:g} dB",
             f"{point.ber:.2e}",
-            "{:.1e} {:.1e}".format(*point.ber_interval),
+            "{:.2e} {:.2e}".format(*point.ber_interval),
             f"{point.fer:.2e}",
-            "{:.1e} {:.1e}".format(*point.fer_interval),
+            "{:.2e} {:.2e}".format(*point.fer_interval),
             point.bit_errors,
             point.frame_errors,
             f"{point.bits:.2e}",
