@@ -103,6 +103,11 @@ def test_catastrophic_codes_warn_and_have_no_spectrum(code, puncture):
     assert info["distance_spectrum"] is info["traceback_depth"] is None
 
 
+def test_a_catastrophic_table_is_recognised():
+    table = convcode.Code.from_tables(*convcode.Code("6,5").tables(), 2)
+    assert convcode.code_info(table)["catastrophic"]
+
+
 def test_limits_are_named():
     with pytest.raises(ValueError, match="K = 16"):
         convcode.free_distance("wspr")

@@ -193,3 +193,38 @@ def test_damaged_files_name_the_cause(old, new, message):
 def test_bad_arguments_name_the_cause(options, message):
     with pytest.raises(ValueError, match=message):
         convcode.simulate_ber(**{"code": "7,5", "ebn0_db": 3, **options})
+
+
+@pytest.mark.parametrize(("interleave", "errors"), [(1, 200), (5, 50)])
+def test_frame_error_rate_with_the_outer_code(interleave, errors):
+    """Exact decoding loses 0.187 of the frames at depth 1, and 0.18 at depth 5."""
+    measured = point("171,133", 2.0, rs="dual", interleave=interleave, errors=errors)
+    assert measured.bits == measured.frames * 223 * 8 * interleave
+    assert measured.fer == pytest.approx(0.185, rel=3 / math.sqrt(errors))
+
+
+def test_the_outer_code_alone_follows_the_binomial_law():
+    flip = stats.norm.sf(math.sqrt(2 * 223 / 255 * 10**0.55))
+    expected = stats.binom.sf(16, 255, 1 - (1 - flip) ** 8)
+    assert point(None, 5.5, rs="conventional", errors=300).fer == pytest.approx(expected, rel=0.17)
+
+
+@pytest.mark.parametrize(("puncture", "ebn0_db"), [(None, 1.9), ("dvb-3/4", 2.9)])
+def test_full_effort_loses_fewer_of_the_same_frames(puncture, ebn0_db):
+    options = {"puncture": puncture, "rs": "dual", "interleave": 5, "max_bits": 12 * 8920}
+    plain, full = (point("dvb", ebn0_db, effort=effort, **options) for effort in ("plain", "full"))
+    assert full.frame_errors < plain.frame_errors / 2
+
+
+def test_the_outer_code_goes_with_a_step_that_does_not_divide_its_frame():
+    clean = point("3,0,0,2;0,3,0,1;0,0,3,3", 20, rs="dual", frame_bits=800, max_bits=4000)
+    assert (clean.frames, clean.bit_errors) == (5, 0)
+
+
+@pytest.mark.parametrize("algorithm", ["fano", "stack"])
+def test_sequential_decoders_work_above_their_cutoff_and_give_up_below(algorithm):
+    options = {"algorithm": algorithm, "frame_bits": 200}
+    for decisions, ebn0_db in (("soft", 4), (3, 4.5), ("hard", 6.5)):
+        assert point("wspr", ebn0_db, decisions=decisions, max_bits=1e4, **options).fer == 0
+    hopeless = point("wspr", -5, max_bits=400, **options)
+    assert hopeless.fer == 1 and hopeless.ber == pytest.approx(0.5, abs=0.1)
