@@ -127,9 +127,13 @@ void conditioner::pass_block(split_tape& output)
         d_gain = 1 / level;
     }
     std::complex<float> offset = 0;
-    if (d_measures[block].level > 0) {
-        const bool stale = block % blocks_ahead == 0 || d_measures[block - 1].level == 0;
-        if (!d_offset || (d_follows_offset && stale)) {
+    if (!d_follows_offset) {
+        if (!d_offset && level > 0) {
+            d_offset = offset_around(block);
+        }
+        offset = d_offset.value_or(0);
+    } else if (d_measures[block].level > 0) {
+        if (!d_offset || block % blocks_ahead == 0 || d_measures[block - 1].level == 0) {
             d_offset = offset_around(block);
         }
         // One that dwarfs this block belongs to louder ones.

@@ -19,6 +19,8 @@ constexpr float silent_power = 1e-11F;
 constexpr float rounding = 1e-5F;
 /// Groups whose powers differ by more than this are not parts of the same burst.
 constexpr float same_burst = 10;
+/// A group this far below its neighbour is silence, with the ringing of a filter.
+constexpr float silent_ratio = 1e-4F;
 /// In FM audio a large value is likelier a click than a sure symbol. This limit cuts the errors
 /// that clicks cause several times over, and costs 0.03 dB in Gaussian noise.
 constexpr float click_limit = 1.3F;
@@ -26,17 +28,17 @@ constexpr double max_snr = 1e4;
 
 } // namespace
 
-leveller::leveller(modulation modulation) : d_modulation(modulation), d_moments(reach) {}
+leveller::leveller(modulation modulation) : d_modulation(modulation), d_moments(reach + 1) {}
 
 void leveller::run(symbol_stream& symbols, index end)
 {
     while ((d_moments.end() + 1) * group <= end) {
         measure_group(symbols.values.at(d_moments.end() * group));
     }
-    for (; d_next_group + reach < d_moments.end(); ++d_next_group) {
+    for (; d_next_group + reach + 1 < d_moments.end(); ++d_next_group) {
         level_group(symbols);
     }
-    d_moments.forget_before(d_next_group - reach);
+    d_moments.forget_before(d_next_group - reach - 1);
 }
 
 void leveller::measure_group(split values)
@@ -79,16 +81,24 @@ void leveller::level_group(symbol_stream& symbols)
     }
 }
 
-/// A median, because the offset jumps where a burst begins.
+/// A median, because the offset jumps where a burst begins. A group that holds such a jump follows
+/// its quieter side, since in FM audio the signal is quieter than the noise.
 float leveller::local_offset() const
 {
-    const float own = d_moments[d_next_group].power;
-    std::array<float, 2 * reach + 1> means{};
+    const auto power_at = [&](index distance) { return d_moments[d_next_group + distance].power; };
+    const float floor = silent_ratio * std::max({ power_at(-1), power_at(0), power_at(1) });
+    const auto is_whole = [&](index at) {
+        return std::min({ power_at(at - 1), power_at(at), power_at(at + 1) }) > floor;
+    };
+    float quietest = std::numeric_limits<float>::infinity();
+    for (index at = -1; at <= 1; ++at) {
+        quietest = is_whole(at) ? std::min(quietest, power_at(at)) : quietest;
+    }
+    std::array<float, 2 * reach + 1> means{ d_moments[d_next_group].mean };
     index count = 0;
-    for (index other = d_next_group - reach; other <= d_next_group + reach; ++other) {
-        const auto [mean, power] = d_moments[other];
-        if (power * same_burst > own && power < own * same_burst) {
-            means[count++] = mean;
+    for (index at = -reach; at <= reach; ++at) {
+        if (is_whole(at) && power_at(at) < same_burst * quietest) {
+            means[count++] = d_moments[d_next_group + at].mean;
         }
     }
     std::nth_element(means.begin(), means.begin() + count / 2, means.begin() + count);

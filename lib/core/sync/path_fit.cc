@@ -38,8 +38,12 @@ double esn0_for(double error_rate)
 
 void level_symbols(const float* symbols, std::size_t count, std::vector<std::int8_t>& levelled)
 {
+    // The kernel would take the zeros before a stream for puncturing, and raise the gain there.
+    const float* first = std::find_if(symbols, symbols + count, [](float s) { return s != 0; });
+    const std::size_t zeros = first - symbols;
     levelled.resize(count + row_padding);
-    active_kernel().quantise(symbols, count, fit_level, levelled.data());
+    std::fill_n(levelled.begin(), zeros, 0);
+    active_kernel().quantise(first, count - zeros, fit_level, &levelled[zeros]);
 }
 
 int contradiction_cost(const std::int8_t* symbols, const std::uint8_t* sent, std::size_t count)
