@@ -4,6 +4,7 @@
 import binascii
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pmt
@@ -145,12 +146,17 @@ def test_the_blocks_agree_with_the_functions_to_the_last_symbol(rng, max_items):
 def test_the_framer_takes_pdus_and_outlives_bad_ones(rng):
     frame = rng.bytes(223)
     graph, framer, sink = gr.top_block(), convcode.ccsds_framer(), blocks.vector_sink_b()
-    graph.connect(framer, blocks.head(1, 2 * CCSDS.sent_bits), sink)
+    graph.connect(framer, sink)
     for data in (frame, frame + b"!", b"short"):
         pdu = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(data), list(data)))
         framer._post(pmt.intern("in"), pdu)
         framer._post(pmt.intern("in"), pmt.intern("no PDU"))
-    run_to_end(graph)
+    graph.start()
+    deadline = time.monotonic() + 60
+    while sink.nitems_read(0) < 2 * CCSDS.sent_bits and time.monotonic() < deadline:
+        time.sleep(0.01)
+    graph.stop()
+    graph.wait()
     expected = convcode.encode_frames(CCSDS, frame + b"short".ljust(223, b"\0"))
     assert np.array_equal(sink.data(), expected.ravel())
 

@@ -15,7 +15,7 @@ import math
 import operator
 import os
 from collections.abc import Callable, Generator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -153,6 +153,8 @@ def _grow(
             # Runs lengthen with the point, which bounds the work that is thrown away at its end.
             in_time = (tally.end - tally.first) * run_seconds / max(tally.seconds, 1e-6)
             length = math.ceil(min(in_time, next_frame / in_flight))
+        if not isinstance(pool, ThreadPoolExecutor):
+            wait(runs)  # Dask logs an error if a result arrives for a cancelled future
     finally:
         for run in runs:
             run.cancel()
