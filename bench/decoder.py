@@ -11,11 +11,12 @@ from pathlib import Path
 
 import numpy as np
 from contenders import LIBRARY, Contender, Work, megabits_per_second
+from curves import CHARTS
 from gnuradio.convcode import _native
 from matplotlib.figure import Figure
 from table import print_table
 
-CHART = Path(__file__).parent.parent / "build/performance.png"
+CHART = CHARTS / "performance.png"
 PACKAGES = {"gr-fec": "gnuradio", "libosmocore": "libosmocore-dev", "libfec": "libfec-dev"}
 ONE_BY_ONE = "ours, a frame a call"
 
@@ -134,6 +135,7 @@ def draw_chart(speeds: dict[str, dict[str, float]]) -> None:
     axes.set_xlabel(f"Decoded Mbit/s on one core ({_native.instruction_set()})")
     axes.legend([bars[name] for name in colours], list(colours), loc="lower right", frameon=False)
     axes.spines[["top", "right"]].set_visible(False)
+    CHARTS.mkdir(exist_ok=True)
     figure.savefig(CHART, dpi=100)
     print(f"The chart is in {CHART}")
 

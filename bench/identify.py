@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How often `identify` names the right code, against Eb/N0. Draws the curve if asked to."""
+"""How often `identify` names the right code, against Eb/N0."""
 
 from __future__ import annotations
 
-import os
 import time
 
 import numpy as np
 from auto_sync import receive
+from curves import chart
 from gnuradio import convcode
 from gnuradio.convcode import _native
 from gnuradio.convcode.analysis.identify_candidates import family
@@ -40,17 +40,11 @@ def is_named(rng: np.random.Generator, code: str, puncture: str | None, ebn0_db:
     return found is not None
 
 
-def draw(shares: list[list[float]], path: str) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(6, 3), layout="constrained")
-    axes = figure.subplots()
-    for (name, _, _, points), curve in zip(CURVES, shares, strict=True):
-        axes.plot(points, 100 * np.array(curve), "o-", label=name)
-    axes.set(xlabel="Eb/N0 (dB)", ylabel="Named correctly (%)")
-    axes.grid(alpha=0.3)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, frameon=False)
-    figure.savefig(path, dpi=100)
+def draw(shares: list[list[float]]) -> None:
+    with chart("identify", (f"From {SYMBOLS:,} symbols", "Named correctly (%)")) as (axes,):
+        axes.set_yscale("linear")
+        for (name, _, _, points), curve in zip(CURVES, shares, strict=True):
+            axes.plot(points, 100 * np.array(curve), "o-", label=name)
 
 
 def main() -> None:
@@ -68,5 +62,4 @@ def main() -> None:
             curve.append(named / TRIALS)
         shares.append(curve)
     print_table(["Code", "Eb/N0", "Named", "Seconds each"], rows)
-    if path := os.environ.get("CHART"):
-        draw(shares, path)
+    draw(shares)

@@ -45,7 +45,7 @@ def decode_soft(
             noise from each frame.
 
     >>> decode_soft("7,5", [1.0, 1.0, 1.0, -1.0, 1.0, -0.5])
-    array([4.], dtype=float32)
+    array([3.5], dtype=float32)
     """
     scheme = scheme_of(code, puncture, termination)
     decoder = _bcjr(scheme, str(algorithm))

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Published vectors, published error rates and a real signal."""
 
-import doctest
-
 import numpy as np
 import pytest
 from channel import awgn, bits_of, bpsk, random_bits
@@ -85,9 +83,3 @@ def test_voyager_1(shared_data):
     assert np.mean(bits != reference) <= 0.0025
     for start in range(4985, 4985 + 5 * 7680, 7680):
         assert np.packbits(1 - bits[start : start + 32]).tobytes().hex() == "03915ed3"
-
-
-@pytest.mark.parametrize("module", ["code", "puncture", "coding"])
-def test_the_examples_in_docstrings(module):
-    failed, tried = doctest.testmod(getattr(convcode, module))
-    assert (failed, tried > 0) == (0, True)

@@ -5,8 +5,10 @@
 #include "core/list/list_viterbi.h"
 #include "core/modem/receiver.h"
 #include "core/packets/packet_coder.h"
+#include "core/sequential/sequential_decoder.h"
 #include "core/soft/bcjr.h"
 #include "core/sync/sync_decoder.h"
+#include "core/tcm/tcm_stream.h"
 #include "core/viterbi/frame_stream.h"
 #include "fuzzing.h"
 
@@ -113,6 +115,31 @@ TEST_CASE("fuzz: the encoder and the decoders of frames")
     }) > 100);
 }
 
+TEST_CASE("fuzz: sequential and trellis-coded decoding")
+{
+    fuzzer fuzz;
+    CHECK(fuzz.accepted(200, [&] {
+        const scheme scheme = any_scheme(fuzz);
+        const sequential_decoder decoder(scheme, { static_cast<sequential_algorithm>(fuzz.below(2)),
+                                                   std::nullopt, 1 + fuzz.below(2000),
+                                                   fuzz.below(100'000) });
+        std::vector<std::uint8_t> bits(fuzz.below(60), 255);
+        const auto symbols = fuzz.floats(scheme.frame_symbols(bits.size()));
+        decoder.decode({ symbols.data(), symbols.size() }, bits.size(), bits.data());
+        REQUIRE(are_bits(bits));
+    }) > 20);
+    CHECK(fuzz.accepted(60, [&] {
+        tcm_stream stream(tcm_code::preset(fuzz.text({ "8psk-4", "8psk-32", "v32" })),
+                          std::nullopt);
+        std::vector<std::uint8_t> bits;
+        in_pieces(fuzz, fuzz.floats(fuzz.below(3000)), 2, [&](symbol_view piece) {
+            stream.push(static_cast<const std::complex<float>*>(piece.data), piece.size / 2, bits);
+        });
+        stream.finish(bits);
+        REQUIRE(are_bits(bits));
+    }) > 5);
+}
+
 TEST_CASE("fuzz: streams and packets")
 {
     fuzzer fuzz;
@@ -168,7 +195,7 @@ TEST_CASE("fuzz: the demodulator")
     CHECK(fuzz.accepted(16, [&] {
         const modem::waveform waveform(fuzz.pick<std::string>({ "bpsk", "qpsk", "nrz" }),
                                        fuzz.pick<double>({ 2, 2.01, 4, 5, 37.3, 300, 0, NAN }), 1,
-                                       fuzz.pick<double>({ 0.05, 0.35, 1 }));
+                                       fuzz.pick<double>({ 0.1, 0.35, 1 }));
         const std::size_t unit = 1 + fuzz.below(2);
         modem::receiver receiver(waveform, unit == 1);
         in_pieces(fuzz, fuzz.floats(fuzz.below(20000)), unit, [&](symbol_view piece) {

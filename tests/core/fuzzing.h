@@ -27,28 +27,11 @@ public:
     /// One of the samples, with a few characters or numbers changed, added or removed.
     std::string text(const std::vector<std::string>& samples)
     {
-        static const std::vector<std::string> pieces = { "0",
-                                                         "1",
-                                                         "7",
-                                                         "9",
-                                                         ",",
-                                                         ";",
-                                                         ":",
-                                                         "/",
-                                                         "~",
-                                                         "-",
-                                                         "=",
-                                                         " ",
-                                                         "0o",
-                                                         "0x",
-                                                         "k=",
-                                                         "[",
-                                                         "\xFF",
-                                                         "4294967295",
-                                                         "2147483648",
-                                                         "37777777777",
-                                                         "99999999999999999999",
-                                                         std::string(1, '\0') };
+        // clang-format off
+        static const std::vector<std::string> pieces = {
+            "0", "1", "7", "9", ",", ";", ":", "/", "~", "-", "=", " ", "0o", "0x", "k=", "[", "\xFF",
+            "4294967295", "2147483648", "37777777777", "99999999999999999999", std::string(1, '\0') };
+        // clang-format on
         std::string text = pick(samples);
         for (std::size_t edits = below(4); edits > 0; --edits) {
             text.replace(below(text.size() + 1), below(3), below(4) == 0 ? "" : pick(pieces));

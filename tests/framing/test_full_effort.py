@@ -9,7 +9,7 @@ from gnuradio.convcode import FrameFormat, ReedSolomon
 
 
 def recovered(link, soft, frames, effort):
-    """A list spends half of a CRC's 16 bits, so without RS a frame in some hundreds may be wrong."""
+    """A list spends half of a CRC's 16 bits, so without RS one frame in 256 may be wrong."""
     found = data_of(convcode.decode_frames(link, soft, effort=effort), link)
     assert len(set(found) - set(frames)) <= (0 if link.rs else len(frames) / 2**8)
     assert len(set(found)) == len(found), "a frame came twice"

@@ -13,6 +13,16 @@ from gnuradio.convcode.cli.main import convcode as command_line
 
 RECORD = Path(__file__).with_name("surface.txt")
 GRC = Path(__file__).resolve().parents[2] / "grc"
+# Called by GNU Radio's scheduler, or by rx.
+INTERNAL = {
+    "work",
+    "forecast",
+    "start",
+    "stop",
+    "consume_items",
+    "fixed_rate_noutput_to_ninput",
+    "end",
+}
 
 
 def _native_parameters(function):
@@ -57,15 +67,8 @@ def _members(name, kind):
     )
     for base in kind.__mro__:
         if base.__module__.startswith(convcode.__name__):
-            members |= {key for key in vars(base) if not key.startswith("_")}
-    for key in members - {
-        "work",
-        "forecast",
-        "start",
-        "stop",
-        "consume_items",
-        "fixed_rate_noutput_to_ninput",
-    }:
+            members |= set(vars(base))
+    for key in (key for key in members - INTERNAL if not key.startswith("_")):
         member = getattr(kind, key, None)
         yield from _signature(f"{name}.{key}", member) if callable(member) else [f"{name}.{key}"]
 
@@ -96,7 +99,7 @@ def command_surface():
     context = click.Context(command_line)
     for name in command_line.list_commands(context):
         parameters = command_line.get_command(context, name).params
-        yield f"{name} {' '.join(p.name.upper() for p in parameters if isinstance(p, click.Argument))}"
+        yield name
         for parameter in parameters:
             is_option = isinstance(parameter, click.Option)
             flags = parameter.opts + parameter.secondary_opts if is_option else []

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each way of installing, from a copy of the sources, used with none of the checkout's variables."""
+"""Each way of installing, from a copy of the sources, and without the checkout's variables."""
 
 import os
 import shlex
@@ -19,7 +19,7 @@ MESSAGE = b"Installed, and decoding. " * 20
 
 
 class User:
-    """A shell with a home of its own, in which only the compiler's cache and pip's setup are kept."""
+    """A shell with a home of its own. It keeps only the compiler's cache and pip's setup."""
 
     def __init__(self, home):
         self.home = home

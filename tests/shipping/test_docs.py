@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The examples in the docs and docstrings run, and the links lead somewhere."""
+
+import doctest
+import importlib
+import re
+from pathlib import Path
+
+import pytest
+from gnuradio import convcode
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = {
+    str(path.relative_to(ROOT)): path.read_text(encoding="utf-8")
+    for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+}
+PACKAGE = ROOT / "python/convcode"
+EXAMPLES = {
+    f"{page}-{number}": example
+    for page, text in PAGES.items()
+    for number, example in enumerate(re.findall(r"^```python\n(.*?)^```", text, re.M | re.S))
+    if "distributed" not in example
+}
+WITH_DOCTESTS = [
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+    for path in sorted(PACKAGE.rglob("*.py"))
+    if ">>> " in path.read_text(encoding="utf-8")
+]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_runs_and_its_assertions_hold(name):
+    exec(EXAMPLES[name], {})
+
+
+@pytest.mark.parametrize("module", WITH_DOCTESTS)
+def test_docstrings(module):
+    failed, tried = doctest.testmod(importlib.import_module(f"{convcode.__name__}.{module}"))
+    assert tried and not failed
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        path = (ROOT / page).parent / (target or Path(page).name)
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page_and_the_pages_every_name():
+    assert not [page for page in PAGES if page not in f"README.md {PAGES['README.md']}"]
+    words = set(re.findall(r"\w+", "".join(PAGES.values())))
+    assert not [name for name in convcode.__all__ if name.islower() and name not in words]
