@@ -126,19 +126,15 @@ void conditioner::pass_block(split_tape& output)
         (level * d_gain > level_range || level * d_gain < 1 / level_range)) {
         d_gain = 1 / level;
     }
-    std::complex<float> offset = 0;
-    if (!d_follows_offset) {
-        if (!d_offset && level > 0) {
-            d_offset = offset_around(block);
-        }
-        offset = d_offset.value_or(0);
-    } else if (d_measures[block].level > 0) {
-        if (!d_offset || block % blocks_ahead == 0 || d_measures[block - 1].level == 0) {
-            d_offset = offset_around(block);
-        }
-        // One that dwarfs this block belongs to louder ones.
-        offset = absolute(*d_offset) < spike_ratio * level ? *d_offset : 0;
+    // In FM audio, a block that holds only the edge of a burst needs the offset too.
+    const bool has_offset = (d_follows_offset ? d_measures[block].level : level) > 0;
+    const bool stale = block % blocks_ahead == 0 || d_measures[block - 1].level == 0;
+    if (has_offset && (!d_offset || (d_follows_offset && stale))) {
+        d_offset = offset_around(block);
     }
+    // One that dwarfs this block belongs to louder ones.
+    const std::complex<float> offset =
+        has_offset && absolute(*d_offset) < spike_ratio * level ? *d_offset : 0;
     const index length = block_length(block);
     kernels::blank(d_input.at(block * d_block_size), spike_ratio * level, offset, d_gain, length,
                    output.extend(length));
