@@ -22,6 +22,8 @@ LIBRARY.measure_clock.restype = ctypes.c_double
 # The peers' best scales for symbols of amplitude 1, so that each shows its true error rate.
 OFFSET_BINARY_SCALE = 48
 LIBOSMOCORE_SCALE = 32
+# A shared machine is slow for seconds at a time, so a comparison lasts at least this long.
+LEAST_SECONDS = 6
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,9 @@ class Contender:
 def best_seconds(runs: Sequence[Callable[[], object]], rounds: int = 7) -> list[float]:
     """The least time of each. They take turns, so a change in the machine's load hits all."""
     best = [float("inf")] * len(runs)
-    for _ in range(rounds):
+    deadline = time.perf_counter() + LEAST_SECONDS
+    while rounds > 0 or time.perf_counter() < deadline:
+        rounds -= 1
         for index, run in enumerate(runs):
             start = time.perf_counter()
             run()

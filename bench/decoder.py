@@ -103,7 +103,7 @@ def measure_speeds() -> dict[str, dict[str, float]]:
 def measure_stages() -> None:
     work = K7_FRAMES
     clock = max(LIBRARY.measure_clock() for _ in range(9))
-    runs = np.zeros((15, 3))
+    runs = np.zeros((300, 3))
     for seconds in runs:
         LIBRARY.time_stages(
             work.code.encode(), work.symbols.ctypes, work.frames, work.frame_bits, seconds.ctypes

@@ -13,7 +13,7 @@ import numpy as np
 from files import measure
 from table import print_table
 
-MESSAGE_BYTES = 1_200_000
+MESSAGE_BYTES = 2_000_000
 RATES = ["--sample-rate", "38400", "--symbol-rate", "9600"]
 CHANNEL = ["--ebn0", "4", "--frequency-offset", "300", "--clock-error", "50"]
 

@@ -19,8 +19,4 @@ ask_python(next_python "'%d.%d' % (sys.version_info[0], sys.version_info[1] + 1)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio, python3 (>= ${this_python}~), python3 (<< ${next_python}), \
 python3-numpy, python3-click, python3-rich, python3-matplotlib, python3-soundfile, python3-zmq")
 
-# Compiled files that stayed behind would make the package seem to be still there.
-configure_file(cmake/prerm.in prerm @ONLY FILE_PERMISSIONS
-               OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
-set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/prerm)
 include(CPack)

@@ -40,6 +40,9 @@ if(SKBUILD)
     return()
 endif()
 
+# Users may not write there, and would compile the package at every start.
+install(CODE "execute_process(COMMAND \"${PYTHON_EXECUTABLE}\" -m compileall -q -d ${package}
+              \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${package}\")")
 install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -11,6 +11,12 @@ endforeach()
 set(CONVCODE_SITE_FROM_BIN ../site)
 configure_file(${PROJECT_SOURCE_DIR}/apps/convcode.in ${PROJECT_BINARY_DIR}/bin/convcode @ONLY)
 
+file(GLOB_RECURSE python_sources CONFIGURE_DEPENDS *.py)
+add_custom_command(OUTPUT compiled DEPENDS ${python_sources}
+    COMMAND ${PYTHON_EXECUTABLE} -m compileall -q ${package} ${CMAKE_CURRENT_SOURCE_DIR}
+    COMMAND ${CMAKE_COMMAND} -E touch compiled)
+add_custom_target(convcode-bytecode ALL DEPENDS compiled)
+
 file(GLOB sources CONFIGURE_DEPENDS bindings/*.cc)
 add_library(convcode-bindings MODULE ${sources})
 target_link_libraries(convcode-bindings PRIVATE gnuradio-convcode Python::Module)

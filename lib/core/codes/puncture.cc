@@ -78,13 +78,15 @@ std::size_t for_each_sent(const puncture_pattern& pattern,
     const std::size_t total = pattern.sent_before(phase + count) - first;
     const std::size_t stride = sent_positions.size();
     if (stride >= long_pattern) {
+        const std::uint32_t* const offsets = sent_positions.data(); // bytes could alias the vector
         std::size_t index = 0;
         // The first period begins before `position`; unsigned sums wrap back into range.
         for (std::size_t place = first, start = 0 - phase; index < total;
              place = 0, start += period) {
+#pragma GCC unroll 4
             for (const std::size_t end = std::min(total, index + stride - place); index < end;
                  ++index) {
-                visit(index, start + sent_positions[place++]);
+                visit(index, start + offsets[place++]);
             }
         }
         return total;

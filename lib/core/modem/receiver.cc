@@ -17,6 +17,17 @@ constexpr double fsk_rolloff = 0.3;
 /// FSK pulses are smoothed rectangles, which a filter with wide skirts matches best.
 constexpr double min_nrz_rolloff = 0.5;
 
+/// The lock outlasts a signal by a few groups, whose measures are wild.
+constexpr std::size_t reported_groups = 15;
+
+double median(std::vector<symbol_notes> notes, double symbol_notes::* measure)
+{
+    const auto middle = notes.begin() + static_cast<index>(notes.size() / 2);
+    std::nth_element(notes.begin(), middle, notes.end(),
+                     [=](const auto& a, const auto& b) { return a.*measure < b.*measure; });
+    return *middle.*measure;
+}
+
 std::optional<tuner> make_fsk_tuner(const waveform& waveform, bool real_input)
 {
     if (waveform.modulation() != modulation::nrz || real_input) {
@@ -174,9 +185,15 @@ void receiver::update_status(index first_symbol)
         d_status.locked = notes.locked;
         if (notes.locked) {
             d_status.carrier_found = true;
-            d_status.frequency_offset = notes.carrier * baseband_rate;
-            d_status.symbol_rate = notes.clock * baseband_rate;
+            d_recent_notes.push_back(notes);
         }
+    }
+    if (d_recent_notes.size() > reported_groups) {
+        d_recent_notes.erase(d_recent_notes.begin(), d_recent_notes.end() - reported_groups);
+    }
+    if (d_status.carrier_found) {
+        d_status.frequency_offset = median(d_recent_notes, &symbol_notes::carrier) * baseband_rate;
+        d_status.symbol_rate = median(d_recent_notes, &symbol_notes::clock) * baseband_rate;
     }
     d_status.esn0_db = d_leveller.esn0_db();
 }

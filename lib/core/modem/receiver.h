@@ -65,6 +65,7 @@ private:
     index d_discriminated = 0;
     index d_popped = 0;
     index d_last_symbol = std::numeric_limits<index>::max(); ///< one past it, once known
+    std::vector<symbol_notes> d_recent_notes; ///< of the last groups that were locked
     reception d_status;
 };
 

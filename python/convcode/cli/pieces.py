@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import mmap
 import os
 import select
 import stat
@@ -61,7 +62,9 @@ class PieceReader:
         self._file: Any = file
         self._unit = unit_bytes
         self._advance = advance
-        self._buffer = np.empty(max(piece_bytes // unit_bytes, 1) * unit_bytes, dtype=np.uint8)
+        # Aligned to a page: some AMD processors copy four times as slowly to just past one.
+        pages = mmap.mmap(-1, max(piece_bytes // unit_bytes, 1) * unit_bytes, mmap.MAP_PRIVATE)
+        self._buffer = np.frombuffer(pages, dtype=np.uint8)
         self.rest = self._buffer[:0]
 
     def __iter__(self) -> Iterator[NDArray[np.uint8]]:
