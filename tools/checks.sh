@@ -41,7 +41,7 @@ test_core() {
 
     say "the core, under AddressSanitizer and UndefinedBehaviorSanitizer"
     configure_and_build "$build/sanitized" "${core[@]}" \
-        -DCMAKE_CXX_FLAGS="-O1 -fsanitize=address,undefined -fno-sanitize-recover=all"
+        -DCMAKE_CXX_FLAGS="-Og -fsanitize=address,undefined -fno-sanitize-recover=all"
     "$build/sanitized/bin/core-tests"
 
     [ "$(uname -m)" != aarch64 ] || return 0 # NEON has just run natively

@@ -133,7 +133,7 @@ private:
                 d_sync->mark(symbol);
                 d_marked_tags.push_back(std::move(tag));
             } else {
-                queue_tag(d_frames->bit_of(symbol), std::move(tag));
+                queue_tag(d_frames->bit_of(symbol), tag);
             }
         }
         const symbol_view symbols{ items, static_cast<std::size_t>(count) * d_item_symbols,
@@ -171,16 +171,15 @@ private:
         }
     }
 
-    void queue_tag(std::uint64_t bit_of_stream, tag_t tag)
+    void queue_tag(std::uint64_t bit_of_stream, const tag_t& tag)
     {
-        d_output_tags.emplace_hint(d_output_tags.end(), d_stream_start + bit_of_stream,
-                                   std::move(tag));
+        d_output_tags.emplace_hint(d_output_tags.end(), d_stream_start + bit_of_stream, tag);
     }
 
     void report()
     {
         for (const std::uint64_t step : d_decoded.marked_steps) {
-            queue_tag(step * d_step_bits, std::move(d_marked_tags.front()));
+            queue_tag(step * d_step_bits, d_marked_tags.front());
             d_marked_tags.pop_front();
         }
         d_decoded.marked_steps.clear();
@@ -206,7 +205,7 @@ private:
             message = pmt::acons(tag.key, value, message);
             if (as_tag) {
                 tag.srcid = alias_pmt();
-                queue_tag(bit, std::move(tag));
+                queue_tag(bit, tag);
             }
         };
         add("lock", pmt::from_bool(status.locked), true);

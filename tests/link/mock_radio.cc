@@ -45,8 +45,9 @@ public:
         auto* bytes = static_cast<char*>(buffers[0]);
         const auto size = static_cast<std::streamsize>(count * 2 * sizeof(float));
         std::fill_n(bytes, size, 0);
-        if (!d_is_tuned || !d_file.read(bytes, size))
+        if (!d_is_tuned || !d_file.read(bytes, size)) {
             std::this_thread::sleep_for(std::chrono::milliseconds(5));
+        }
         return static_cast<int>(count);
     }
 

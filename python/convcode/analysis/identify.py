@@ -102,7 +102,7 @@ def _excerpt(symbols: NDArray[np.float32]) -> NDArray[np.int64]:
     ranking = np.argsort([-cleanness(_finite(block)) for block in blocks], kind="stable")
     spread = (np.arange(_BLOCKS // 2) * 2 + 1) * count // _BLOCKS
     chosen = sorted(list(dict.fromkeys([*spread, *ranking]))[:_BLOCKS])
-    return (np.array(chosen)[:, None] * _BLOCK + np.arange(_BLOCK)).ravel()
+    return np.concatenate([np.arange(block * _BLOCK, (block + 1) * _BLOCK) for block in chosen])
 
 
 def _first_lock(
