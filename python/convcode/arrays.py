@@ -104,3 +104,9 @@ def _check_format(array: NDArray[Any], format: str) -> None:
         limits = np.iinfo(SYMBOL_TYPES[format])
         if array.dtype.kind == "f" or not ((array >= limits.min) & (array <= limits.max)).all():
             raise ValueError(f"{format} symbols must be integers, {limits.min} to {limits.max}")
+
+
+def as_list(array: NDArray[Any]) -> list[Any]:
+    """``tolist`` for an array of one or more dimensions, which NumPy 2.2's stubs cannot type."""
+    values: Any = array.tolist()
+    return list(values)

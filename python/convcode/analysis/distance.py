@@ -8,6 +8,7 @@ import itertools
 import operator
 from collections.abc import Iterator
 
+from ..arrays import as_list
 from ..code import Code
 from ..coding import scheme_of
 from ..puncture import PunctureLike
@@ -60,14 +61,14 @@ def _count_paths(graph: ErrorGraph) -> Iterator[Term]:
     order of the least distance that they can end with, so none is touched that does not
     count. Ties go by weight and then by silent steps, which completes a bundle before it leaves.
     """
-    to_merge, silent_steps = graph.to_merge.tolist(), graph.silent_steps.tolist()
-    bit_errors = graph.bit_errors.tolist()
+    to_merge, silent_steps = as_list(graph.to_merge), as_list(graph.silent_steps)
+    bit_errors = as_list(graph.bit_errors)
     bundles: dict[tuple[int, int], tuple[int, int]] = {}  # (node, weight): (paths, bit errors)
     waiting: list[tuple[int, int, int, int]] = []
 
     def extend(node: int, weight: int, paths: int, errors: int, first_branch: int = 0) -> None:
         branches = zip(
-            graph.following[node].tolist(), graph.weights[node].tolist(), bit_errors, strict=True
+            as_list(graph.following[node]), as_list(graph.weights[node]), bit_errors, strict=True
         )
         for following, added, wrong in itertools.islice(branches, first_branch, None):
             total = weight + added
@@ -77,7 +78,7 @@ def _count_paths(graph: ErrorGraph) -> Iterator[Term]:
                 bound = total + to_merge[following]
                 heapq.heappush(waiting, (bound, total, -silent_steps[following], following))
 
-    for origin in graph.origins.tolist():
+    for origin in as_list(graph.origins):
         extend(origin, 0, 1, 0, first_branch=1)
     while waiting:
         distance = waiting[0][0]

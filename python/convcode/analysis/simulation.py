@@ -20,6 +20,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import as_list
 from ..code import Code
 from ..puncture import PunctureLike
 from .ber_curve import BerCurve, BerPoint
@@ -113,7 +114,7 @@ def simulate_ber(
 
 def _check_levels(ebn0_db: ArrayLike) -> list[float]:
     """Rounded, so that 0.1 + 0.2 is the point that was saved as 0.3."""
-    levels = [round(level, 6) + 0.0 for level in np.asarray(ebn0_db, dtype=float).ravel().tolist()]
+    levels = [round(level, 6) + 0.0 for level in as_list(np.asarray(ebn0_db, dtype=float).ravel())]
     for level in levels:
         power_ratio(level)
     return sorted(set(levels))
@@ -161,7 +162,7 @@ def _grow(
 
 
 def _add(point: BerPoint, tally: Tally, errors: int, frame_bits: int) -> BerPoint:
-    counts = tally.bit_errors[: errors - point.frame_errors].tolist()
+    counts = as_list(tally.bit_errors[: errors - point.frame_errors])
     is_complete = point.frame_errors + len(counts) == errors
     frames = int(tally.wrong_frames[len(counts) - 1]) + 1 if is_complete else tally.end
     return BerPoint(

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
+from ..arrays import as_list
 from ..code import Code
 from ..coding import decode, scheme_of
 from ..puncture import PunctureLike
@@ -112,9 +113,9 @@ def trace(
     positions = np.flatnonzero(np.resize(scheme.pattern._mask(), count * code.outputs))
     rows = np.zeros((count, code.outputs))
     rows.flat[positions] = symbols
-    decoder_bits = tuple(decode(code, symbols, termination, puncture, format="f32").tolist())
+    decoder_bits = tuple(as_list(decode(code, symbols, termination, puncture, format="f32")))
 
-    passes = _best_passes(scheme, code, rows.tolist())
+    passes = _best_passes(scheme, code, as_list(rows))
     inputs = inputs_of(code, decoder_bits)
     matching = ((steps, path) for steps, ends in passes for path in _follow(steps, ends, inputs))
     every = ((steps, path) for steps, ends in passes for path in _paths_into(steps, ends))
@@ -191,7 +192,7 @@ def _run_forward(
     scheme: Any, code: Code, rows: list[list[float]], starts: Sequence[int]
 ) -> list[Step]:
     """Add, compare and select."""
-    next_states, outputs = (table.tolist() for table in code.tables())
+    next_states, outputs = (as_list(table) for table in code.tables())
     metrics = dict.fromkeys(starts, 0.0)
     steps = []
     for left, symbols in zip(range(len(rows), 0, -1), rows, strict=True):

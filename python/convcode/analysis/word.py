@@ -9,7 +9,7 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import as_soft, as_symbols
+from ..arrays import as_list, as_soft, as_symbols
 
 _HARD_SYMBOLS = {"0": -1.0, "1": 1.0, "x": 0.0, "?": 0.0}
 _LARGEST_SYMBOL = 1e30  # sums of these still fit the decoder's floats
@@ -26,7 +26,7 @@ def read_word(word: str | ArrayLike) -> tuple[list[float], bool]:
         is_hard = format == "hard"
     if not symbols:
         raise ValueError("the word is empty; write bits such as '11 01 01', or soft values")
-    clipped = np.clip(symbols, -_LARGEST_SYMBOL, _LARGEST_SYMBOL).tolist()
+    clipped = as_list(np.clip(symbols, -_LARGEST_SYMBOL, _LARGEST_SYMBOL))
     return [0.0 if math.isnan(symbol) else symbol for symbol in clipped], is_hard
 
 

@@ -94,7 +94,8 @@ class _FrameDecoder(OutlivesItsName, gr.sync_block):
             if result.ok[index]:
                 self._frames += 1
                 data = np.packbits(bits[index]) if self._packed else bits[index]
-                self.message_port_pub(_OUT, pmt.cons(known, pmt.init_u8vector(len(data), data)))
+                vector = pmt.init_u8vector(len(data), data.tolist())
+                self.message_port_pub(_OUT, pmt.cons(known, vector))
             else:
                 self._failures += 1
                 self.message_port_pub(_FAIL, pmt.cons(known, pmt.make_u8vector(0, 0)))

@@ -97,7 +97,7 @@ class BitWriter:
     def __init__(self, file: BinaryIO, packed: bool) -> None:
         self._file = file
         self._packed = packed
-        self._held = np.empty(0, dtype=np.uint8)
+        self._held: NDArray[np.uint8] = np.empty(0, dtype=np.uint8)
         self.count = 0
 
     def write(self, bits: NDArray[np.uint8]) -> None:

@@ -19,6 +19,8 @@ EXTENSIONS = ("flac", "ogg", "oga", "opus", "w64", "aiff", "aif", "caf", "au", "
 _SAMPLES_A_READ = 4096  # what a damaged block costs at most
 _UNKNOWN_LENGTH = 2**62
 _DISK_BLOCK = 4096
+_OGG_HEADER = 27  # bytes; the last counts the segment sizes that follow
+_LONGEST_OGG_PAGE = _OGG_HEADER + 255 * 256
 
 
 class _Decoder:
@@ -56,14 +58,30 @@ class _Decoder:
             warnings.warn(f"{self._name} is cut short or damaged: {_cause(error)}", stacklevel=2)
             return b""
         self._samples_read += len(samples)
-        is_open_ended = self.sound.frames >= _UNKNOWN_LENGTH and self.sound.format == "FLAC"
-        if not len(samples) and self._samples_read < self.sound.frames and not is_open_ended:
+        if not len(samples) and self._is_cut():
             warnings.warn(f"{self._name} is cut short; reading what is there", stacklevel=2)
         return bytes(samples.astype("<f4").tobytes())
+
+    def _is_cut(self) -> bool:
+        if self.sound.format == "OGG":  # it states no length, but marks its last page
+            start = max(0, (self._file.size or 0) - _LONGEST_OGG_PAGE)
+            return not _holds_last_ogg_page(
+                os.pread(self._file.descriptor, _LONGEST_OGG_PAGE, start)
+            )
+        return bool(self._samples_read < self.sound.frames < _UNKNOWN_LENGTH)
 
     def close(self) -> None:
         self.sound.close()
         self._file.close()
+
+
+def _holds_last_ogg_page(data: bytes) -> bool:
+    """Whether the last page that begins in the data is whole, and flagged as the stream's end."""
+    page = data[data.rfind(b"OggS\0") :]
+    if len(page) < _OGG_HEADER or not page[5] & 4:
+        return False
+    body = _OGG_HEADER + page[_OGG_HEADER - 1]
+    return len(page) >= body + sum(page[_OGG_HEADER:body])
 
 
 def read_compressed(file: FileSource) -> Contents:

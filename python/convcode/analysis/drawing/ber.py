@@ -47,7 +47,9 @@ def draw_ber(
     figure = Picture(figsize=(11, 6), facecolor="white", layout="constrained")
     axes = figure.add_subplot(yscale="log", xlim=(span[0], span[-1]))
     axes.set_ylim(10 ** math.floor(math.log10(min(lowest / 2, 1e-3))), 1.4)
-    legend = axes.plot(span, list(map(uncoded_ber, span)), color=INK, label="uncoded BPSK")
+    legend = axes.plot(
+        span, [uncoded_ber(float(level)) for level in span], color=INK, label="uncoded BPSK"
+    )
     bounds = []
     for index, (curve, label) in enumerate(zip(curves, labels or _name(curves), strict=True)):
         colour = COLOURS[index % len(COLOURS)]

@@ -67,7 +67,8 @@ class Canvas:
 
     def text(self, at: ArrayLike, text: str, size: float = 14, **style: Any) -> None:
         style = {"ha": "center", "va": "center_baseline", "color": INK, "zorder": 6, **style}
-        self.axes.text(*np.asarray(at), text, fontsize=size, **style)
+        x, y = np.asarray(at)
+        self.axes.text(x, y, text, fontsize=size, **style)
 
     def label(self, at: ArrayLike, text: str, size: float, colour: str) -> None:
         """Text that interrupts the line on which it stands."""

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from ...arrays import as_list
 from ...code import Code
 from ..notation import binary, spaced, state_name
 from ..trace import inputs_of
@@ -62,12 +63,12 @@ class Grid:
     def branch(self, time: int, state: int, inputs: int) -> Curve:
         """A straight line, unless other branches join the same two states."""
         points = self._curve(time, state, inputs)
-        following = self._next_states[state].tolist()
+        following = as_list(self._next_states[state])
         return points[[0, -1]] if following.count(following[inputs]) == 1 else points
 
     def _curve(self, time: int, state: int, inputs: int) -> Curve:
         following = self._next_states[state, inputs]
-        parallel = np.flatnonzero(self._next_states[state] == following).tolist()
+        parallel = as_list(np.flatnonzero(self._next_states[state] == following))
         bend = 0.3 * ((len(parallel) - 1) / 2 - parallel.index(inputs))
         return curve(self.node(time, state), self.node(time + 1, following), bend)
 

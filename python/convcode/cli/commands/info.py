@@ -13,6 +13,7 @@ from ... import _native
 from ...analysis.distance import MAX_TERMS
 from ...analysis.notation import aligned, binary, code_name, preset_names, state_name
 from ...analysis.properties import DEFAULT_EBN0_DB, code_info, exact_rate
+from ...arrays import as_list
 from ...code import Code
 from ...puncture import Puncture
 from ..ebn0_list import EBN0_LIST
@@ -53,7 +54,7 @@ def command(
         state_table = code.states << code.inputs <= _MOST_BRANCHES_SHOWN
     with checking_usage():
         info = code_info(code, puncture, terms, ebn0 or DEFAULT_EBN0_DB)
-        tables = [table.tolist() for table in code.tables()] if state_table else None
+        tables = [as_list(table) for table in code.tables()] if state_table else None
     if as_json:
         info["state_table"] = tables and {"next_states": tables[0], "outputs": tables[1]}
         click.echo(json.dumps(info))
