@@ -102,7 +102,7 @@ class BitWriter:
 
     def write(self, bits: NDArray[np.uint8]) -> None:
         self.count += bits.size
-        data = bits.ravel()
+        data: NDArray[np.uint8] = bits.ravel()
         if self._packed:
             data = np.concatenate([self._held, data]) if self._held.size else data
             whole = data.size - data.size % 8
