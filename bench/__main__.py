@@ -1,20 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the benchmarks named on the command line, or all of them: ./dev bench [TOPIC...]."""
+"""Runs benchmarks: ./dev bench [TOPIC...]. By default, those that compare us with a peer."""
 
 import importlib
 import sys
-from pathlib import Path
 
-TOPICS = sorted(
-    path.stem
-    for path in Path(__file__).parent.glob("[a-z]*.py")
-    if "\ndef main(" in path.read_text()
-)
+AGAINST_PEERS = [
+    *("decoder", "accuracy", "flowgraph", "files", "python_blocks"),
+    *("receiver", "simulation", "soft_output", "tcm"),
+]
+# Simulations, of minutes each.
+OTHERS = [
+    *("auto_sync", "identify", "concatenated", "false_frames"),
+    *("list_decoding", "sequential", "soak"),
+]
 
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or TOPICS
-    if unknown := set(wanted) - set(TOPICS):
-        sys.exit(f"no benchmark {', '.join(sorted(unknown))}; choose from {', '.join(TOPICS)}")
+    wanted, topics = sys.argv[1:] or AGAINST_PEERS, AGAINST_PEERS + OTHERS
+    if unknown := set(wanted) - set(topics):
+        sys.exit(f"no benchmark {', '.join(sorted(unknown))}; choose from {', '.join(topics)}")
     for topic in wanted:
         print(f"\n== {topic} ==", flush=True)
         importlib.import_module(topic).main()

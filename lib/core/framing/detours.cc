@@ -62,8 +62,6 @@ void detours::extend(std::size_t count)
     }
 }
 
-float detours::reached_cost() const { return static_cast<float>(d_cheapest) / bins_per_nat; }
-
 int detours::add_flip(int before, int step, std::uint8_t bit)
 {
     if (bit == d_trellis->bits()[step]) {

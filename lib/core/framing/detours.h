@@ -29,8 +29,6 @@ public:
     void extend(std::size_t count);
 
     std::size_t size() const { return d_detours.size() - 1; }
-    /// No detour that is left costs less, in nats.
-    float reached_cost() const;
     /// Steps whose bit a detour changes, in the order of their max-log reliability. They repeat.
     std::vector<int> doubtful_steps(std::size_t most) const;
     /// Flips in `bits` all that detour `index` changes.

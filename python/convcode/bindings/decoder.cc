@@ -99,8 +99,6 @@ void bind_sync(py::module_& module)
         .def_readonly("lock_seen", &sync_status::lock_seen)
         .def_readonly("realignments", &sync_status::realignments)
         .def_readonly("offset", &sync_status::offset)
-        .def_readonly("swapped", &sync_status::swapped)
-        .def_readonly("conjugated", &sync_status::conjugated)
         .def_readonly("inverted", &sync_status::inverted)
         .def_readonly("symbol_error_rate", &sync_status::symbol_error_rate)
         .def_readonly("ebn0_db", &sync_status::ebn0_db);
@@ -129,7 +127,7 @@ Args:
     auto_sync: find symbol pairing, puncture phase, polarity and QPSK rotation, and follow
         slips. Reports by tags, by the message port "status" and by the getters.
     termination: stream, terminated, truncated or tailbiting.
-    frame_bits: bits in each frame; 0 when the whole input is one.
+    frame_bits: bits in each frame; None when the whole input is one.
     max_delay: the most bits held back; about 10 K suits a slow live link.
     threads: to share the work among. The bits do not depend on it.
     input_type: float, int8, or complex for QPSK (I, then Q).
@@ -150,7 +148,7 @@ void bind(py::module_& module)
                                                 { threads, max_delay } });
              }),
              py::arg("code"), py::arg("puncture") = py::none(), py::arg("auto_sync") = false,
-             py::arg("termination") = "stream", py::arg("frame_bits") = 0,
+             py::arg("termination") = "stream", py::arg("frame_bits") = py::none(),
              py::arg("max_delay") = default_max_delay, py::arg("threads") = 1,
              py::arg("input_type") = "float")
         .def("locked", &viterbi_decoder::locked, "With auto_sync: is the code found now?")

@@ -66,7 +66,6 @@ void bind(py::module_& module)
 
     module.def("instruction_set", &instruction_set);
     module.def("instruction_sets", &instruction_sets);
-    module.def("use_instruction_set", &use_instruction_set);
 }
 
 const binding registered(bind);
