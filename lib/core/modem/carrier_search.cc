@@ -2,6 +2,7 @@
 #include "core/modem/carrier_search.h"
 
 #include <cmath>
+#include <iterator>
 #include <utility>
 
 namespace gr::convcode::modem {
@@ -29,8 +30,11 @@ constexpr float full_contrast = 0.3F;
 /// Noise alone seldom scores this.
 constexpr float clear_score = 10;
 constexpr float max_excess = 1e6F;
-/// Bands 20 dB weaker than a clear signal count for less: they hold its images and harmonics.
-constexpr float weak_band_level = 1e-4F;
+/// A band that is weaker than a clear signal by more than this holds its image or its harmonic.
+/// Levels go with the square of the power, so it is 2.6 dB.
+constexpr float image_level = 0.3F;
+/// Frames over which a band's best score is averaged.
+constexpr float clearness_frames = 4;
 
 double signal_half_width(carrier_search::evidence evidence)
 {
@@ -110,7 +114,7 @@ carrier_search::carrier_search(
       d_work(band_size),
       d_power(std::max(2 * band_size, spectrum_size)),
       d_scores(d_bands * d_slots_per_band),
-      d_band_levels(d_bands),
+      d_band_states(d_bands),
       d_ridge({ d_bands * d_slots_per_band, false, lag, 4.5F, 12, { 2, 4, 6 } })
 {
 }
@@ -237,19 +241,35 @@ float carrier_search::square_band(float* scores)
 
 void carrier_search::score_squared_lines(split spectrum)
 {
-    float weak = tiny;
     for (index band = 0; band < d_bands; ++band) {
+        band_state& state = d_band_states[band];
         if (is_searched(band)) {
             float* scores = &d_scores[band * d_slots_per_band];
             gather_band(spectrum, band);
-            d_band_levels[band] = square_band(scores);
-            if (kernels::maximum(scores, d_slots_per_band) > 2 * clear_score) {
-                weak = std::max(weak, weak_band_level * d_band_levels[band]);
-            }
+            state.level = square_band(scores);
+            state.clearness +=
+                (kernels::maximum(scores, d_slots_per_band) - state.clearness) / clearness_frames;
+        } else {
+            state = {};
         }
     }
+    discount_images();
+}
+
+/// Resampling leaves images of a signal and its noise, whose lines are as clear as its own.
+void carrier_search::discount_images()
+{
+    std::vector<band_state> signals;
+    std::copy_if(d_band_states.begin(), d_band_states.end(), std::back_inserter(signals),
+                 [](const band_state& state) { return state.clearness > clear_score; });
     for (index band = 0; band < d_bands; ++band) {
-        const float weight = d_band_levels[band] / (d_band_levels[band] + weak);
+        const band_state& own = d_band_states[band];
+        float weight = 1;
+        for (const band_state& signal : signals) {
+            if (2 * signal.clearness > own.clearness) {
+                weight = std::min(weight, own.level / (image_level * signal.level + tiny));
+            }
+        }
         for (index slot = band * d_slots_per_band; slot < (band + 1) * d_slots_per_band; ++slot) {
             d_scores[slot] *= weight;
         }

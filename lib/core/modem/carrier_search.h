@@ -41,6 +41,11 @@ public:
     carriers push(const spectra& frames);
 
 private:
+    struct band_state {
+        float level = 0;     ///< the mean power of its square
+        float clearness = 0; ///< the running mean of its best score
+    };
+
     index bin_of_slot(index slot) const;
     bool is_searched(index band) const;
     void score(split spectrum);
@@ -50,6 +55,7 @@ private:
     float square_band(float* scores);
     float weigh_band(float* scores);
     void score_squared_lines(split spectrum);
+    void discount_images();
     void score_power(split spectrum);
 
     evidence d_evidence;
@@ -68,7 +74,7 @@ private:
     std::vector<float> d_power;
     std::vector<float> d_scores;
     std::vector<float> d_newest_scores;
-    std::vector<float> d_band_levels;
+    std::vector<band_state> d_band_states;
     ridge_finder d_ridge;
 };
 

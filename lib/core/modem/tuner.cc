@@ -59,6 +59,9 @@ tuner::tuner(const settings& settings)
         d_search.emplace(*settings.search, d_real, d_forward.size(), d_symbols_per_frame,
                          d_inverse.size());
     }
+    if (settings.search == carrier_search::evidence::squared_line) {
+        d_tone_cutter.emplace();
+    }
     const double width = settings.bandwidth * d_symbols_per_frame;
     const index half =
         std::min(static_cast<index>(width * (1 + settings.rolloff) / 2) + 1, d_forward.size() / 2);
@@ -118,7 +121,6 @@ void tuner::forget_tunings_before(double place)
 
 void tuner::run_frames()
 {
-
     while ((d_frames + 1) * hop(d_forward) + guard(d_forward) <= d_samples.end()) {
         d_forward.forward(d_samples.at(d_frames * hop(d_forward) - guard(d_forward)),
                           spectrum(d_frames));
@@ -158,6 +160,9 @@ void tuner::filter_frame(split spectrum, index carrier)
 
     const split bins = d_filtered.data();
     gather_bins(spectrum, d_forward.size(), d_real, carrier - half, 2 * half, bins);
+    if (d_tone_cutter) {
+        d_tone_cutter->run(bins, 2 * half);
+    }
     kernels::weigh(bins, d_response.data(), mixer, half,
                    d_passband.data() + (d_inverse.size() - half));
     kernels::weigh(bins + half, d_response.data() + half, mixer, half, d_passband.data());

@@ -4,6 +4,7 @@
 #include "core/modem/carrier_search.h"
 #include "core/modem/conditioner.h"
 #include "core/modem/decimator.h"
+#include "core/modem/tone_cutter.h"
 
 #include <optional>
 
@@ -68,6 +69,7 @@ private:
     fft d_inverse;
     double d_samples_per_symbol;
     std::optional<carrier_search> d_search;
+    std::optional<tone_cutter> d_tone_cutter;
     std::vector<float> d_response;
     std::vector<split_array> d_spectra; ///< a ring of the frames that wait for the search
     split_array d_passband;
