@@ -7,6 +7,7 @@ from pathlib import Path
 import hypothesis
 import numpy as np
 import pytest
+from gnuradio.convcode.cli.main import main
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -69,3 +70,25 @@ def cli(tmp_path):
         return result
 
     return run
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capfd):
+    """Runs a command in this process, which is quicker; returns its status and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, status=0):
+        outcome = main(command.split())
+        errors = capfd.readouterr().err
+        assert outcome == status, errors
+        return errors
+
+    return run
+
+
+@pytest.fixture
+def message(tmp_path, rng):
+    """The contents of the file `in`."""
+    data = rng.bytes(1990) + bytes(10)
+    (tmp_path / "in").write_bytes(data)
+    return data

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from typing import Any
 
@@ -18,6 +19,7 @@ SYMBOL_TYPES: dict[str, np.dtype[Any]] = {
 
 # Enough to tell hard bits from soft symbols, without a pass over a long array.
 _GLANCE = 256
+_MEMORY_BYTES = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 
 def as_bits(bits: ArrayLike) -> NDArray[np.uint8]:
@@ -32,8 +34,10 @@ def as_symbols(symbols: ArrayLike, format: str | None = None) -> tuple[NDArray[A
     """One frame or a batch of symbols, contiguous, with the name of their format.
 
     Unless ``format`` says otherwise, integers that are all 0 or 1 are hard bits, and
-    anything else signed is soft.
+    anything else signed is soft. Masked symbols are erased.
     """
+    if isinstance(symbols, np.ma.MaskedArray) and np.any(symbols.mask):
+        return as_symbols(np.where(symbols.mask, 0, as_soft(np.asarray(symbols), format)), "f32")
     array = _as_frames(symbols, "symbols")
     if format is None:
         format = _guess_format(array)
@@ -65,6 +69,8 @@ def _as_frames(values: ArrayLike, name: str) -> NDArray[Any]:
         raise TypeError(f"{name} must be an array of numbers, not of {array.dtype}")
     if array.ndim not in (1, 2):
         raise ValueError(f"{name} must be 1-D, or 2-D with a frame a row, not {array.ndim}-D")
+    if array.size > _MEMORY_BYTES and not array.flags.c_contiguous:
+        raise ValueError(f"a contiguous copy of {array.size} {name} would not fit in memory")
     return array
 
 
@@ -76,21 +82,21 @@ def _is_binary(array: NDArray[Any]) -> bool:
 
 def _guess_format(array: NDArray[Any]) -> str:
     start = array.flat[:_GLANCE]
-    looks_hard = start.min(initial=0) >= 0 and _is_binary(start) and _is_binary(array)
-    if array.dtype.kind == "f":
-        if looks_hard and array.any() and not array.all():
-            warnings.warn(
-                "these floats are all 0 or 1, and as soft symbols 0 means erased; "
-                "for hard bits give integers, or format='hard'",
-                stacklevel=4,
-            )
-        return "f32"
-    if looks_hard:
+    has_no_sign = bool(start.min(initial=0) >= 0)
+    if array.dtype.kind != "f" and has_no_sign and _is_binary(start) and _is_binary(array):
         return "hard"
     if array.dtype.kind == "u":
+        if ((start == 1) | (start == np.iinfo(array.dtype).max)).all():
+            raise ValueError("2 * bits - 1 has wrapped around in unsigned integers; use 2.0 * bits")
         raise ValueError(
             "unsigned symbols are hard bits, 0 or 1; for offset binary (128 = erased) "
             "give format='u8'"
+        )
+    if has_no_sign and array.size and array.min() == 0 < array.max():
+        warnings.warn(
+            "these soft symbols have zeros, which mean erased, and none is negative; for 0 or 1 "
+            "give integers or format='hard', and for offset binary format='u8'",
+            stacklevel=4,
         )
     return "s8" if array.dtype == np.int8 else "f32"
 

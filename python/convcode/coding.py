@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from .arrays import as_bits, as_symbols
+from .batch import checked_count, checked_threads
 from .code import Code
 from .puncture import Puncture, PunctureLike
 from .sequential import DecodingError, SequentialResult, SequentialSearch
@@ -72,8 +73,8 @@ def decode(
     array([1, 1, 0, 1, 0], dtype=uint8)
     """
     scheme = scheme_of(code, puncture, termination)
-    if frame_bits is not None and frame_bits < 0:
-        raise ValueError(f"frame_bits cannot be negative: {frame_bits}")
+    if frame_bits is not None:
+        frame_bits = checked_count("frame_bits", frame_bits, 0, 2**48)
     name = str(algorithm).strip().lower()
     if name in ("fano", "stack"):
         result = SequentialSearch(scheme, name).run(soft, format, frame_bits, threads)
@@ -85,7 +86,7 @@ def decode(
     if name != "viterbi":
         raise ValueError(f"unknown algorithm {algorithm!r}; choose from viterbi, fano, stack")
     symbols, format = as_symbols(soft, format)
-    bits: NDArray[np.uint8] = _viterbi(scheme, threads).decode(
+    bits: NDArray[np.uint8] = _viterbi(scheme, checked_threads(threads)).decode(
         np.atleast_2d(symbols), format, frame_bits
     )
     return bits if symbols.ndim == 2 else bits[0]

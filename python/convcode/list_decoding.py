@@ -18,6 +18,7 @@ from .crc import Crc
 from .puncture import PunctureLike
 
 DEFAULT_LIST_SIZE = 256
+_MAX_LIST_SIZE = 1 << 20
 _MAX_LISTED_BITS = 1 << 30
 _FRAMES_A_CALL = 256
 
@@ -95,7 +96,8 @@ def best_paths(
     batch = Batch(scheme, soft, format, frame_bits)
     if not batch.is_single:
         raise ValueError("best_paths takes one frame, not a batch")
-    count = checked_count("list_size", list_size, 1, _MAX_LISTED_BITS // max(batch.frame_bits, 1))
+    most = min(_MAX_LIST_SIZE, _MAX_LISTED_BITS // max(batch.frame_bits, 1))
+    count = checked_count("list_size", list_size, 1, most)
     if batch.rows.size == 0:
         return np.zeros((1, 0), dtype=np.uint8), np.zeros(1)
     bits, costs = _native.list_paths(scheme, batch.rows, batch.format, batch.frame_bits, count)

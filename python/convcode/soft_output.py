@@ -34,8 +34,8 @@ def decode_soft(
 
     Args:
         algorithm: ``max-log`` compares the best path with a 1 to the best with a 0. Its signs
-            are the Viterbi decoder's bits, and its output scales with its input. ``log-map``
-            sums over all paths; it is exact if the input is true log-likelihood ratios.
+            are an exact Viterbi decoder's bits, and its output scales with its input.
+            ``log-map`` sums over all paths; it is exact if the input is true log-likelihood ratios.
         threads: to share a batch among.
         priors: what is known of each bit beforehand, as a ratio like the output's: 0 for
             nothing, and plus or minus infinity to pin it. One row serves a whole batch.

@@ -211,7 +211,7 @@ def test_empty_arrays():
         (lambda: convcode.decode("k3", np.ones(8), "flushed"), "tailbiting"),
         (lambda: convcode.decode("k3", np.ones(8), algorithm="bcjr"), "viterbi"),
         (lambda: convcode.decode("k3", np.ones(8), threads=0), "1 to 256"),
-        (lambda: convcode.decode("k3", np.ones(8), frame_bits=10**15), "not 8"),
+        (lambda: convcode.decode("k3", np.ones(8), frame_bits=10**14), "not 8"),
     ],
 )
 def test_bad_arguments_name_the_cause(call, message):
@@ -220,5 +220,5 @@ def test_bad_arguments_name_the_cause(call, message):
 
 
 def test_bits_as_floats_get_a_warning():
-    with pytest.warns(UserWarning, match="0 means erased"):
+    with pytest.warns(UserWarning, match="mean erased"):
         convcode.decode("k3", convcode.encode("k3", [1, 0, 1]).astype(float))

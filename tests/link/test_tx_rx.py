@@ -11,34 +11,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from gnuradio.convcode.cli.main import main
 
 HERE = Path(__file__).parent
 BY70 = "--symbol-rate 9600 --differential --rs conventional --frame-size 114"
 TRISAT = "--code nasa-dsn --symbol-rate 9766"
 ROUGH = "--ebn0 4.5 --frequency-offset 1500 --clock-error 150"
 IDLE_SAMPLES, FRAME_SAMPLES = 5 * 2 * 1024, 5 * 2 * 8 * 259
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capfd):
-    """Runs a command in this process, which is quicker; returns its status and standard error."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(command, status=0):
-        outcome = main(command.split())
-        errors = capfd.readouterr().err
-        assert outcome == status, errors
-        return errors
-
-    return run
-
-
-@pytest.fixture
-def message(tmp_path, rng):
-    data = rng.bytes(1990) + bytes(10)
-    (tmp_path / "in").write_bytes(data)
-    return data
 
 
 def received():

@@ -79,3 +79,19 @@ def test_fuzzed_lengths_and_bit_patterns_give_a_result_or_a_value_error(rng, nam
                 call(values)
                 results += 1
     assert results
+
+
+def test_slips_in_making_symbols_are_named():
+    sent = convcode.encode("gsm", BITS)
+    with pytest.raises(ValueError, match="wrapped around"):
+        convcode.decode("gsm", 2 * sent - 1)
+    with pytest.warns(UserWarning, match="none is negative"):
+        convcode.decode("gsm", 255.0 * sent)
+    with pytest.raises(ValueError, match="memory"):
+        convcode.decode("gsm", np.broadcast_to(np.float32(1), 10**14))
+
+
+def test_masked_symbols_are_erased():
+    is_bad = np.arange(len(SOFT)) % 9 == 0
+    symbols = np.ma.MaskedArray(np.where(is_bad, -3 * SOFT, SOFT), is_bad)
+    assert np.array_equal(convcode.decode("gsm", symbols), BITS)

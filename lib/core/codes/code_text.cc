@@ -56,8 +56,9 @@ std::uint32_t parse_polynomial(std::string_view item, std::string_view row)
     consume(digits, "0o");
     const auto value = parse_number(digits, 8);
     if (!value) {
-        throw std::invalid_argument((item.empty() ? "a generator is missing"
+        throw std::invalid_argument((item.empty() ? std::string("a generator is missing")
                                                   : "generator " + quote(item) + " is not octal") +
+                                    (item.substr(0, 1) == "-" ? " (~ inverts an output)" : "") +
                                     gr_fec_hint(row));
     }
     if (bit_length(*value) > max_constraint_length) {

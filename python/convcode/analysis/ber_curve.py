@@ -108,7 +108,7 @@ class BerCurve:
         except KeyError as error:
             raise ValueError(f"damaged results: {error} is missing") from None
         except (TypeError, OverflowError) as error:
-            raise ValueError(f"damaged results: {error}") from None
+            raise ValueError(f"damaged results: a value is of the wrong kind ({error})") from None
         if len(points) != len(document["points"]):
             raise ValueError("damaged results: an Eb/N0 is listed twice")
         return cls(setup, tuple(points[level] for level in sorted(points)))

@@ -49,6 +49,9 @@ def _read_text(text: str) -> tuple[list[float], bool]:
             f"{wrong!r} is not a bit: hard symbols are 0, 1, or x if erased, and soft ones "
             "have a sign or a decimal point, as in '+0.9 -1.2'"
         )
+    groups = text.split()
+    if len(groups) > 1 and all(re.fullmatch(r"[-+]?\d+,\d+", group) for group in groups):
+        raise ValueError(f"is {groups[0]!r} one value or two? Write decimals with a point")
     return [_read_soft(item) for item in items], False
 
 

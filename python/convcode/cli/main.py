@@ -64,6 +64,7 @@ def _describe(error: OSError) -> str:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    _stand_in_for_closed_streams()
     warnings.showwarning = lambda message, *_, **__: _report(f"warning: {message}")
     # Ending as Ctrl-C does lets a command keep its results and remove its temporary files.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -103,3 +104,13 @@ def _abandon_stuck_output() -> None:
         sys.stdout.flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _stand_in_for_closed_streams() -> None:
+    """Python leaves them None. Opened the wrong way, they fail as any bad file does."""
+    if sys.stdin is None:
+        sys.stdin = os.fdopen(os.open(os.devnull, os.O_WRONLY))
+    if sys.stdout is None:
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+    if sys.stderr is None:
+        sys.stderr = os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")

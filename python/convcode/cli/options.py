@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
@@ -29,9 +30,14 @@ class Parsed(click.ParamType):
             self.fail(str(error), param, ctx)
 
 
+class _Terminations(click.Choice):  # type: ignore[type-arg]  # generic only from click 8.2 on
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(value.strip().replace("-", ""), param, ctx)
+
+
 CODE = Parsed("code", Code.parse)
 PUNCTURE = Parsed("pattern", Puncture)
-TERMINATION = click.Choice(
+TERMINATION = _Terminations(
     ["stream", "terminated", "truncated", "tailbiting"], case_sensitive=False
 )
 
@@ -39,6 +45,18 @@ CODE_HELP = "A preset (ccsds) or octal generators (171,~133); 'convcode info' li
 puncture_option = click.option(
     "--puncture", type=PUNCTURE, help="A preset (dvb-3/4), a matrix (101,110) or a mask (110110)."
 )
+symbol_format_option = click.option(
+    "--format",
+    type=click.Choice(list(SYMBOL_TYPES), case_sensitive=False),
+    help="Of the symbols: floats, signed bytes, offset-binary bytes, or a byte a bit. "
+    "By default the file's extension if it is one of these, or else f32.",
+)
+
+
+def symbol_format(name: str, given: str | None) -> str:
+    """The format of a file of symbols."""
+    extension = Path(name).suffix[1:].lower()
+    return given or (extension if extension in SYMBOL_TYPES else "f32")
 
 
 def coding_options(function: Callable[..., None]) -> Callable[..., None]:
@@ -61,13 +79,7 @@ def coding_options(function: Callable[..., None]) -> Callable[..., None]:
             metavar="N",
             help="Bits in each frame, without the tail. By default the whole file is one frame.",
         ),
-        click.option(
-            "--format",
-            type=click.Choice(list(SYMBOL_TYPES), case_sensitive=False),
-            default="f32",
-            show_default=True,
-            help="Of the symbols: floats, signed bytes, offset-binary bytes, or a byte a bit.",
-        ),
+        symbol_format_option,
     ]
     for decorator in reversed(decorators):
         function = decorator(function)

@@ -41,6 +41,14 @@ def extension_of(name: str) -> str:
     return Path(name).suffix[1:].lower()
 
 
+def holds_samples(name: str) -> bool:
+    """Whether a name is that of audio, of IQ or of SigMF."""
+    extension = extension_of(name)
+    sample_type = SampleType.find(extension)
+    is_container = extension in (*CONTAINERS, *compressed_audio.EXTENSIONS, "sigmf-meta")
+    return is_container or (sample_type is not None and sample_type.is_complex)
+
+
 def files_of(name: str) -> list[str]:
     """Every file that reading this input may touch."""
     metadata = None if name == "-" else sigmf.find_metadata(Path(name))

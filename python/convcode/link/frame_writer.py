@@ -3,8 +3,11 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import BinaryIO
 
+from .. import _native
+from . import payload
 from .reassembly import Reassembler
 
 STYLES = ("payload", "raw", "hex")
@@ -25,8 +28,10 @@ class FrameWriter:
         self._files = Reassembler(
             output if style == "payload" else None, can_seek, CRC_SIZE * crc, verified
         )
+        self._first_frame = b""
 
     def write(self, frame: bytes) -> None:
+        self._first_frame = self._first_frame or frame
         self._files.add(frame)
         if self._output is not None and self._style != "payload":
             self._output.write(frame if self._style == "raw" else f"{frame.hex()}\n".encode())
@@ -61,11 +66,16 @@ class FrameWriter:
                 f"{self._files.other_frames} frame(s) in another format were written as they are, "
                 "outside the file"
             )
+        elif self._files.other_frames:
+            notes.append("the frames are not in the payload format, and were written as they are")
         return notes
 
     def losses(self) -> list[str]:
         """A line for each file that is incomplete."""
         is_filled = self._style == "payload" and self._output is not None
+        is_foreign = is_filled and not (self._files.files or self._files.newer_version)
+        if is_foreign and (options := _options_to_check(self._first_frame)):
+            return [f"a file from 'convcode tx' shows in the frames, but with another {options}"]
         return [
             self._label(number)
             + file.describe_loss()
@@ -83,3 +93,13 @@ class FrameWriter:
     def _flush(self) -> None:
         if self._output is not None:
             self._output.flush()
+
+
+def _options_to_check(frame: bytes) -> str | None:
+    """RS passes frames that are read too long, and the CCSDS scrambler's sequence is a codeword."""
+    sequence = itertools.cycle(bytes(_native.scrambler_sequence("ccsds")))
+    toggled = bytes(byte ^ next(sequence) for byte in frame)
+    for variant, options in (frame, "--crc, --frame-size or --rs-parity"), (toggled, "--scrambler"):
+        if any(payload.version_of(variant[:end]) for end in range(len(frame) + 1)):
+            return options
+    return None

@@ -3,12 +3,13 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import queue
 import time
 from collections.abc import Generator
 from contextlib import closing
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -18,7 +19,7 @@ from ..blocks.framing import ccsds_deframer
 from ..blocks.modem import demodulator
 from .recording import Recording
 from .settings import Link
-from .streaming import PduSink, PulledSource, run
+from .streaming import ChunkSink, PduSink, PulledSource, run
 
 _MAX_BACKLOG = 1024  # frames that may wait to be written before a recording is read on
 _BACKLOG_PAUSE = 0.005  # seconds
@@ -69,6 +70,8 @@ class Receiver:
             )
             self._chain.append(self.demodulator)
         is_qpsk = link.modulation == "qpsk" or (self.is_complex and not link.is_modulated)
+        self._symbol_type: type[np.generic] = np.complex64 if is_qpsk else np.float32
+        self._write_error: OSError | None = None
         self.deframer = ccsds_deframer(
             link.frame_format, link.code, link.puncture, effort, is_qpsk, marker_errors
         )
@@ -76,15 +79,21 @@ class Receiver:
     @property
     def error(self) -> Exception | None:
         """What ended the input early, if anything did."""
-        return self._gate.error if isinstance(self._gate, PulledSource) else None
+        return self._write_error or (self._gate.error if self.recording else None)
 
-    def receive(self) -> Generator[Any | None, None, None]:
-        """Yield each frame's PDU, and None now and then while there is none. Call it once."""
+    def receive(self, symbols_file: BinaryIO | None = None) -> Generator[Any | None, None, None]:
+        """Yield each frame's PDU, and None now and then while there is none. Call it once.
+
+        The soft symbols go to ``symbols_file``, as floats.
+        """
         pdus: queue.Queue[Any] = queue.Queue()
         sink = PduSink("frame_sink", pdus.put)
         graph = gr.top_block("receiver")
         graph.connect(*self._chain, self.deframer)
         graph.msg_connect(self.deframer, "out", sink, "in")
+        if symbols_file is not None:
+            saver = ChunkSink(self._symbol_type, functools.partial(self._save, symbols_file))
+            graph.connect(self._chain[-1], saver)
         self._last_sample_time = time.monotonic()
         with closing(run(graph, pdus)) as received:
             for pdu in received:
@@ -100,6 +109,13 @@ class Receiver:
             self._give_up_time = min(self._give_up_time, time.monotonic() + _FLUSH_SECONDS)
         else:
             self._gate.end()
+
+    def _save(self, file: BinaryIO, symbols: NDArray[np.generic]) -> None:
+        try:
+            file.write(symbols.data)
+        except OSError as error:  # raised here, it would hang the flowgraph
+            self._write_error = error
+            self.end()
 
     def _read_into(self, samples: NDArray[np.generic]) -> int | None:
         assert self.recording is not None

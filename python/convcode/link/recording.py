@@ -14,6 +14,8 @@ from .sample_types import SampleType
 
 MAX_CHANNELS = 256
 _MAX_READ = 2**20  # bytes
+_PAIRS_MEASURED = 1024  # of each read
+_MONO_SHARE = 0.02  # of the power that is not common to both channels; for IQ it is 0.25
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Recording:
         self._channel = (channel or 1) - 1
         self._scratch = np.empty(_MAX_READ, dtype=np.uint8)
         self._unfinished = self._scratch[:0]  # the first bytes of a sample
+        self._moments = np.zeros((2, 2))  # of left and right
 
     @property
     def item_type(self) -> type[np.generic]:
@@ -79,8 +82,17 @@ class Recording:
         if not in_place:
             chosen = stored[: count * step].reshape(count, self._channels, self._type.size)
             self._type.decode(chosen[:, self._channel].ravel(), samples[:count].view(np.float32))
+        if self.is_stereo:
+            pairs = samples[: min(count, _PAIRS_MEASURED)].view(np.float32).reshape(-1, 2)
+            self._moments += np.einsum("ij,ik->jk", pairs, pairs, dtype=float)
         self.samples_read += count
         return count
+
+    def mono_channel(self) -> int | None:
+        """The louder channel, if the stereo read so far is one signal: alike, or half silent."""
+        (left, both), (_, right) = self._moments
+        is_mono = left * right - both**2 < _MONO_SHARE * (left + right) ** 2
+        return (2 if right > left else 1) if is_mono else None
 
     def close(self) -> None:
         self._source.close()

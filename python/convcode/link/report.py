@@ -7,6 +7,9 @@ import math
 
 from .receiver import Receiver
 
+_NO_SIGNAL_DB = -10  # an Es/N0 at which the lock was on something else
+_STRONG_DB = 6  # an Eb/N0 at which noise loses no frame
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
@@ -61,8 +64,12 @@ def diagnosis(receiver: Receiver) -> str:
             f"no marker. The code locked{_at_level(status.ebn0_db)}, but the bits hold no whole "
             f"frame. Try {_other_precoding(receiver)}; check --marker and --frame-size, and the "
             "order and inversion of --code (ccsds, nasa-dsn, dvb)."
+            + (_input_advice(receiver) if receiver.demodulator and not receiver.is_complex else "")
         )
-    if receiver.demodulator is None or receiver.demodulator.carrier_found():
+    demodulator = receiver.demodulator
+    if demodulator is None or (
+        demodulator.carrier_found() and demodulator.esn0_db() > _NO_SIGNAL_DB
+    ):
         return _no_code_lock(receiver)
     return _no_carrier(receiver)
 
@@ -97,7 +104,7 @@ def _no_code_lock(receiver: Receiver) -> str:
     return (
         f"no code lock. {symbols} do not fit the code {link.code}{pattern}, or are too noisy. "
         f"Check --code (satellites use ccsds, nasa-dsn or dvb), {options} "
-        "'convcode identify' names the code of soft symbols."
+        f"'convcode identify' names the code{' in what --save-symbols writes' * bool(demodulator)}."
     )
 
 
@@ -114,7 +121,7 @@ def _input_advice(receiver: Receiver) -> str:
             " An FM receiver's audio needs --modulation nrz; soft symbols --modulation symbols."
         )
     if recording is not None and recording.is_stereo:
-        advice += " Stereo is read as IQ; for audio in one channel give --channel 1."
+        advice += " Stereo is read as IQ; for audio in one channel give --channel."
     if recording is not None and not (recording.sample_rate or link.given_sample_rate):
         advice += " The input does not state its rate, so that was a guess: give --sample-rate."
     return advice
@@ -122,7 +129,8 @@ def _input_advice(receiver: Receiver) -> str:
 
 def _failed_frames(receiver: Receiver) -> str:
     status = receiver.deframer.status()
-    check = "CRC" if receiver.link.frame_format.rs is None else "RS"
+    frame_format = receiver.link.frame_format
+    check = "CRC" if frame_format.rs is None else "RS or CRC" if frame_format.crc else "RS"
     return (
         f"{check} failed. The marker was found {counted(status.markers, 'time')}"
         f"{_at_level(status.ebn0_db)}, but no frame passed. {_frame_advice(receiver)}"
@@ -131,10 +139,12 @@ def _failed_frames(receiver: Receiver) -> str:
 
 def _frame_advice(receiver: Receiver) -> str:
     frame_format = receiver.link.frame_format
-    options = "--crc" if frame_format.rs is None else "--rs-parity, --interleave"
+    options = "--rs-parity, --interleave, " * bool(frame_format.rs) + "--crc, " * frame_format.crc
+    is_strong = receiver.deframer.status().ebn0_db > _STRONG_DB
+    weakness = "" if is_strong else " If they are right, the signal is too weak."
     return (
-        f"Check --frame-size (now {frame_format.frame_size}), --rs (dual, conventional, none), "
-        f"{options} and --scrambler. If they are right, the signal is too weak."
+        f"Check {options}--frame-size (now {frame_format.frame_size}), --rs (dual, conventional, "
+        f"none) and --scrambler.{weakness}"
     )
 
 

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 from numpy.typing import NDArray
 
 from . import sigmf, sockets
-from .compressed_audio import CompressedWriter
+from .compressed_audio import EXTENSIONS, CompressedWriter
 from .formats import CONTAINERS, extension_of
 from .sample_types import NAMES, SampleType
 from .wav import wav_header
@@ -54,8 +54,9 @@ class Destination:
             base = str(Path(name).with_suffix("")) if is_pair else name
             names = [name if name.lower().endswith(end) else base + end for end in sigmf.PAIR]
             return cls(names[1], container, sample_type, names[0])
-        if container == "bare" and not stated and names_a_file(name):
-            # Nothing in its name says what such a file holds, so metadata goes beside it.
+        # Metadata goes beside a file whose type is not stated, and replaces any that is there.
+        is_described = not stated or Path(name + sigmf.META).exists()
+        if container == "bare" and is_described and names_a_file(name):
             return cls(name, container, sample_type, name + sigmf.META)
         return cls(name, container, sample_type)
 
@@ -70,7 +71,7 @@ class Destination:
             raise ValueError(f"{self.container} needs a whole sample rate below 2^31")
         if self.container in ("flac", "ogg", "archive") and not names_a_file(self.name):
             raise ValueError("FLAC, Ogg and SigMF archives can only be written to a regular file")
-        if self.container in ("sigmf", "archive") and self.sample_type.kind == "h":
+        if (self.metadata_name or self.container == "archive") and self.sample_type.kind == "h":
             raise ValueError("SigMF has no type for hard bits; choose f32, s8 or u8")
 
     @contextmanager
@@ -145,6 +146,8 @@ def _container_of(name: str, format: str | None) -> str:
         return "archive"
     if format == "sigmf" or f".{extension}" in sigmf.PAIR:
         return "sigmf"
+    if extension in EXTENSIONS and extension not in CONTAINERS and not format:
+        raise ValueError(f"cannot write {extension}; audio can be wav, flac or ogg")
     return extension if extension in CONTAINERS else "bare"
 
 

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -19,7 +20,7 @@ from ...analysis.simulation import DEFAULT_ERRORS, DEFAULT_MAX_BITS, simulate_be
 from ...code import Code
 from ..ber_monitor import BerMonitor
 from ..ebn0_list import EBN0_LIST
-from ..files import open_input, open_output
+from ..files import open_input, open_output, refuse_same_file
 from ..options import CODE_HELP, TERMINATION, Parsed, checking_usage, puncture_option
 from ..pictures import PICTURE, save_picture
 
@@ -81,6 +82,8 @@ def command(
     _check_outputs(outputs)
     if compare and plot is None:
         raise click.UsageError("--compare adds to a plot; give --plot as well")
+    for name, output in itertools.product(compare, filter(None, (csv_name, plot))):
+        refuse_same_file(name, output)
     others = [_load(name) for name in compare]
     # Only a plain file can be written again and again, and read back.
     saved = json_name if json_name is not None and _is_plain_file(json_name) else None

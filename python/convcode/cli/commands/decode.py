@@ -14,7 +14,8 @@ from ...coding import scheme_of
 from ...puncture import Puncture
 from ..decoders import SequentialFrames, make_decoder
 from ..files import open_input, open_output, refuse_same_file
-from ..options import checking_usage, coding_options
+from ..fit import warn_if_unfit
+from ..options import checking_usage, coding_options, symbol_format
 from ..pieces import BitWriter, PieceReader, progress_bar, remaining_size
 
 # Enough windows to keep the kernel full, and few enough bytes to be still in the cache.
@@ -53,7 +54,7 @@ def command(
     puncture: Puncture | None,
     termination: str,
     frame_bits: int | None,
-    format: str,
+    format: str | None,
     auto_sync: bool,
     algorithm: str,
     unpacked: bool,
@@ -75,6 +76,7 @@ def command(
         decoder = make_decoder(scheme, frame_bits, auto_sync, algorithm, threads)
         unit_symbols = scheme.frame_symbols(frame_bits) if frame_bits else 1
     refuse_same_file(source, target)
+    format = symbol_format(source, format)
     item = SYMBOL_TYPES[format]
     is_one_frame = not frame_bits and termination != "stream"
 
@@ -86,7 +88,9 @@ def command(
         with progress_bar("decoding", size) as advance:
             piece_bytes = PIECE_BYTES if threads == 1 else THREADED_PIECE_BYTES
             reader = PieceReader(file, unit_symbols * item.itemsize, piece_bytes, advance)
-            for piece in reader:
+            for number, piece in enumerate(reader):
+                if number == 0 and not (auto_sync or frame_bits):
+                    warn_if_unfit(scheme, piece.view(item), format)
                 writer.write(decoder.push(*as_symbols(piece.view(item), format)))
         loss = _describe_cut(reader.rest.size, format, unit_symbols)
         if isinstance(decoder, SequentialFrames) and decoder.failures:

@@ -17,7 +17,7 @@ from ...code import Code
 from ...coding import scheme_of
 from ...puncture import Puncture
 from ..files import open_input, open_output, refuse_same_file
-from ..options import checking_usage, coding_options
+from ..options import checking_usage, coding_options, symbol_format
 from ..pieces import PieceReader, progress_bar, remaining_size
 
 Bits = NDArray[np.uint8]
@@ -37,7 +37,7 @@ def command(
     puncture: Puncture | None,
     termination: str,
     frame_bits: int | None,
-    format: str,
+    format: str | None,
     unpacked: bool,
 ) -> None:
     """Encode the bytes of IN, most significant bit first, into noiseless symbols in OUT.
@@ -51,6 +51,7 @@ def command(
         if frame_bits:
             scheme.frame_steps(frame_bits)
     refuse_same_file(source, target)
+    format = symbol_format(target, format)
     with (
         open_input(source) as file,
         open_output(target) as output,

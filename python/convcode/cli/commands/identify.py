@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import json
 import shlex
-from pathlib import Path
 from typing import Any
 
 import click
@@ -14,19 +13,16 @@ from numpy.typing import NDArray
 
 from ...analysis.identify import FEWEST_SYMBOLS, Identification, identify
 from ...arrays import SYMBOL_TYPES
+from ...link.formats import holds_samples
 from ..files import open_input
+from ..options import symbol_format, symbol_format_option
 
 MOST_SYMBOLS = 1 << 28
 
 
 @click.command("identify", short_help="Name the code in a file of symbols.")
 @click.argument("source", metavar="IN")
-@click.option(
-    "--format",
-    type=click.Choice(list(SYMBOL_TYPES), case_sensitive=False),
-    help="Of the symbols: floats, signed bytes, offset-binary bytes, or a byte a bit. "
-    "By default the file's extension if it is one of these, or else f32.",
-)
+@symbol_format_option
 @click.option(
     "--symbols",
     "limit",
@@ -47,8 +43,12 @@ def command(source: str, format: str | None, limit: int, as_json: bool) -> None:
     Example:
       convcode identify recording.f32
     """
-    extension = Path(source).suffix[1:].lower()
-    format = format or (extension if extension in SYMBOL_TYPES else "f32")
+    if format is None and holds_samples(source):
+        raise click.UsageError(
+            f"{source} is not bare soft symbols; 'convcode rx {source} - --save-symbols FILE.f32', "
+            "with its --modulation and --symbol-rate, makes them"
+        )
+    format = symbol_format(source, format)
     item = SYMBOL_TYPES[format]
     with open_input(source) as file:
         data = file.read(limit * item.itemsize)

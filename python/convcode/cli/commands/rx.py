@@ -3,12 +3,14 @@
 
 from __future__ import annotations
 
+import itertools
+import os
 import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from typing import Any
+from contextlib import ExitStack, closing, contextmanager, nullcontext
+from typing import Any, BinaryIO
 
 import click
 
@@ -21,7 +23,7 @@ from ...link.recording import Recording
 from ...link.sample_types import CF32, F32
 from ...link.settings import DEFAULT_SAMPLE_RATE, Link
 from ...link.sockets import is_address
-from ..files import refuse_same_file
+from ..files import open_output, refuse_same_file
 from ..frame_output import FrameOutput, open_frame_output
 from ..link_options import HERTZ, RATE, choice, link_options, number
 from ..options import checking_usage
@@ -64,22 +66,15 @@ from ..status import StatusLine, say
     type=number("seconds", 0.001, 1e9),
     help="End when a pipe or a socket has sent nothing for this long.",
 )
+@click.option(
+    "--save-symbols",
+    metavar="FILE",
+    help="Also write the soft symbols, as f32, for 'convcode identify' or 'convcode decode'.",
+)
 @click.option("--frequency", type=RATE, metavar="HZ", help="What a radio is tuned to.")
 @click.option("--gain", type=number("db", -200, 200), help="Of a radio.  [default: automatic]")
 @click.option("--antenna", metavar="NAME", help="Of a radio.")
-def command(
-    input_name: str,
-    output_name: str,
-    link: Link,
-    format: str | None,
-    as_hex: bool,
-    raw: bool,
-    channel: int | None,
-    frequency: float | None,
-    gain: float | None,
-    antenna: str | None,
-    **receiving: Any,
-) -> None:
+def command(as_hex: bool, raw: bool, channel: int | None, **options: Any) -> None:
     """Find the signal in a recording or a live stream, and write its frames.
 
     IN is a file, '-', a ZeroMQ sender (tcp://HOST:PORT) or a radio (soapy:DRIVER). OUT is a file,
@@ -91,9 +86,40 @@ def command(
       convcode rx pass.wav - --hex --symbol-rate 9600 --rs conventional --frame-size 114
       convcode rx soapy:rtlsdr frames.hex --hex --frequency 437.2M --sample-rate 240k
     """
-    if (as_hex and raw) or ((as_hex or raw) and is_address(output_name)):
+    if (as_hex and raw) or ((as_hex or raw) and is_address(options["output_name"])):
         raise click.UsageError("choose one of --hex, --raw and a ZeroMQ output")
     style = "hex" if as_hex else "raw" if raw else "payload"
+    try:
+        _run(style, channel, **options)
+    except _MonoAudio as audio:
+        say(f"no frames as IQ, and the channels hold one signal: reading channel {audio.channel}")
+        _run(style, audio.channel, **options)
+
+
+class _MonoAudio(Exception):
+    """A stereo file gave nothing as IQ, and seems to be audio."""
+
+    def __init__(self, channel: int) -> None:
+        super().__init__(channel)
+        self.channel = channel
+
+
+def _run(
+    style: str,
+    channel: int | None,
+    input_name: str,
+    output_name: str,
+    link: Link,
+    format: str | None,
+    save_symbols: str | None,
+    frequency: float | None,
+    gain: float | None,
+    antenna: str | None,
+    **receiving: Any,
+) -> None:
+    outputs = [name for name in (output_name, save_symbols) if name is not None]
+    if len({os.path.realpath(name) for name in outputs}) < len(outputs):
+        raise click.UsageError("--save-symbols needs another file than OUT")
     with ExitStack() as stack:
         if is_radio(input_name):
             source = _open_radio(input_name, link, frequency, gain, antenna)
@@ -104,16 +130,23 @@ def command(
                 "--frequency-offset says where in a recording the signal is"
             )
         else:
-            for name in files_of(input_name):
-                refuse_same_file(name, output_name)
+            for name, output_file in itertools.product(files_of(input_name), outputs):
+                refuse_same_file(name, output_file)
             source = stack.enter_context(closing(_open(input_name, link, format, channel)))
             sample_rate = _sample_rate(source, link)
         with checking_usage():
             receiver = Receiver(link, source, sample_rate, **receiving)
         is_live = is_radio(input_name) or is_address(input_name)
         with open_frame_output(output_name, style, receiver, is_live) as output:
-            interrupted = _receive(receiver, output, is_live and output.restores_files)
+            until_whole = is_live and output.restores_files
+            with open_output(save_symbols) if save_symbols else nullcontext() as symbols:
+                interrupted = _receive(receiver, output, symbols, until_whole)
+                if symbols and isinstance(receiver.error, OSError):
+                    raise receiver.error
             if not receiver.deframer.status().frames:
+                may_retry = os.path.isfile(input_name) and not receiving["frequency_offset"]
+                if may_retry and not interrupted and (mono := source.mono_channel()):
+                    raise _MonoAudio(mono)
                 raise receiver.error or ValueError(f"no frames: {report.diagnosis(receiver)}")
     _conclude(receiver, output, interrupted)
 
@@ -150,13 +183,15 @@ def _sample_rate(recording: Recording, link: Link) -> float:
     return DEFAULT_SAMPLE_RATE  # with neither rate given, it may come from 'convcode tx'
 
 
-def _receive(receiver: Receiver, output: FrameOutput, until_whole: bool) -> bool:
+def _receive(
+    receiver: Receiver, output: FrameOutput, symbols: BinaryIO | None, until_whole: bool
+) -> bool:
     """Returns whether Ctrl-C ended it."""
     shares_terminal = output.name == "-" and sys.stdout.isatty()
     with (
         _ending_on_signals(receiver.end) as signals,
         StatusLine(lambda: report.status_line(receiver), receiver.is_endless) as status,
-        closing(receiver.receive()) as pdus,
+        closing(receiver.receive(symbols)) as pdus,
     ):
         for pdu in pdus:
             if until_whole and output.frames.has_whole_files:
