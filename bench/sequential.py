@@ -16,7 +16,7 @@ ALGORITHMS = ("fano", "stack")
 # Where R0 = 1 - log2(1 + exp(-Es/N0)) is 1/2.
 CUTOFF_DB = 10 * math.log10(-2 * math.log(math.sqrt(2) - 1))
 LONG_FRAME = 1000
-POINTS_DB = [1.5, 1.75, 2.0, 2.25, 2.5, 2.75, 3.0, 3.5, 4.0, 5.0]
+POINTS_DB = [0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5, 2.75, 3.0, 3.5, 4.0, 5.0]
 
 
 def run(
@@ -56,7 +56,7 @@ def draw_work(algorithm: str, colour: str, work_axes: Any, loss_axes: Any) -> No
     runs = [
         run(
             algorithm,
-            40 if point < 2 else 100 if point < 2.4 else 400,
+            100 if point < 1.4 else 400,
             LONG_FRAME,
             sigma_at(point, 1 / 2),
         )

@@ -115,6 +115,8 @@ def main() -> None:
 
     figure = draw_ber(curves, [scheme.name for scheme in SCHEMES], with_theory=False)
     figure.axes[0].set(xlim=(1, 10), ylim=(3e-6, 0.2))
+    span = [level / 10 for level in range(10, 101)]
+    figure.axes[0].lines[0].set_data(span, [uncoded_ber(level) for level in span])  # to the target
     figure.axes[0].axhline(TARGET_BER, color="grey", linewidth=1, zorder=1.6)
     save_picture(figure, str(DOCS / "images" / "coding-gain.png"), dpi=90)
     page = PAGE.format(rows="\n".join(rows), errors=ERRORS, bits=MAX_BITS / 1e6)
