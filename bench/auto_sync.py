@@ -7,7 +7,7 @@ import functools
 from typing import Any
 
 import numpy as np
-from contenders import best_seconds
+from contenders import Work, best_seconds
 from gnuradio import convcode
 from gnuradio.convcode import _native
 from gnuradio.convcode.coding import scheme_of
@@ -16,6 +16,7 @@ from table import print_table
 LINKS = [(None, 1.0), (None, 2.0), (None, 4.0), ("dvb-3/4", 4.0), ("dvb-7/8", 5.0)]
 TRIALS = 200
 PIECE = 1 << 18
+LOOP_BITS = 4_200_000  # a whole number of periods of each pattern
 NOISE_SYMBOLS = 100_000_000
 
 
@@ -29,9 +30,8 @@ def receive(
     return bits, (2.0 * sent - 1 + sigma * rng.standard_normal(sent.size)).astype(np.float32)
 
 
-def decode(decoder: Any, symbols: Any) -> list[Any]:
-    pieces = [decoder.push(symbols[at : at + PIECE], "f32") for at in range(0, symbols.size, PIECE)]
-    return [*pieces, decoder.finish()]
+def push(decoder: Any, symbols: Any) -> list[Any]:
+    return [decoder.push(symbols[at : at + PIECE], "f32") for at in range(0, symbols.size, PIECE)]
 
 
 def lock_time(decoder: Any, symbols: Any) -> int:
@@ -52,17 +52,17 @@ def link_row(rng: np.random.Generator, puncture: str | None, ebn0_db: float) -> 
         times.append(lock_time(decoder, symbols[trial:]))
         at = rng.integers(symbols.size * 2 // 3, symbols.size * 7 // 8)
         slipped = np.delete(symbols, at) if trial % 2 else np.insert(symbols, at, symbols[at])
-        decoded, bit = np.concatenate(decode(decoder, slipped)), at * bits.size // symbols.size
+        decoded = np.concatenate([*push(decoder, slipped), decoder.finish()])
+        bit = at * bits.size // symbols.size
         joined = np.concatenate([decoded[:bit], decoded[bit - bits.size :]])
         unslipped = convcode.decode("dvb", symbols, "stream", puncture)
         extra_errors.append(np.sum(joined != bits) - np.sum(unslipped != bits))
         kept += decoded.size == bits.size
 
-    _, symbols = receive(rng, "dvb", puncture, ebn0_db, 8_000_000)
+    # A tail-biting frame repeats without a seam, so the lock holds from round to round.
+    loop = Work("dvb", ebn0_db, 1, LOOP_BITS, puncture or "none", "tailbiting").symbols.ravel()
     plain = _native.ViterbiStream(_native.Viterbi(scheme))
-    seconds = best_seconds(
-        [functools.partial(decode, each, symbols) for each in (plain, decoder)], 15
-    )
+    seconds = best_seconds([functools.partial(push, each, loop) for each in (plain, decoder)])
     return [
         (puncture or "1/2").removeprefix("dvb-"),
         f"{ebn0_db:g} dB",
@@ -76,7 +76,7 @@ def link_row(rng: np.random.Generator, puncture: str | None, ebn0_db: float) -> 
 def main() -> None:
     rng = np.random.default_rng(1)
     header = ["Rate", "Eb/N0", "Symbols to lock (median / most)", "Wrong bits a slip"]
-    header += ["Bit count kept", "Speed, of the plain decoder's"]
+    header += ["Bit count kept", "Locked, of the plain speed"]
     print_table(header, [link_row(rng, *link) for link in LINKS])
     decoder = _native.SyncDecoder(scheme_of("ccsds", None, "stream"))
     for _ in range(NOISE_SYMBOLS // 1_000_000):

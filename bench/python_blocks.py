@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from contenders import best_seconds
 from gnuradio import blocks, convcode, gr
+from table import print_table
 
 BYTES = 30_000_000
 
@@ -44,13 +45,15 @@ def main() -> None:
             lambda: convcode.depuncturer("dvb-7/8", **frames),
         ),
     ]
-    print("Million items a second, counted on the block's slower side; the target ratio is 0.5")
-    print(f"{'':28}{'block':>8}{'copy':>8}{'ratio':>8}")
+    lines = []
     for name, item, make in rows:
         size = np.dtype(item).itemsize
         runs = [
             functools.partial(run, each, size) for each in (make, functools.partial(Copy, item))
         ]
         ours, copy = (BYTES / size / seconds / 1e6 for seconds in best_seconds(runs))
-        ours *= min(make().relative_rate(), 1)
-        print(f"{name:28}{ours:8.0f}{copy:8.0f}{ours / copy:8.2f}")
+        rate = make().relative_rate()
+        speeds = [f"{value:.0f}" for value in (ours, ours * rate, copy)]
+        lines.append([name, *speeds, f"{ours / copy:.2f}", f"{ours * rate / copy:.2f}"])
+    print("Million items a second; the goal is a ratio of 0.5")
+    print_table(["Block", "In", "Out", "Copying", "Ratio in", "Ratio out"], lines)

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import resource
 from pathlib import Path
 
@@ -18,6 +19,8 @@ EXACT_BER = 3.7e-4  # of an unquantised decoder at that Eb/N0
 # A tail-biting frame can repeat without a seam. Its length is prime, so the decoder's windows
 # meet the noise at ever new places.
 LOOP_BITS = 4_000_037
+# Else the kernel slowly rounds the test signal up to huge pages, which looks like growth.
+PR_SET_THP_DISABLE = 41
 
 
 def resident_megabytes() -> float:
@@ -43,6 +46,7 @@ class ErrorCounter(gr.sync_block):
 
 
 def main() -> None:
+    ctypes.CDLL(None).prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0)
     rng = np.random.default_rng(1)
     bits = rng.integers(0, 2, LOOP_BITS, dtype=np.uint8)
     sent = convcode.encode("ccsds", bits, "tailbiting")
