@@ -29,6 +29,7 @@ class User:
             "TMPDIR": str(home),
             "PATH": "/usr/local/bin:/usr/bin:/bin",
             "CMAKE_GENERATOR": "Ninja",
+            "CXX": "c++",  # pip would call it by another name, and miss the cache
             "CMAKE_CXX_COMPILER_LAUNCHER": "ccache",
             "CCACHE_DIR": subprocess.check_output(["ccache", "-k", "cache_dir"], text=True).strip(),
             "CCACHE_BASEDIR": str(home),
