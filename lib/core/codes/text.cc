@@ -79,6 +79,7 @@ std::optional<std::uint64_t> parse_number(std::string_view digits, int base)
 {
     std::uint64_t value = 0;
     const char* end = digits.data() + digits.size();
+    // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): it is given the end
     const auto result = std::from_chars(digits.data(), end, value, base);
     if (result.ec != std::errc() || result.ptr != end) {
         return std::nullopt;

@@ -17,7 +17,7 @@ constexpr int clear_rounds_to_track = 16;
 constexpr std::uint64_t fewest_checked_steps = 256;
 constexpr double report_bits = 65536;
 
-const scheme& checked_stream(const scheme& scheme)
+scheme checked_stream(const scheme& scheme)
 {
     if (scheme.termination() != termination::stream) {
         throw std::invalid_argument("auto_sync needs termination stream, not " +
