@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -114,5 +114,4 @@ def _check_format(array: NDArray[Any], format: str) -> None:
 
 def as_list(array: NDArray[Any]) -> list[Any]:
     """``tolist`` for an array of one or more dimensions, which NumPy 2.2's stubs cannot type."""
-    values: Any = array.tolist()
-    return list(values)
+    return cast(list[Any], array.tolist())

@@ -40,6 +40,11 @@ def refuse_same_file(input_name: str, output_name: str) -> None:
         raise click.UsageError(f"the output {output_name} is the input file; choose another name")
 
 
+def are_distinct(names: list[str]) -> bool:
+    """Whether no two outputs, which need not exist yet, have the same path."""
+    return len({os.path.realpath(name) for name in names}) == len(names)
+
+
 @contextmanager
 def open_output(name: str) -> Iterator[BinaryIO]:
     """Open a file to write. It gets its name only if the block ends without an exception.

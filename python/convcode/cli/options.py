@@ -5,7 +5,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import click
@@ -13,6 +12,7 @@ import click
 from ..arrays import SYMBOL_TYPES
 from ..blocks.rational import MAX_FRAME_BITS
 from ..code import Code
+from ..link.formats import extension_of
 from ..puncture import Puncture
 
 
@@ -55,7 +55,7 @@ symbol_format_option = click.option(
 
 def symbol_format(name: str, given: str | None) -> str:
     """The format of a file of symbols."""
-    extension = Path(name).suffix[1:].lower()
+    extension = extension_of(name)
     return given or (extension if extension in SYMBOL_TYPES else "f32")
 
 

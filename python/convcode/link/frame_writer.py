@@ -100,6 +100,7 @@ def _options_to_check(frame: bytes) -> str | None:
     sequence = itertools.cycle(bytes(_native.scrambler_sequence("ccsds")))
     toggled = bytes(byte ^ next(sequence) for byte in frame)
     for variant, options in (frame, "--crc, --frame-size or --rs-parity"), (toggled, "--scrambler"):
-        if any(payload.version_of(variant[:end]) for end in range(len(frame) + 1)):
+        ends = range(len(frame) + 1) if payload.resembles_payload(variant) else ()
+        if any(payload.version_of(variant[:end]) for end in ends):
             return options
     return None

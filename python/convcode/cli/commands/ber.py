@@ -20,7 +20,7 @@ from ...analysis.simulation import DEFAULT_ERRORS, DEFAULT_MAX_BITS, simulate_be
 from ...code import Code
 from ..ber_monitor import BerMonitor
 from ..ebn0_list import EBN0_LIST
-from ..files import open_input, open_output, refuse_same_file
+from ..files import are_distinct, open_input, open_output, refuse_same_file
 from ..options import CODE_HELP, TERMINATION, Parsed, checking_usage, puncture_option
 from ..pictures import PICTURE, save_picture
 
@@ -118,7 +118,7 @@ def _is_plain_file(name: str) -> bool:
 
 def _check_outputs(names: list[str]) -> None:
     """Finds before a long run, not after it, that a file cannot be written."""
-    if len({os.path.realpath(name) for name in names}) < len(names):
+    if not are_distinct(names):
         raise click.UsageError("--json, --csv and --plot need different files")
     for name in names:
         path = Path(name).resolve()

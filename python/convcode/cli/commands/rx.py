@@ -23,7 +23,7 @@ from ...link.recording import Recording
 from ...link.sample_types import CF32, F32
 from ...link.settings import DEFAULT_SAMPLE_RATE, Link
 from ...link.sockets import is_address
-from ..files import open_output, refuse_same_file
+from ..files import are_distinct, open_output, refuse_same_file
 from ..frame_output import FrameOutput, open_frame_output
 from ..link_options import HERTZ, RATE, choice, link_options, number
 from ..options import checking_usage
@@ -118,7 +118,7 @@ def _run(
     **receiving: Any,
 ) -> None:
     outputs = [name for name in (output_name, save_symbols) if name is not None]
-    if len({os.path.realpath(name) for name in outputs}) < len(outputs):
+    if not are_distinct(outputs):
         raise click.UsageError("--save-symbols needs another file than OUT")
     with ExitStack() as stack:
         if is_radio(input_name):
