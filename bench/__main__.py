@@ -3,10 +3,11 @@
 
 import importlib
 import sys
+from pathlib import Path
 
 AGAINST_PEERS = [
     *("decoder", "accuracy", "flowgraph", "files", "python_blocks"),
-    *("receiver", "simulation", "soft_output", "tcm"),
+    *("deframer", "receiver", "beside_satdump", "simulation", "soft_output", "tcm"),
 ]
 # Simulations, of minutes each.
 OTHERS = [
@@ -15,6 +16,8 @@ OTHERS = [
 ]
 
 if __name__ == "__main__":
+    tests = Path(__file__).parent.parent / "tests"  # for their channels, and to run SatDump
+    sys.path += [str(tests), str(tests / "modem")]
     wanted, topics = sys.argv[1:] or AGAINST_PEERS, AGAINST_PEERS + OTHERS
     if unknown := set(wanted) - set(topics):
         sys.exit(f"no benchmark {', '.join(sorted(unknown))}; choose from {', '.join(topics)}")

@@ -70,12 +70,13 @@ def main() -> None:
             print(f"{name:30}{seconds:8.2f}{times[0] / seconds:8.2f}{megabytes:6.0f}{errors:10.1e}")
 
 
-def measure(command: list[str]) -> tuple[float, float]:
+def measure(command: list[str], is_quiet: bool = False) -> tuple[float, float]:
     """The least time of a command in seconds, and its peak memory in megabytes."""
     peaks = []
 
     def run() -> None:
         wrapped = [sys.executable, "-S", "-c", PRINT_PEAK_KILOBYTES, *command]
-        peaks.append(int(subprocess.check_output(wrapped)) * 1024 / 1e6)
+        output = subprocess.check_output(wrapped, stderr=subprocess.DEVNULL if is_quiet else None)
+        peaks.append(int(output.split()[-1]) * 1024 / 1e6)
 
     return best_seconds([run], rounds=2)[0], max(peaks)

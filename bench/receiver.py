@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from files import measure
+from signals import Link
 from table import print_table
 
 MESSAGE_BYTES = 2_000_000
@@ -71,10 +72,6 @@ def speed(folder: Path) -> None:
 
 def loss() -> None:
     """With the tests' own transmitter and channel."""
-    tests = Path(__file__).parent.parent / "tests"
-    sys.path += [str(tests), str(tests / "modem")]
-    from signals import Link
-
     conditions = {
         "4 samples a symbol": {},
         "2 samples a symbol, carrier at half the symbol rate": {"ratio": 2, "frequency": 0.5},

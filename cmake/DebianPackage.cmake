@@ -17,6 +17,7 @@ set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed")
 ask_python(this_python "'%d.%d' % sys.version_info[:2]")
 ask_python(next_python "'%d.%d' % (sys.version_info[0], sys.version_info[1] + 1)")
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio, python3 (>= ${this_python}~), python3 (<< ${next_python}), \
-python3-numpy, python3-click, python3-rich, python3-matplotlib, python3-soundfile, python3-zmq")
+python3-numpy, python3-click, python3-rich, python3-matplotlib, python3-soundfile, python3-zmq, \
+python3-yaml, python3-zstandard")
 
 include(CPack)

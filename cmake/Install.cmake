@@ -32,6 +32,7 @@ install(TARGETS gnuradio-convcode EXPORT gnuradio-convcode LIBRARY DESTINATION $
 install(TARGETS convcode-bindings LIBRARY DESTINATION ${package})
 install(DIRECTORY python/convcode/ DESTINATION ${package} FILES_MATCHING PATTERN *.py
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY links DESTINATION ${package})
 install(PROGRAMS ${PROJECT_BINARY_DIR}/installed/convcode DESTINATION ${command_folder})
 install(DIRECTORY grc/ DESTINATION ${data_folder}/gnuradio/grc/blocks)
 install(DIRECTORY apps/ DESTINATION ${data_folder}/gnuradio/examples/convcode

@@ -4,7 +4,7 @@
 set(installing_python "${Python_EXECUTABLE}") # pip's, if it drives the build
 set(ENABLE_TESTING OFF CACHE BOOL "Asked for by GNU Radio's package config")
 # GNU Radio's config sets PYTHON_EXECUTABLE to its own interpreter.
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
 
 if(SKBUILD)
     execute_process(COMMAND ${installing_python} -c "import sys; print(sys._base_executable, end='')"

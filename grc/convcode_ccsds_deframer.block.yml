@@ -17,14 +17,14 @@ parameters:
     dtype: string
     default: ccsds
     options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
-        umts-1/3, is-95, cassini, k3, k3-1/3]
+        umts-1/3, is-95, cassini, k3, k3-1/3]  # generated: codes
     hide: ${ 'all' if type == 'bits' else 'none' }
 -   id: puncture
     label: Puncturing
     dtype: string
     default: none
     options: [none, dvb-2/3, dvb-3/4, dvb-5/6, dvb-7/8, wifi-2/3, wifi-3/4, wifi-5/6, m17-p1,
-        m17-p2, m17-p3]
+        m17-p2, m17-p3]  # generated: patterns
     hide: ${ 'all' if type == 'bits' else 'part' if puncture == 'none' else 'none' }
 -   id: effort
     label: Effort
@@ -87,8 +87,7 @@ parameters:
     category: Format
     dtype: enum
     default: ccsds
-    options: [ccsds, ccsds-long, none]
-    option_labels: [CCSDS (period 255), CCSDS (period 131071), None]
+    options: [ccsds, ccsds-long, none]  # generated: scramblers
     hide: part
 -   id: field
     label: RS Field Polynomial

@@ -65,8 +65,7 @@ parameters:
     category: Format
     dtype: enum
     default: ccsds
-    options: [ccsds, ccsds-long, none]
-    option_labels: [CCSDS (period 255), CCSDS (period 131071), None]
+    options: [ccsds, ccsds-long, none]  # generated: scramblers
     hide: part
 -   id: field
     label: RS Field Polynomial

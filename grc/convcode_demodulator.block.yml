@@ -15,10 +15,11 @@ parameters:
     label: Modulation
     dtype: enum
     default: bpsk
-    options: [bpsk, qpsk, nrz]
+    options: [bpsk, qpsk, nrz]  # generated: modulations
     option_labels: [BPSK, QPSK, NRZ (FSK)]
     option_attributes:
-        output: [float, complex, float]
+        samples: [complex, complex, float]
+        symbols: [float, complex, float]
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -39,7 +40,7 @@ inputs:
 
 outputs:
 -   domain: stream
-    dtype: ${ modulation.output }
+    dtype: ${ modulation.symbols }
 
 asserts:
 - ${ symbol_rate > 0 }

@@ -10,7 +10,7 @@ parameters:
     dtype: string
     default: ccsds
     options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
-        umts-1/3, is-95, cassini, wspr, k3, k3-1/3]
+        umts-1/3, is-95, cassini, wspr, k3, k3-1/3]  # generated: all-codes
 -   id: termination
     label: Termination
     dtype: enum

@@ -8,10 +8,11 @@ parameters:
     label: Modulation
     dtype: enum
     default: bpsk
-    options: [bpsk, qpsk, nrz]
-    option_labels: [BPSK, QPSK, NRZ (audio for FM)]
+    options: [bpsk, qpsk, nrz]  # generated: modulations
+    option_labels: [BPSK, QPSK, NRZ (FSK)]
     option_attributes:
-        output: [complex, complex, float]
+        samples: [complex, complex, float]
+        symbols: [float, complex, float]
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -32,7 +33,7 @@ inputs:
 
 outputs:
 -   domain: stream
-    dtype: ${ modulation.output }
+    dtype: ${ modulation.samples }
 
 asserts:
 - ${ symbol_rate > 0 }

@@ -13,37 +13,48 @@ parameters:
     label: Write
     dtype: enum
     default: payload
-    options: [payload, raw, hex]
-    option_labels: [The file that was sent, Frames as they are, Hex lines]
+    options: [payload, raw, hex, kiss, cadu]
+    option_labels: [The file that was sent, Frames as they are, Hex lines, KISS, CADU for SatDump]
+-   id: link
+    label: Link
+    dtype: string
+    default: ''
+    options: ['', by70-1, ccsds, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit, meteor-m2-lrpt,
+        metop-ahrpt, npp-hrd, trisat, voyager]  # generated: links-or-none
+    hide: ${ 'none' if link or style == 'cadu' else 'part' }
 -   id: crc
     label: CRC-16
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
-    hide: ${ 'none' if crc else 'part' }
+    hide: ${ 'all' if link else 'none' if crc else 'part' }
 -   id: verified
     label: Reed-Solomon
     dtype: bool
     default: 'True'
     options: ['True', 'False']
     option_labels: ['Yes', 'No']
-    hide: ${ 'part' if verified else 'none' }
+    hide: ${ 'all' if link else 'part' if verified else 'none' }
 
 inputs:
 -   domain: message
     id: in
     optional: true
 
+asserts:
+- ${ style != 'cadu' or link }
+- ${ not link or convcode.Link.load(link) }
+
 templates:
     imports: from gnuradio import convcode
-    make: convcode.payload_sink(${path}, style='${style}', crc=${crc}, verified=${verified})
+    make: convcode.payload_sink(${path}, style='${style}', crc=${crc}, verified=${verified}, link=${link})
 
 documentation: |-
-    Writes the frames of a CCSDS Deframer as 'convcode rx' does, each as it comes and none lost at the end.
+    Writes the frames of a Receiver or a CCSDS Deframer as 'convcode rx' does, each as it comes and none lost at the end.
 
     Write: a file from a Payload Source or 'convcode tx' is restored, with zeros for lost bytes, which are listed when the flowgraph stops. Frames in any other format are written as they are.
 
-    CRC-16, Reed-Solomon: whether the deframer checks these.
+    Link: the Receiver's. CADU needs it, for the marker and the parity. Without it, CRC-16 and Reed-Solomon say whether the deframer checks these.
 
 file_format: 1

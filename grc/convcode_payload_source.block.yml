@@ -9,17 +9,25 @@ parameters:
     label: File
     dtype: file_open
     default: message.bin
+-   id: link
+    label: Link
+    dtype: string
+    default: ''
+    options: ['', by70-1, ccsds, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit, meteor-m2-lrpt,
+        metop-ahrpt, npp-hrd, trisat, voyager]  # generated: links-or-none
+    hide: ${ 'none' if link else 'part' }
 -   id: frame_size
     label: Frame Size (bytes)
     dtype: int
     default: '223'
+    hide: ${ 'all' if link else 'none' }
 -   id: crc
     label: CRC-16
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
-    hide: ${ 'none' if crc else 'part' }
+    hide: ${ 'all' if link else 'none' if crc else 'part' }
 
 outputs:
 -   domain: stream
@@ -27,14 +35,15 @@ outputs:
 
 asserts:
 - ${ frame_size >= 12 }
+- ${ not link or convcode.Link.load(link) }
 
 templates:
     imports: from gnuradio import convcode
-    make: convcode.payload_source(${path}, frame_size=${frame_size}, crc=${crc})
+    make: convcode.payload_source(${path}, frame_size=${frame_size}, crc=${crc}, link=${link})
 
 documentation: |-
     Reads a file, once, as frames in the payload format of 'convcode tx'. A Payload Sink or 'convcode rx' restores the file with its exact length, and says which bytes are missing.
 
-    Output: bytes for a CCSDS Framer whose Input Type is Byte stream. Give both the same Frame Size and CRC-16.
+    Output: bytes for the stream input of a Transmitter with the same Link, or of a CCSDS Framer with the same Frame Size and CRC-16.
 
 file_format: 1

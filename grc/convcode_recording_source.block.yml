@@ -20,7 +20,7 @@ parameters:
     label: Format
     dtype: string
     default: auto
-    options: [auto, cf32, cs16, cs8, cu8, f32, s16, s8, u8, hard, wav, flac, ogg, sigmf]
+    options: [auto, cf32, cs16, cs8, cu8, f32, s16, s8, u8, hard, wav, flac, ogg, sigmf]  # generated: formats
     hide: ${ 'part' if format == 'auto' else 'none' }
 -   id: channel
     label: Channel

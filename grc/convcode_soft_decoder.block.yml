@@ -10,13 +10,13 @@ parameters:
     dtype: string
     default: ccsds
     options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
-        umts-1/3, is-95, cassini, k3, k3-1/3]
+        umts-1/3, is-95, cassini, k3, k3-1/3]  # generated: codes
 -   id: puncture
     label: Puncturing
     dtype: string
     default: none
     options: [none, dvb-2/3, dvb-3/4, dvb-5/6, dvb-7/8, wifi-2/3, wifi-3/4, wifi-5/6, m17-p1,
-        m17-p2, m17-p3]
+        m17-p2, m17-p3]  # generated: patterns
 -   id: termination
     label: Termination
     dtype: enum

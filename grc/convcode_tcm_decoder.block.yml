@@ -9,9 +9,8 @@ parameters:
     label: Modulation
     dtype: enum
     default: 8psk-8
-    options: [8psk-4, 8psk-8, 8psk-16, 8psk-32, 8psk-64, v32, custom]
-    option_labels: ['8PSK, 4 states', '8PSK, 8 states', '8PSK, 16 states', '8PSK, 32 states',
-        '8PSK, 64 states', 'V.32, 32 points', Custom]
+    options: [8psk-4, 8psk-8, 8psk-16, 8psk-32, 8psk-64, v32, custom]  # generated: tcm
+    option_labels: [8PSK-4, 8PSK-8, 8PSK-16, 8PSK-32, 8PSK-64, V32, Custom]
 -   id: custom
     label: Definition
     dtype: raw

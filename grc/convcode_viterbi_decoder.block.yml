@@ -17,13 +17,13 @@ parameters:
     dtype: string
     default: ccsds
     options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
-        umts-1/3, is-95, cassini, k3, k3-1/3]
+        umts-1/3, is-95, cassini, k3, k3-1/3]  # generated: codes
 -   id: puncture
     label: Puncturing
     dtype: string
     default: none
     options: [none, dvb-2/3, dvb-3/4, dvb-5/6, dvb-7/8, wifi-2/3, wifi-3/4, wifi-5/6, m17-p1,
-        m17-p2, m17-p3]
+        m17-p2, m17-p3]  # generated: patterns
 -   id: termination
     label: Termination
     dtype: enum
@@ -42,6 +42,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if termination == 'stream' or auto_sync else 'all' }
+-   id: reading
+    label: Reading
+    dtype: int
+    default: '1'
+    hide: ${ 'all' if not auto_sync else 'part' if reading == 1 else 'none' }
 -   id: max_delay
     label: Max Delay (bits)
     dtype: int
@@ -70,11 +75,11 @@ asserts:
 - ${ convcode.Puncture(puncture) }
 - ${ termination == 'stream' or frame_bits > 0 }
 - ${ termination == 'stream' or not auto_sync }
-- ${ convcode.viterbi_decoder(code, puncture, auto_sync, termination, 0 if termination == 'stream' else frame_bits, max_delay, threads) is not None }
+- ${ convcode.viterbi_decoder(code, puncture, auto_sync, termination, 0 if termination == 'stream' else frame_bits, max_delay, threads, type, reading) is not None }
 
 templates:
     imports: from gnuradio import convcode
-    make: convcode.viterbi_decoder(${code}, puncture=${puncture}, auto_sync=${auto_sync}, termination='${termination}', frame_bits=${ 0 if termination == 'stream' else frame_bits }, max_delay=${max_delay}, threads=${threads}, input_type='${type}')
+    make: convcode.viterbi_decoder(${code}, puncture=${puncture}, auto_sync=${auto_sync}, termination='${termination}', frame_bits=${ 0 if termination == 'stream' else frame_bits }, max_delay=${max_delay}, threads=${threads}, input_type='${type}', reading=${reading})
 
 documentation: |-
     Decodes a convolutional code. It sets its own gain, keeps tags on their bits, and delivers every bit when a file ends.
@@ -86,6 +91,7 @@ documentation: |-
     Puncturing: the sender's pattern. Leave it at none behind a Depuncturer.
     Termination and Frame Bits: as in the encoder.
     Auto Sync: for a stream that starts anywhere. Finds symbol pairing, puncture phase, polarity (where the code shows it) and QPSK rotation, and follows slips. Lock, symbol error rate and Eb/N0 come as tags, on the status port, and from locked(), symbol_error_rate() and ebn0_db().
+    Reading: some punctured codes fit QPSK in two ways, with other bits in each. The block logs that; try 1 and 2.
     Max Delay: the most bits held back. Use about 10 K (70 for K=7) on a slow live link; it costs speed.
     Threads: helps with long codes. The bits do not depend on it.
 

@@ -3,6 +3,9 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(convcode-core OBJECT ${sources})
 target_include_directories(convcode-core PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/lib)
 
+# Nothing here looks at floating-point flags, and with them loops that compare are not vectorised.
+target_compile_options(convcode-core PRIVATE -fno-trapping-math)
+
 find_package(Threads REQUIRED)
 target_link_libraries(convcode-core PUBLIC Threads::Threads)
 

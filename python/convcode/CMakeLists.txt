@@ -8,6 +8,7 @@ file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} [a-z]* 
 foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package}/${entry} SYMBOLIC)
 endforeach()
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/links ${package}/links SYMBOLIC)
 set(CONVCODE_SITE_FROM_BIN ../site)
 configure_file(${PROJECT_SOURCE_DIR}/apps/convcode.in ${PROJECT_BINARY_DIR}/bin/convcode @ONLY)
 

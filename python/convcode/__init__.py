@@ -36,7 +36,10 @@ from .coding import decode, decode_sequential, encode
 from .crc import Crc
 from .frame_format import FrameFormat, ReedSolomon
 from .frames import Frame, decode_codeblocks, decode_frames, encode_frames
+from .link.blocks import receiver, transmitter
+from .link.description import Link
 from .link.file_blocks import payload_sink, payload_source, recording_source
+from .link.receiver import receive
 from .list_decoding import ListResult, best_paths, decode_list
 from .packet import DecodedPacket, decode_packet
 from .puncture import Puncture
@@ -56,6 +59,7 @@ __all__ = [
     "Frame",
     "FrameFormat",
     "Identification",
+    "Link",
     "ListResult",
     "Puncture",
     "ReedSolomon",
@@ -100,6 +104,8 @@ __all__ = [
     "plot_tree",
     "plot_trellis",
     "puncturer",
+    "receive",
+    "receiver",
     "recording_source",
     "sequential_decoder",
     "simulate_ber",
@@ -109,6 +115,7 @@ __all__ = [
     "tcm_decoder",
     "tcm_encoder",
     "trace",
+    "transmitter",
     "union_bound",
     "viterbi_decoder",
 ]

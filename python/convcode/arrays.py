@@ -80,6 +80,7 @@ def _is_binary(array: NDArray[Any]) -> bool:
     return bool(array.min(initial=0) >= 0 and array.max(initial=0) <= 1)
 
 
+@np.errstate(invalid="ignore")  # with AVX-512, the minimum of NaN warns
 def _guess_format(array: NDArray[Any]) -> str:
     start = array.flat[:_GLANCE]
     has_no_sign = bool(start.min(initial=0) >= 0)

@@ -6,6 +6,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import operator
+from collections.abc import Iterable
 from typing import Any
 
 from . import _native
@@ -24,8 +25,10 @@ class ReedSolomon:
         first_root, primitive: the generator's roots are ``(α**primitive)**(first_root + i)``.
             By default the first root is that of CCSDS, ``128 - parity // 2``.
 
-    >>> ReedSolomon("conventional", parity=16).first_root
-    120
+    >>> code = ReedSolomon("conventional", parity=4)
+    >>> word = code.encode(b"hello")
+    >>> code.decode(b"je" + word[2:])
+    (b'hello', 1)
     """
 
     basis: str
@@ -55,6 +58,25 @@ class ReedSolomon:
             primitive=whole_number(primitive, "primitive"),
         )
         _native_rs(self)
+
+    def encode(self, data: bytes) -> bytes:
+        """The word for 1 to 255 - ``parity`` bytes: those bytes, and then their parity."""
+        return bytes(_native_rs(self).encode(_to_bytes(data)))
+
+    def decode(self, word: bytes, erasures: Iterable[int] = ()) -> tuple[bytes, int]:
+        """The data of a word, and how many of the word's bytes were corrected.
+
+        ``erasures`` are the places of bytes that are known to be unreliable. Raises
+        ``ValueError`` unless twice the errors, plus the erasures, are at most ``parity``.
+        """
+        word = _to_bytes(word)
+        places = sorted({whole_number(place, "an erasure") for place in erasures})
+        if places and not 0 <= places[0] <= places[-1] < len(word):
+            raise ValueError(f"erasures are places in the word, from 0 to {len(word) - 1}")
+        decoded = _native_rs(self).decode(word, places)
+        if decoded is None:
+            raise ValueError("the word has too many errors to be corrected")
+        return decoded[: -self.parity], sum(map(operator.ne, word, decoded))
 
 
 @dataclasses.dataclass(frozen=True, init=False)
@@ -166,6 +188,13 @@ def _layout(given: FrameFormat) -> Any:
 
 def _native_rs(rs: ReedSolomon) -> Any:
     return _native.ReedSolomon(rs.basis == "dual", rs.parity, rs.field, rs.first_root, rs.primitive)
+
+
+def _to_bytes(values: Any) -> bytes:
+    """Bytes, or any sequence of integers from 0 to 255."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise TypeError(f"a word is bytes, not {values!r:.60}")
+    return bytes(iter(values))
 
 
 def _name(text: object) -> str:

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,11 @@ from .code import Code
 from .coding import decode, scheme_of
 from .frame_format import FrameFormat, layout_of, whole_number
 from .puncture import Puncture, PunctureLike
+
+CONSTANT_FRAMES = (
+    "every frame is one byte, repeated. Such a frame passes Reed-Solomon under wrong options too, "
+    "so these are not verified"
+)
 
 
 class Frame(NamedTuple):
@@ -78,9 +84,11 @@ def decode_frames(
     qpsk = array.dtype.kind == "c"
     options = deframer_options(code, puncture, effort, qpsk, marker_errors, keep_parity)
     if qpsk:
-        array = np.stack([array.real, array.imag], axis=1).ravel()
+        array = np.ascontiguousarray(array, np.complex64).view(np.float32)
     symbols = as_soft(array) if has_code(code) else as_bits(array)
-    found = _native.decode_frames(layout_of(frame_format), options, symbols)
+    found, status = _native.decode_frames(layout_of(frame_format), options, symbols)
+    if 0 < status.frames == status.constant:
+        warnings.warn(CONSTANT_FRAMES, stacklevel=2)
     return [Frame(*frame) for frame in found]
 
 

@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block descriptions in grc/, as GNU Radio Companion reads them."""
 
+import runpy
 from pathlib import Path
 
 import pytest
 import yaml
 from flowgraphs import grc_platform
 from gnuradio import convcode, fec, gr
-from gnuradio.convcode import _native
 
 FILES = sorted(Path(__file__).parents[2].glob("grc/*.block.yml"))
 each_description = pytest.mark.parametrize(
@@ -42,16 +42,11 @@ def construct(block):
     return eval(block.templates.render("make").strip(), names)
 
 
-@each_description
-def test_drop_downs_list_the_cores_presets(description):
-    codes = {name for name, *_ in _native.code_presets()}
-    patterns = {name for name, *_ in _native.puncture_presets()}
-    for parameter in description["parameters"]:
-        listed = set(parameter.get("options", [])) - {"none"}
-        if parameter["id"] == "code" and listed & codes:
-            assert listed | {"wspr"} == codes  # Viterbi cannot decode that one
-        if parameter["id"] == "puncture":
-            assert listed == patterns
+def test_the_drop_downs_are_those_of_the_tables(root):
+    regenerated = runpy.run_path(str(root / "tools/generate_drop_downs.py"))["regenerated"]
+    for file in FILES:
+        assert regenerated(file.read_text()) == file.read_text(), "run ./dev generate"
+    assert {"ccsds", "goes-hrit"} <= set(edit("convcode_receiver").params["link"].options)
 
 
 @each_description

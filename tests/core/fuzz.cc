@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/codes/catastrophic.h"
 #include "core/framing/deframer.h"
-#include "core/list/crc.h"
 #include "core/list/list_viterbi.h"
-#include "core/modem/receiver.h"
+#include "core/modem/demodulator.h"
 #include "core/packets/packet_coder.h"
 #include "core/sequential/sequential_decoder.h"
 #include "core/soft/bcjr.h"
+#include "core/stages/crc.h"
 #include "core/sync/sync_decoder.h"
 #include "core/tcm/tcm_stream.h"
 #include "core/viterbi/frame_stream.h"
@@ -165,7 +165,7 @@ TEST_CASE("fuzz: synchronising and deframing")
     fuzzer fuzz;
     CHECK(fuzz.accepted(16, [&] {
         const bool qpsk = fuzz.below(2) == 0;
-        sync_decoder decoder(any_scheme(fuzz, true), { qpsk, fuzz.below(2) == 0, {} });
+        sync_decoder decoder(any_scheme(fuzz, true), { qpsk, {} });
         sync_output output;
         in_pieces(fuzz, fuzz.floats(fuzz.below(6000)), qpsk ? 2 : 1,
                   [&](symbol_view piece) { decoder.push(piece, output); });
@@ -180,7 +180,7 @@ TEST_CASE("fuzz: synchronising and deframing")
         format.differential = fuzz.below(2) == 0;
         deframer_options options;
         options.inner = any_scheme(fuzz, true);
-        deframer frames(frame_layout(format, nullptr), options);
+        deframer frames(frame_layout{ format }, options);
         std::vector<received_frame> found;
         in_pieces(fuzz, fuzz.floats(fuzz.below(6000)), 1,
                   [&](symbol_view piece) { frames.push(piece, found); });
@@ -197,13 +197,13 @@ TEST_CASE("fuzz: the demodulator")
                                        fuzz.pick<double>({ 2, 2.01, 4, 5, 37.3, 300, 0, NAN }), 1,
                                        fuzz.pick<double>({ 0.1, 0.35, 1 }));
         const std::size_t unit = 1 + fuzz.below(2);
-        modem::receiver receiver(waveform, unit == 1);
+        modem::demodulator demodulator(waveform, unit == 1);
         in_pieces(fuzz, fuzz.floats(fuzz.below(20000)), unit, [&](symbol_view piece) {
-            receiver.push(static_cast<const float*>(piece.data), piece.size / unit);
+            demodulator.push(static_cast<const float*>(piece.data), piece.size / unit);
         });
-        receiver.finish();
-        std::vector<float> soft(receiver.available() * waveform.bits_per_symbol());
-        receiver.pop(soft.data(), receiver.available());
+        demodulator.finish();
+        std::vector<float> soft;
+        demodulator.pop(soft);
         REQUIRE(std::all_of(soft.begin(), soft.end(),
                             [](float symbol) { return std::isfinite(symbol); }));
     }) > 5);

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/dsp/fft.h"
+#include "core/dsp/pulse.h"
 #include "core/instruction_set.h"
-#include "core/modem/fft.h"
-#include "core/modem/pulse.h"
-#include "core/modem/pulse_shaper.h"
-#include "core/modem/receiver.h"
+#include "core/modem/demodulator.h"
 
 #include <doctest/doctest.h>
 
@@ -23,33 +22,28 @@ std::vector<std::uint8_t> random_bits(index count)
 
 std::vector<float> modulate(const waveform& waveform, const std::vector<std::uint8_t>& bits)
 {
-    pulse_shaper shaper(waveform);
-    shaper.push(bits.data(), static_cast<index>(bits.size()));
-    shaper.finish();
-    std::vector<float> samples(shaper.available() *
-                               (waveform.modulation() == modulation::nrz ? 1 : 2));
-    shaper.pop(samples.data(), shaper.available());
+    const bool audio = waveform.modulation().is_fm();
+    const auto modulator = waveform.modulation().make_modulator(waveform, audio);
+    modulator->push(bits.data(), static_cast<index>(bits.size()));
+    modulator->finish();
+    std::vector<float> samples(modulator->available() * (audio ? 1 : 2));
+    modulator->pop(samples.data(), modulator->available());
     return samples;
 }
 
 std::vector<float>
 demodulate(const waveform& waveform, bool real, const std::vector<float>& samples, index piece)
 {
-    receiver receiver(waveform, real);
+    demodulator demodulator(waveform, real);
     std::vector<float> soft;
-    const auto drain = [&] {
-        const std::size_t before = soft.size();
-        soft.resize(before + receiver.available() * waveform.bits_per_symbol());
-        receiver.pop(soft.data() + before, receiver.available());
-    };
     const index width = real ? 1 : 2;
     const index count = static_cast<index>(samples.size()) / width;
     for (index first = 0; first < count; first += piece) {
-        receiver.push(&samples[first * width], std::min(piece, count - first));
-        drain();
+        demodulator.push(&samples[first * width], std::min(piece, count - first));
+        demodulator.pop(soft);
     }
-    receiver.finish();
-    drain();
+    demodulator.finish();
+    demodulator.pop(soft);
     return soft;
 }
 
@@ -69,7 +63,7 @@ TEST_CASE("modem: the FFT equals the sums that define it, on every instruction s
 {
     for (const std::string& name : instruction_sets()) {
         use_instruction_set(name);
-        for (const index size : { 64, 128, 256, 512 }) {
+        for (const index size : { 64, 128, 192, 256, 512, 768 }) {
             split_array in(size);
             split_array out(size);
             for (index i = 0; i < size; ++i) {
@@ -105,7 +99,7 @@ TEST_CASE("modem: the symbols do not depend on how the samples are cut")
 {
     for (const char* name : { "bpsk", "qpsk", "nrz" }) {
         const waveform waveform(name, 2.5, 1, 0.35);
-        const bool real = waveform.modulation() == modulation::nrz;
+        const bool real = waveform.modulation().is_fm();
         const auto samples = modulate(waveform, random_bits(20000 * waveform.bits_per_symbol()));
         CHECK(demodulate(waveform, real, samples, 37) ==
               demodulate(waveform, real, samples, 1 << 20));

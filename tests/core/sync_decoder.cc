@@ -41,32 +41,6 @@ sync_output decode(sync_decoder& decoder, const std::vector<float>& symbols, std
     return output;
 }
 
-TEST_CASE("sync: a deframer gets each step's symbols and position across a slip")
-{
-    const scheme punctured(code::parse("gsm"), puncture_pattern::parse("1101"),
-                           termination::stream);
-    const auto bits = random_bits(4000);
-    const auto sent = send(punctured, bits);
-    std::vector<float> received(sent.begin() + 3, sent.end());
-    received.erase(received.begin() + 3000);
-    std::transform(received.begin(), received.end(), received.begin(), std::negate<>());
-
-    sync_decoder decoder(punctured, { false, true, {} });
-    const sync_output output = decode(decoder, received, 777);
-    REQUIRE(output.bits.size() == 3998);
-    REQUIRE(output.symbols.size() == 2 * 3998);
-    CHECK(output.locked == std::vector<std::uint8_t>(3998, 1));
-    CHECK(std::equal(bits.begin() + 2100, bits.end(), output.bits.begin() + 2098));
-    for (const std::size_t step : { 0, 1000, 3000 }) { // these send both symbols, the next only one
-        const std::size_t first = punctured.symbols_in(step + 2);
-        CHECK(output.positions[step] == first - (step < 2000 ? 3 : 4));
-        const std::vector<float> expected{ sent[first], sent[first + 1], 0, sent[first + 2] };
-        CHECK(std::equal(expected.begin(), expected.end(), &output.symbols[2 * step]));
-    }
-    CHECK(decoder.status().inverted);
-    CHECK(decoder.status().realignments == 1);
-}
-
 TEST_CASE("sync: slips, gaps and any end give the same bits in pieces of any size")
 {
     std::mt19937 random(1);
@@ -79,7 +53,7 @@ TEST_CASE("sync: slips, gaps and any end give the same bits in pieces of any siz
             const auto at = symbols.end() - 1 - random() % 5000;
             symbols.insert(at, slip == 0 ? 2001 : 1 + random() % 3, 0.0F);
         }
-        sync_decoder decoder(scheme, { qpsk, false, { 1, qpsk ? 64 : default_max_delay } });
+        sync_decoder decoder(scheme, { qpsk, { 1, qpsk ? 64 : default_max_delay } });
         CHECK(decode(decoder, symbols, 333).bits == decode(decoder, symbols, symbols.size()).bits);
         CHECK(decoder.status().lock_seen);
         for (const std::size_t length : { 0, 1, 2, 33, 641 }) {

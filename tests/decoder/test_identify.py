@@ -25,7 +25,7 @@ def bytes_as_symbols(data):
 
 def test_every_preset_and_standard_pattern_is_tried():
     stages = candidate_stages(np.zeros(0, np.float32))
-    tried = {(family(code), pattern) for stage in stages for code, pattern in stage}
+    tried = {(family(code), pattern) for stage in stages for code, pattern, _ in stage}
     for code in map(Code, PRESETS):
         for pattern in [None, *(PATTERNS if code.outputs == 2 else [])]:
             assert (family(code), pattern) in tried or _native.is_catastrophic(code, pattern)

@@ -6,6 +6,7 @@ import pytest
 from ccsds import data_of, line_bits, random_frames, transmit
 from gnuradio import convcode
 from gnuradio.convcode import FrameFormat, ReedSolomon
+from rough_channel import DAMAGES, damaged_transmission
 
 
 def recovered(link, soft, frames, effort):
@@ -37,10 +38,73 @@ def test_full_effort_does_as_well_on_a_weaker_signal(rng, link, count, ebn0_db, 
 
 
 @pytest.mark.parametrize(
+    ("link", "count", "plain_db", "full_db", "rate"),
+    [
+        (FrameFormat(), 2000, 2.43, 1.85, 1e-2),
+        (FrameFormat(interleave=5), 200, 2.21, 1.78, 1e-2),
+        (FrameFormat(223, None, crc=True), 4000, 4.62, 2.85, 1e-3),
+    ],
+    ids=["depth 1", "depth 5", "crc"],
+)
+def test_the_documented_thresholds_hold_within_three_standard_deviations(
+    rng, link, count, plain_db, full_db, rate
+):
+    frames = random_frames(rng, link, count)
+    bits = line_bits(rng, link, frames)
+    for effort, ebn0_db in (("plain", plain_db), ("full", full_db)):
+        lost = count - len(recovered(link, transmit(rng, link, bits, ebn0_db), frames, effort))
+        assert lost <= rate * count + 3 * np.sqrt(rate * count)
+
+
+@pytest.mark.parametrize("puncture", [None, "dvb-2/3"])
+def test_a_weak_lone_frame_wakes_the_search_from_long_noise(rng, puncture):
+    link, ebn0_db = FrameFormat(interleave=2), 2.6 if puncture else 1.9
+    frames = random_frames(rng, link, 30)
+    bursts = [
+        transmit(rng, link, line_bits(rng, link, [frame]), ebn0_db, "dvb", puncture)
+        for frame in frames
+    ]
+    alone = [
+        found.data
+        for burst in bursts
+        for found in convcode.decode_frames(link, burst, "dvb", puncture)
+    ]
+    soft = np.concatenate(
+        [part for burst in bursts for part in (rng.standard_normal(70_001), burst)]
+    )
+    found = data_of(convcode.decode_frames(link, soft, "dvb", puncture), link)
+    assert set(found) <= set(frames) and len(found) >= len(alone) - 1 >= 24
+
+
+@pytest.mark.parametrize("depth", [1, 5])
+@pytest.mark.parametrize("damage", DAMAGES)
+def test_no_wrong_frame_through_a_rough_channel(rng, depth, damage):
+    link, count = FrameFormat(interleave=depth), 50 if depth == 1 else 15
+    for ebn0_db in (3.5, 14):
+        frames, soft = damaged_transmission(rng, link, count, DAMAGES[damage], ebn0_db)
+        assert len(recovered(link, soft, frames, "full")) >= count / 2
+
+
+@pytest.mark.parametrize("count", [3, 2])
+def test_a_fade_through_zero_at_a_markers_end_never_inverts_the_frame(rng, count):
+    """The marker after the frame proves its polarity. Without one, the frame is dropped."""
+    link = FrameFormat()
+    for _ in range(20):
+        frames = random_frames(rng, link, count)
+        sent = (
+            2.0 * convcode.encode("ccsds", convcode.encode_frames(link, b"".join(frames)).ravel())
+            - 1
+        )
+        ramp = np.clip((2 * link.sent_bits + 64 - np.arange(len(sent))) / 300, -1, 1)
+        found = convcode.decode_frames(link, sent * ramp + 0.2 * rng.standard_normal(len(sent)))
+        assert data_of(found, link) == (frames if count == 3 else frames[:1])
+
+
+@pytest.mark.parametrize(
     ("recording", "link", "code", "sigma", "least"),
     [
-        ("by70-1", FrameFormat(114, "conventional", differential=True), "ccsds", 0.40, 240),
-        ("trisat", FrameFormat(), "nasa-dsn", 0.85, 25),
+        ("by70-1", FrameFormat(114, "conventional", differential=True), "ccsds", 0.40, 265),
+        ("trisat", FrameFormat(), "nasa-dsn", 0.85, 43),
     ],
     ids=["by70-1", "trisat"],
 )

@@ -31,6 +31,13 @@ def test_the_file_receiver_understands_tx_and_loses_no_frame_at_the_end(root, tm
         assert (tmp_path / "received.bin").read_bytes() == message
 
 
+def test_the_link_receiver_takes_a_link_by_name(root, tmp_path, message):
+    assert main(["tx", "message.bin", "a.cs16", "--link", "meteor-m2-lrpt", "--ebn0", "5"]) == 0
+    receiver = import_flowgraph(root / "apps/link_receiver.grc", tmp_path)
+    run_to_end(receiver(in_file="a.cs16", link="meteor-m2-lrpt", sample_rate=288e3))
+    assert (tmp_path / "received.bin").read_bytes() == message
+
+
 def test_the_sdr_receiver_compiles_and_publishes_on_loopback(root, tmp_path):
     script = compile_flowgraph(root / "apps/sdr_receiver.grc", tmp_path).read_text()
     compile(script, "sdr_receiver.py", "exec")

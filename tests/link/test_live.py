@@ -123,6 +123,17 @@ def test_ctrl_c_keeps_all_that_was_read_and_a_terminal_shows_the_status(
     assert (tmp_path / "out").read_bytes() == sent[0].read_bytes()
 
 
+def test_a_live_input_sheds_effort_and_says_so(start, tmp_path):
+    """The signal is too weak for plain decoding, and claims a rate that no machine rescues at."""
+    (tmp_path / "in").write_bytes(np.random.default_rng(1).bytes(1115 * 400))
+    link = ["--modulation", "symbols", "--interleave", 5, "--symbol-rate", "1G"]
+    assert start("tx", "in", "a.f32", "--raw", "--ebn0", 1.8, *link).wait(60) == 0
+    receiver = start("rx", "-", "out", "--hex", "--format", "f32", *link)
+    errors = receiver.communicate((tmp_path / "a.f32").read_bytes(), 200)[1].decode()
+    assert "got no full effort" in errors
+    assert 80 < len((tmp_path / "out").read_text().split()) < 390
+
+
 def test_ctrl_c_leaves_no_half_written_recording(start, sent, tmp_path):
     sender = start("tx", sent[0], "b.cs8", "--sample-rate", "96M")
     wait_until(lambda: any(path.stat().st_size for path in tmp_path.iterdir()))

@@ -20,7 +20,7 @@ def frames_of(data, frame_size=40, piped=False, file_id=None):
 def reassemble(frames, path=None, verified=True):
     """Through a file that can seek if there is a path, else as through a pipe."""
     with path.open("w+b") if path else io.BytesIO() as output:
-        reassembler = Reassembler(output, bool(path), 0, verified)
+        reassembler = Reassembler(output, bool(path), slice(None), verified)
         for frame in frames:
             reassembler.add(frame)
         reassembler.finish()
@@ -135,7 +135,7 @@ def test_fuzzed_headers_with_a_good_check_keep_the_books_straight(rng, tmp_path)
             )
             for header in headers & np.uint8([127, 255])
         ]
-        counter = Reassembler(None, False, 0, True)
+        counter = Reassembler(None, False, slice(None), True)
         for frame in frames:
             counter.add(frame)
         counter.finish()

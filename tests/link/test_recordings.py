@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reading recordings as other programs write them, and as recorders spoil them."""
 
+import bz2
+import gzip
 import io
 import json
+import lzma
 import os
 import struct
 import tarfile
@@ -12,9 +15,10 @@ from contextlib import closing
 import numpy as np
 import pytest
 import soundfile
-from gnuradio.convcode.link.byte_sources import UnusableInput
-from gnuradio.convcode.link.formats import open_recording
-from gnuradio.convcode.link.quantities import parse_frequency, parse_rate
+import zstandard
+from gnuradio.convcode.io.byte_sources import UnusableInput
+from gnuradio.convcode.io.formats import open_recording
+from gnuradio.convcode.io.quantities import parse_frequency, parse_rate
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -207,6 +211,17 @@ def test_a_wav_length_that_wrapped_at_4_gib(write):
     os.truncate(path, 44 + 2**32 + 1000)  # sparse
     with closing(open_recording(str(path))) as recording:
         assert recording.read_into(np.empty(30000, np.float32)) == 30000
+
+
+@pytest.mark.parametrize("packing", ["gz", "xz", "bz2", "zst"])
+def test_compressed_files_whole_in_two_parts_and_cut(write, packing):
+    pack = {"gz": gzip, "xz": lzma, "bz2": bz2, "zst": zstandard}[packing].compress
+    assert_reads(write(f"a_48ksps.cs16.{packing}", pack(PCM[:1001]) + pack(PCM[1001:])), IQ, 48000)
+    assert_reads(write("no-extension", pack(wav())), VALUES, 48000)
+    with pytest.warns(UserWarning, match="cut short"):
+        read(write(f"a.cs16.{packing}", pack(PCM)[:-20]))
+    with pytest.raises(ValueError, match="damaged"):
+        read(write(f"a.cs16.{packing}", pack(PCM)[:6] + bytes(range(255, 0, -1)) * 9))
 
 
 def test_wav_through_a_pipe():

@@ -61,6 +61,8 @@ struct frame_format {
         return codeblock_size() + (marker_in_frame ? 0 : marker.size());
     }
     std::size_t sent_bits() const { return 8 * sent_size(); }
+    /// The share of a codeblock that is not parity.
+    double rate() const { return frame_size / static_cast<double>(codeblock_size()); }
 };
 
 enum class effort {
@@ -94,6 +96,15 @@ struct deframer_status {
     std::uint64_t rescued = 0;   ///< of those, the ones that needed effort::full
     std::uint64_t corrected = 0; ///< bytes
     double ebn0_db = std::numeric_limits<double>::quiet_NaN(); ///< the latest estimate
+    /// Of the frames delivered.
+    double mean_ebn0_db = std::numeric_limits<double>::quiet_NaN();
+    /// Frames whose signal ended before they did. They are not among `markers`.
+    std::uint64_t cut = 0;
+    /// Frames delivered whose Reed-Solomon words are each one byte, repeated. Such a word passes
+    /// in any basis and at any depth, and even if the link has no Reed-Solomon code at all.
+    std::uint64_t constant = 0;
+    /// Failures that got no rescue, because a live input left no time for it.
+    std::uint64_t shed = 0;
 };
 
 } // namespace gr::convcode

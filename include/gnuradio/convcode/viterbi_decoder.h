@@ -27,6 +27,8 @@ struct viterbi_decoder_options {
     /// Bits in each of the back-to-back frames. 0: the whole input is one stream or frame.
     std::int64_t frame_bits = 0;
     viterbi_options viterbi;
+    /// For auto_sync, where a punctured code fits QPSK in more than one way: which, from 1.
+    int reading = 1;
 };
 
 /// Soft symbols in (positive = 1, zero = erased, any scale, still punctured); bits out, one a

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/subscribers.h"
 #include "core/packets/packet_coder.h"
 
 #include <gnuradio/convcode/packet_blocks.h>
 #include <gnuradio/io_signature.h>
 
 #include <algorithm>
-#include <chrono>
-#include <thread>
 #include <utility>
 
 namespace gr::convcode {
@@ -57,28 +56,12 @@ public:
             while (const pmt::pmt_t pdu = delete_head_nowait(d_in)) {
                 convert(pdu);
             }
-            wait_for_subscribers();
+            wait_for_subscribers(*this, d_out);
             system_handler(news);
         });
     }
 
 private:
-    /// The same holds for the news that this block is done. Gives up on one that is stuck.
-    void wait_for_subscribers()
-    {
-        constexpr int patience_ms = 1000;
-        for (auto list = message_subscribers(d_out); pmt::is_pair(list); list = pmt::cdr(list)) {
-            const auto subscriber = global_block_registry.block_lookup(pmt::caar(list));
-            const pmt::pmt_t port = pmt::cdar(list);
-            for (int idle_ms = 0; !subscriber->empty_p(port) && idle_ms < patience_ms;) {
-                const std::size_t queued = subscriber->nmsgs(port);
-                std::this_thread::sleep_for(std::chrono::milliseconds(1));
-                boost::this_thread::interruption_point();
-                idle_ms = subscriber->nmsgs(port) < queued ? 0 : idle_ms + 1;
-            }
-        }
-    }
-
     void convert(const pmt::pmt_t& pdu)
     {
         try {

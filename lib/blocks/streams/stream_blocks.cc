@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/streams/stream_blocks.h"
 
-#include "blocks/streams/holding_block.h"
+#include "blocks/holding_block.h"
 #include "core/soft/soft_stream.h"
 #include "core/tcm/tcm_encoder.h"
 #include "core/tcm/tcm_stream.h"
@@ -9,11 +9,13 @@
 namespace gr::convcode {
 namespace {
 
-class soft_decoder_block : public holding_block<float>
+class soft_decoder_block : public holding_block
 {
 public:
     soft_decoder_block(const bcjr& decoder, std::size_t frame_bits, float scale, bool has_priors)
-        : holding_block("soft_decoder", has_priors ? 2 : 1, sizeof(float), decoder.scheme().rate()),
+        : gr::block(
+              "soft_decoder", ports(has_priors ? 2 : 1, sizeof(float)), ports(1, sizeof(float))),
+          holding_block(decoder.scheme().rate()),
           d_stream(decoder, frame_bits, scale, has_priors)
     {
     }
@@ -21,57 +23,66 @@ public:
 private:
     int wanted_input() const override { return d_stream.lacks_priors() ? 1 : 0; }
 
-    void take(int port, const void* items, std::size_t count, std::vector<float>& llrs) override
+    void take(int port, const void* items, std::size_t count) override
     {
         if (port == 0) {
             d_stream.add_symbols(static_cast<const float*>(items), count);
         } else {
             d_stream.add_priors(static_cast<const float*>(items), count);
         }
-        d_stream.decode(llrs);
+        d_stream.decode(d_llrs);
+        give(d_llrs);
     }
 
-    void finish(std::vector<float>& llrs) override { d_stream.finish(llrs); }
-    std::uint64_t output_of(std::uint64_t symbol) const override { return d_stream.bit_of(symbol); }
+    void finish() override
+    {
+        d_stream.finish(d_llrs);
+        give(d_llrs);
+    }
+
+    std::optional<std::uint64_t> output_of(std::uint64_t symbol) override
+    {
+        return d_stream.bit_of(symbol);
+    }
 
     soft_stream d_stream;
+    std::vector<float> d_llrs;
 };
 
-class tcm_encoder_block : public holding_block<gr_complex>
+class tcm_encoder_block : public holding_block
 {
 public:
     explicit tcm_encoder_block(const tcm_code& code)
-        : holding_block("tcm_encoder", 1, sizeof(std::uint8_t), 1.0 / code.bits_per_symbol()),
+        : gr::block("tcm_encoder", ports(1, 1), ports(1, sizeof(gr_complex))),
+          holding_block(1.0 / code.bits_per_symbol()),
           d_encoder(code),
           d_width(code.bits_per_symbol())
     {
     }
 
 private:
-    void take(int /*port*/,
-              const void* items,
-              std::size_t count,
-              std::vector<gr_complex>& symbols) override
+    void take(int /*port*/, const void* items, std::size_t count) override
     {
         const auto* bits = static_cast<const std::uint8_t*>(items);
         d_bits.insert(d_bits.end(), bits, bits + count);
-        encode_held(symbols);
+        encode_held();
     }
 
-    void finish(std::vector<gr_complex>& symbols) override
+    void finish() override
     {
         d_bits.resize(d_bits.empty() ? 0 : d_width);
-        encode_held(symbols);
+        encode_held();
         d_encoder.reset();
     }
 
-    std::uint64_t output_of(std::uint64_t bit) const override { return bit / d_width; }
+    std::optional<std::uint64_t> output_of(std::uint64_t bit) override { return bit / d_width; }
 
-    void encode_held(std::vector<gr_complex>& symbols)
+    void encode_held()
     {
         const std::size_t count = d_bits.size() / d_width;
-        symbols.resize(symbols.size() + count);
-        d_encoder.encode(d_bits.data(), count, symbols.data() + symbols.size() - count);
+        std::vector<gr_complex> symbols(count);
+        d_encoder.encode(d_bits.data(), count, symbols.data());
+        give(symbols);
         d_bits.erase(d_bits.begin(), d_bits.begin() + static_cast<std::ptrdiff_t>(count * d_width));
     }
 
@@ -80,46 +91,40 @@ private:
     std::vector<std::uint8_t> d_bits;
 };
 
-class tcm_decoder_block : public holding_block<std::uint8_t>
+class tcm_decoder_block : public holding_block
 {
 public:
     tcm_decoder_block(const tcm_code& code, std::optional<float> gain)
-        : holding_block("tcm_decoder", 1, sizeof(gr_complex), code.bits_per_symbol()),
+        : gr::block("tcm_decoder", ports(1, sizeof(gr_complex)), ports(1, 1)),
+          holding_block(code.bits_per_symbol(), batch_symbols),
           d_stream(code, gain),
           d_width(code.bits_per_symbol())
     {
-        set_min_output_buffer(0, 2 * batch_symbols * static_cast<long>(d_width));
-    }
-
-    /// The scheduler sizes the input buffer by the rate that it reads between here and start().
-    bool check_topology(int /*inputs*/, int /*outputs*/) override
-    {
-        set_relative_rate(1, batch_symbols);
-        return true;
-    }
-
-    bool start() override
-    {
-        set_relative_rate(d_width, 1);
-        return holding_block::start();
     }
 
 private:
     /// With the usual buffers, the scheduler takes longer than the decoding.
-    static constexpr long batch_symbols = 1 << 14;
+    static constexpr int batch_symbols = 1 << 14;
 
-    void take(int /*port*/,
-              const void* items,
-              std::size_t count,
-              std::vector<std::uint8_t>& bits) override
+    void take(int /*port*/, const void* items, std::size_t count) override
     {
-        d_stream.push(static_cast<const gr_complex*>(items), count, bits);
+        d_stream.push(static_cast<const gr_complex*>(items), count, d_bits);
+        give(d_bits);
     }
 
-    void finish(std::vector<std::uint8_t>& bits) override { d_stream.finish(bits); }
-    std::uint64_t output_of(std::uint64_t symbol) const override { return symbol * d_width; }
+    void finish() override
+    {
+        d_stream.finish(d_bits);
+        give(d_bits);
+    }
+
+    std::optional<std::uint64_t> output_of(std::uint64_t symbol) override
+    {
+        return symbol * d_width;
+    }
 
     tcm_stream d_stream;
+    std::vector<std::uint8_t> d_bits;
     std::size_t d_width;
 };
 

@@ -87,9 +87,7 @@ std::optional<std::uint64_t> parse_number(std::string_view digits, int base)
     return value;
 }
 
-int choose(std::string_view text,
-           std::string_view what,
-           std::initializer_list<std::string_view> names)
+int choose(std::string_view text, std::string_view what, const std::vector<std::string_view>& names)
 {
     const std::string wanted = normalise(text);
     std::string choices;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -23,7 +22,18 @@ std::optional<std::uint64_t> parse_number(std::string_view digits, int base);
 /// Which of `names` the text is, ignoring case and hyphens. Throws, listing them, if none.
 int choose(std::string_view text,
            std::string_view what,
-           std::initializer_list<std::string_view> names);
+           const std::vector<std::string_view>& names);
+/// The `name` of each row of a table.
+template <class Table>
+std::vector<std::string_view> names_in(const Table& table)
+{
+    std::vector<std::string_view> names;
+    names.reserve(std::size(table));
+    for (const auto& row : table) {
+        names.emplace_back(row.name);
+    }
+    return names;
+}
 /// True if two normalised names differ at most in hyphens, underscores and spaces.
 bool same_name(std::string_view a, std::string_view b);
 

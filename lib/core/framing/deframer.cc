@@ -1,116 +1,308 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/deframer.h"
 
-#include <algorithm>
+#include "core/framing/lookalikes.h"
+
 #include <cmath>
 #include <stdexcept>
 
 namespace gr::convcode {
 namespace {
 
-/// Symbols taken in at a time, which bounds the memory whatever the caller hands in.
-constexpr std::size_t piece_symbols = 1 << 16;
+/// Symbols that are searched between two looks at whether to change the mode.
+constexpr std::int64_t search_piece = 8192;
+/// The longest that the search's decisions trail its input.
+constexpr std::int64_t search_delay = 16 * round_symbols;
+/// Only a code that is of no use has more.
+constexpr int max_readings = 8;
 
-std::optional<sync_decoder> make_sync_decoder(const deframer_options& options)
+std::int64_t even(std::int64_t position) { return std::max<std::int64_t>(position, 0) / 2 * 2; }
+
+/// The code, and any other that a sender may mean by it. CCSDS drops the inversion of its second
+/// output when it punctures, but some senders keep it.
+std::vector<scheme> forms_of(const std::optional<scheme>& given)
 {
-    if (!options.inner) {
-        if (options.qpsk) {
-            throw std::invalid_argument("without a code the deframer takes bits, not QPSK symbols");
-        }
-        return std::nullopt;
+    if (!given) {
+        return {};
     }
-    sync_options sync;
-    sync.qpsk = options.qpsk;
-    sync.keep_symbols = true;
-    return sync_decoder(*options.inner, sync);
+    std::vector<scheme> forms{ *given };
+    for (const char* name : { "ccsds-2/3", "ccsds-3/4", "ccsds-5/6", "ccsds-7/8" }) {
+        if (given->pattern().mask() == puncture_pattern::parse(name).mask() &&
+            given->code() == code::parse("ccsds")) {
+            forms.emplace_back(code::parse("ccsds-punctured"), given->pattern(),
+                               termination::stream);
+        }
+    }
+    return forms;
 }
 
 } // namespace
 
 deframer::deframer(const frame_layout& layout, const deframer_options& options)
-    : d_options(options),
-      d_sync(make_sync_decoder(options)),
-      d_finder({ layout, options.inner, options.effort }, options.marker_errors, options.effort),
-      d_history(empty_history())
+    : deframer(layout,
+               options.inner,
+               phase_ambiguities(options.qpsk),
+               { options.effort, options.marker_errors, options.keep_parity })
 {
-}
-
-bit_history deframer::empty_history() const
-{
-    const code* soft_code = d_finder.decoder().soft_code();
-    return { soft_code != nullptr ? soft_code->outputs() : 0, d_finder.look_back() };
-}
-
-void deframer::push(symbol_view input, std::vector<received_frame>& frames)
-{
-    for (std::size_t first = 0; first < input.size; first += piece_symbols) {
-        const symbol_view piece = input.subview(first, std::min(piece_symbols, input.size - first));
-        if (d_sync) {
-            d_sync->push(piece, d_decoded);
-            take_decoded();
-        } else {
-            d_history.append(static_cast<const std::uint8_t*>(piece.data), piece.size);
-        }
-        find_frames(d_history.end(), frames);
-        d_history.forget_before(d_finder.cursor() - static_cast<int>(d_finder.look_back()));
+    if (!options.inner && options.qpsk) {
+        throw std::invalid_argument("without a code the deframer takes bits, not QPSK symbols");
     }
-    d_status.symbols += d_options.qpsk ? input.size / 2 : input.size;
+}
+
+deframer::deframer(const frame_layout& layout,
+                   const std::optional<scheme>& code,
+                   const std::vector<symbol_transform>& ambiguities,
+                   const frame_options& options)
+    : d_layout(layout),
+      d_keeps_parity(options.keep_parity),
+      d_item_symbols(acts_on_pairs(ambiguities) ? 2 : 1)
+{
+    const auto finder_for = [&](const std::optional<scheme>& form) {
+        return frame_finder({ layout, form, options.effort }, options.marker_errors);
+    };
+    for (const scheme& form : forms_of(code)) {
+        for (int index = 0, count = 1; index < count; ++index) {
+            auto trials = std::make_unique<alignment_trials>(form, ambiguities, 1, index);
+            count = std::min(trials->readings(), max_readings);
+            d_readings.emplace_back(finder_for(form), std::move(trials), symbol_transform{},
+                                    d_input);
+        }
+    }
+    for (const symbol_transform turn : ambiguities) {
+        if (!code && !turn.inverted) { // the marker is sought in both polarities
+            d_readings.emplace_back(finder_for(std::nullopt), nullptr, turn, d_input);
+        }
+    }
+    d_frame_symbols = d_readings.front().frame_symbols();
+    restart();
+}
+
+void deframer::restart()
+{
+    d_input = {};
+    d_floor = 0;
+    start_search(0);
+}
+
+void deframer::shed_effort_when(const std::function<bool()>& is_behind)
+{
+    for (reading& each : d_readings) {
+        each.finder().shed_effort_when(is_behind);
+    }
+}
+
+void deframer::push(symbol_view symbols, std::vector<received_frame>& frames)
+{
+    d_input.append(symbols);
+    while (d_mode == mode::tracking    ? track(frames)
+           : d_mode == mode::searching ? search(frames)
+                                       : rest()) {
+    }
+    d_status.symbols += symbols.size / d_item_symbols;
+    d_input.keep_from(horizon() - d_readings.front().look_back());
 }
 
 void deframer::finish(std::vector<received_frame>& frames)
 {
-    if (d_sync) {
-        d_sync->finish(d_decoded);
-        take_decoded();
+    if (d_mode == mode::tracking) {
+        const bookmark last = d_readings[d_tracked].here();
+        start_search(horizon(), &last);
+    } else if (d_mode == mode::resting) {
+        start_search(horizon());
     }
-    const bit_history::place stream_end = d_history.end();
-    d_history.append_silence(d_finder.look_ahead());
-    find_frames(stream_end, frames);
-    d_finder.restart();
-    d_history = empty_history();
+    for (std::size_t index = 0; index < d_readings.size(); ++index) {
+        d_readings[index].finish(d_found[index]);
+    }
+    note_lock();
+    deliver_found(std::numeric_limits<std::int64_t>::max(), false, frames);
+    restart();
 }
 
-void deframer::take_decoded()
+/// No frame that starts before this is yet to be found.
+std::int64_t deframer::horizon() const
 {
-    d_history.append(d_decoded, d_options.inner->code().inputs());
-    d_decoded.clear();
-    const sync_status& sync = d_sync->status();
-    d_status.code_locked = sync.locked;
-    d_status.code_lock_seen = d_status.code_lock_seen || sync.lock_seen;
-    // A frame's own estimate is better, where there is one.
-    if (sync.lock_seen && (d_status.markers == 0 || d_finder.decoder().soft_code() == nullptr)) {
-        const frame_format& format = d_finder.decoder().layout().format();
-        d_status.ebn0_db =
-            sync.ebn0_db + 10 * std::log10(1.0 * format.codeblock_size() / format.frame_size);
+    if (d_mode == mode::tracking) {
+        return d_readings[d_tracked].horizon();
+    }
+    std::int64_t least = std::numeric_limits<std::int64_t>::max();
+    for (std::size_t index = 0; index < d_readings.size(); ++index) {
+        least = std::min(
+            least, d_mode == mode::searching
+                       ? d_readings[index].horizon()
+                       : std::max(d_detectors[index]->position() - 2 * d_frame_symbols, d_floor));
+    }
+    return least;
+}
+
+bool deframer::track(std::vector<received_frame>& frames)
+{
+    std::vector<located_frame> found;
+    const std::optional<bookmark> failure = d_readings[d_tracked].track(paired_end(), found);
+    for (located_frame& frame : found) {
+        deliver(frame, frames);
+    }
+    if (failure) {
+        start_search(horizon(), &*failure);
+    }
+    return failure.has_value();
+}
+
+/// Looks for frames from `position` on. The reading that was tracked keeps what it knew.
+void deframer::start_search(std::int64_t position, const bookmark* from)
+{
+    for (std::size_t index = 0; index < d_readings.size(); ++index) {
+        if (from != nullptr && index == d_tracked) {
+            d_readings[index].start_search(*from);
+        } else {
+            d_readings[index].start_search(even(position - round_symbols));
+        }
+    }
+    d_mode = mode::searching;
+    d_found.assign(d_readings.size(), {});
+    d_searched = even(position);
+    d_awake_until = 0;
+    stay_awake_after(position);
+}
+
+/// Long enough to finish any frame that has begun by then.
+void deframer::stay_awake_after(std::int64_t position)
+{
+    d_awake_until = std::max(d_awake_until, position + 2 * d_frame_symbols + search_delay);
+}
+
+bool deframer::search(std::vector<received_frame>& frames)
+{
+    for (;;) {
+        const std::int64_t piece_end = d_searched + search_piece;
+        for (std::size_t index = 0; index < d_readings.size(); ++index) {
+            d_readings[index].search(std::min(piece_end, paired_end()), d_found[index]);
+        }
+        note_lock();
+        if (deliver_found(horizon(), true, frames)) {
+            return true;
+        }
+        if (piece_end > paired_end()) {
+            return false;
+        }
+        d_searched = piece_end;
+        if (d_status.code_locked) {
+            stay_awake_after(piece_end);
+        }
+        if (d_searched >= d_awake_until && start_resting()) {
+            return true;
+        }
     }
 }
 
-void deframer::find_frames(bit_history::place stream_end, std::vector<received_frame>& frames)
+bool deframer::start_resting()
 {
-    const frame_layout& layout = d_finder.decoder().layout();
-    const frame_format& format = layout.format();
-    std::vector<found_frame> found;
-    d_finder.run(d_history, stream_end, found);
-    for (found_frame& frame : found) {
-        decoded_block& decoded = frame.decoded;
-        const double ebn0_db = d_finder.decoder().ebn0_db(decoded.fit);
-        d_status.ebn0_db = std::isnan(ebn0_db) ? d_status.ebn0_db : ebn0_db;
-        ++d_status.markers;
-        if (!decoded.passed) {
-            ++d_status.failures;
+    const std::int64_t position = horizon();
+    d_detectors.clear();
+    for (reading& each : d_readings) {
+        if (!d_detectors.emplace_back(each.make_detector(even(position)))) {
+            return false;
+        }
+    }
+    d_floor = std::max(d_floor, position);
+    d_mode = mode::resting;
+    return true;
+}
+
+bool deframer::rest()
+{
+    std::optional<std::int64_t> alarm;
+    for (const auto& detector : d_detectors) {
+        if (const auto position = detector->run(d_input)) {
+            alarm = std::min(*position, alarm.value_or(*position));
+        }
+    }
+    if (alarm) {
+        start_search(horizon());
+        stay_awake_after(*alarm);
+    }
+    return alarm.has_value();
+}
+
+void deframer::note_lock()
+{
+    d_status.code_locked = false;
+    for (const reading& each : d_readings) {
+        const sync_status sync = each.status();
+        d_status.code_locked = d_status.code_locked || sync.locked;
+        d_status.code_lock_seen = d_status.code_lock_seen || sync.lock_seen;
+        if (sync.lock_seen && d_status.markers == 0) { // a frame's own estimate is better
+            d_status.ebn0_db = sync.ebn0_db - 10 * std::log10(d_layout.format().rate());
+        }
+    }
+}
+
+/// Delivers, in order, the frames of all readings that start before a position. Returns true if
+/// it has gone over to tracking.
+bool deframer::deliver_found(std::int64_t before,
+                             bool may_track,
+                             std::vector<received_frame>& frames)
+{
+    const auto first_position = [&](const std::vector<located_frame>& found) {
+        return found.empty() ? before : found.front().position;
+    };
+    for (;;) {
+        const auto next = std::min_element(d_found.begin(), d_found.end(), [&](auto& a, auto& b) {
+            return first_position(a) < first_position(b);
+        });
+        if (first_position(*next) >= before) {
+            return false;
+        }
+        located_frame frame = std::move(next->front());
+        next->erase(next->begin());
+        if (frame.position < d_floor) {
             continue;
         }
-        ++d_status.frames;
-        d_status.rescued += decoded.rescued ? 1 : 0;
-        d_status.corrected += decoded.corrected;
-        const std::uint8_t* data = &decoded.block[layout.codeblock_start()];
-        const std::size_t size =
-            d_options.keep_parity ? format.codeblock_size() : format.frame_size;
-        frames.push_back({ byte_string(data, data + size),
-                           d_history.position(frame.place) / (d_options.qpsk ? 2 : 1),
-                           decoded.corrected, frame.marker.errors, frame.marker.inverted,
-                           decoded.rescued, ebn0_db });
+        deliver(frame, frames);
+        stay_awake_after(frame.position + d_frame_symbols);
+        if (may_track && frame.found.is_in_step) {
+            d_tracked = next - d_found.begin();
+            d_readings[d_tracked].start_tracking(frame.after);
+            d_mode = mode::tracking;
+            d_status.code_locked = d_readings[d_tracked].finder().decoder().inner().has_value();
+            d_status.code_lock_seen = d_status.code_lock_seen || d_status.code_locked;
+            return true;
+        }
     }
+}
+
+void deframer::deliver(located_frame& frame, std::vector<received_frame>& frames)
+{
+    const found_frame& found = frame.found;
+    const decoded_block& decoded = found.decoded;
+    if (found.is_cut) {
+        ++d_status.cut;
+        return;
+    }
+    ++d_status.markers;
+    d_status.ebn0_db = std::isnan(found.ebn0_db) ? d_status.ebn0_db : found.ebn0_db;
+    if (!decoded.passed) {
+        ++d_status.failures;
+        d_status.shed += found.was_shed ? 1 : 0;
+        return;
+    }
+    d_floor = frame.position + d_frame_symbols / 2;
+    ++d_status.frames;
+    d_status.rescued += decoded.rescued ? 1 : 0;
+    d_status.corrected += decoded.corrected;
+    d_status.constant += d_layout.words() > 0 && is_constant(d_layout, decoded.block) ? 1 : 0;
+    if (!std::isnan(found.ebn0_db)) {
+        const double mean = d_measured_frames++ == 0 ? 0 : d_status.mean_ebn0_db;
+        d_status.mean_ebn0_db =
+            mean + (found.ebn0_db - mean) / static_cast<double>(d_measured_frames);
+    }
+
+    const frame_format& format = d_layout.format();
+    const std::uint8_t* data = &decoded.block[d_layout.codeblock_start()];
+    const std::size_t size = d_keeps_parity ? format.codeblock_size() : format.frame_size;
+    frames.push_back({ byte_string(data, data + size),
+                       static_cast<std::uint64_t>(frame.position / d_item_symbols),
+                       decoded.corrected, found.marker.errors, found.marker.inverted,
+                       decoded.rescued, found.ebn0_db });
 }
 
 } // namespace gr::convcode

@@ -1,48 +1,79 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/frame_finder.h"
+#include "core/framing/reading.h"
 
-#include <optional>
-#include <vector>
+#include <gnuradio/convcode/frame.h>
 
 namespace gr::convcode {
 
-struct received_frame {
-    byte_string data;
-    std::uint64_t position; ///< the input item at which its marker starts
-    int corrected;
-    int marker_errors;
-    bool inverted;
-    bool rescued;
-    double ebn0_db;
-};
-
-/// From the symbols of a recording to its frames: sync_decoder, then frame_finder.
+/// From the symbols of a recording to its frames. Only failure costs:
+///
+/// - *Tracking*: while frames pass back to back, the work is one Viterbi pass and their checks.
+/// - *Searching*: from a frame that fails, every reading tries every alignment and looks for
+///   markers at every bit, until a frame passes with the next marker in its place.
+/// - *Resting*: after a stretch with no lock and no frame, only the code_detector runs. When it
+///   raises the alarm, the search starts two frames earlier.
+///
+/// Each change falls at a fixed place, so the frames do not depend on how the input is cut.
 class deframer
 {
 public:
+    /// `code` is empty on an uncoded link, and `ambiguities` are those of the modulation.
     /// Throws std::invalid_argument for options that do not go together.
+    deframer(const frame_layout& layout,
+             const std::optional<scheme>& code,
+             const std::vector<symbol_transform>& ambiguities,
+             const frame_options& options);
     deframer(const frame_layout& layout, const deframer_options& options);
+    deframer(const deframer&) = delete;
+    deframer& operator=(const deframer&) = delete;
 
-    /// Takes soft symbols (for QPSK, I and Q in turn) or, without an inner code, `hard` bits.
-    void push(symbol_view input, std::vector<received_frame>& frames);
+    /// Takes soft or hard symbols; for QPSK, I and Q in turn. Long pieces are quickest.
+    void push(symbol_view symbols, std::vector<received_frame>& frames);
     /// Appends the frames that are still held. The next symbol begins a new stream.
     void finish(std::vector<received_frame>& frames);
+    /// Drops what is held, and begins a new stream.
+    void restart();
+    /// While `is_behind` says so, it rescues no frame and searches only where markers are out of
+    /// place.
+    void shed_effort_when(const std::function<bool()>& is_behind);
 
     /// Counts run on from stream to stream.
     const deframer_status& status() const { return d_status; }
 
 private:
-    bit_history empty_history() const;
-    void take_decoded();
-    void find_frames(bit_history::place stream_end, std::vector<received_frame>& frames);
+    enum class mode { tracking, searching, resting };
 
-    deframer_options d_options;
-    std::optional<sync_decoder> d_sync;
-    sync_output d_decoded;
-    frame_finder d_finder;
-    bit_history d_history;
+    /// Each returns true if it changed the mode, and false once it has used up the input.
+    bool track(std::vector<received_frame>& frames);
+    bool search(std::vector<received_frame>& frames);
+    bool rest();
+
+    void start_search(std::int64_t position, const bookmark* from = nullptr);
+    void stay_awake_after(std::int64_t position);
+    bool start_resting();
+    bool deliver_found(std::int64_t before, bool may_track, std::vector<received_frame>& frames);
+    void deliver(located_frame& frame, std::vector<received_frame>& frames);
+    void note_lock();
+    std::int64_t horizon() const;
+    std::int64_t paired_end() const { return d_input.end() - d_input.end() % d_item_symbols; }
+
+    frame_layout d_layout;
+    bool d_keeps_parity;
+    int d_item_symbols;
+    symbol_history d_input;
+    std::deque<reading> d_readings;
+    std::int64_t d_frame_symbols;
+
+    mode d_mode = mode::searching;
+    std::size_t d_tracked = 0;                       ///< the reading that gave the last frame
+    std::vector<std::vector<located_frame>> d_found; ///< by reading, until all have got as far
+    std::vector<std::unique_ptr<code_detector>> d_detectors;
+    std::int64_t d_searched = 0;    ///< the end of the last whole piece
+    std::int64_t d_awake_until = 0; ///< the search goes on at least this far
+    std::int64_t d_floor = 0;       ///< frames that start before this have been dealt with
+    std::uint64_t d_measured_frames = 0;
     deframer_status d_status;
 };
 

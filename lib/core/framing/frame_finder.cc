@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/frame_finder.h"
 
+#include "core/framing/frame_ends.h"
 #include "core/framing/lookalikes.h"
 
 #include <algorithm>
 #include <cstdlib>
+#include <limits>
 
 namespace gr::convcode {
 namespace {
@@ -22,25 +24,26 @@ constexpr int max_misses = 3;
 /// Bits by which frames without Reed-Solomon may seem to overlap after a slip.
 constexpr int least_reach = 16;
 
-// Log-odds, in nats, that the polarity flipped just after a marker.
-constexpr double odds_if_next_is_opposite = -3;
-constexpr double odds_otherwise = -9;
-constexpr double doubtful_odds = -2;
-constexpr double convincing_odds = 7;
+/// Places whose symbols search() reads at a time.
+constexpr std::int64_t scanned_places = 1024;
+/// Bits at each end of a frame that show whether its signal lasted.
+constexpr std::int64_t end_bits = 256;
+
+/// The code, if its marker can be sought among the symbols.
+const code* correlated_code(const std::optional<scheme>& inner)
+{
+    return inner && is_shift_register(inner->code()) ? &inner->code() : nullptr;
+}
 
 } // namespace
 
-frame_finder::frame_finder(frame_decoder decoder, std::optional<int> marker_errors, effort effort)
+frame_finder::frame_finder(frame_decoder decoder, std::optional<int> marker_errors)
     : d_decoder(std::move(decoder)),
-      d_marker(d_decoder.layout().format(), d_decoder.soft_code(), marker_errors),
-      d_effort(effort),
+      d_marker(d_decoder.layout().format(), correlated_code(d_decoder.inner()), marker_errors),
       d_length(static_cast<place>(d_decoder.layout().format().sent_bits())),
-      d_reach(std::max(least_reach, static_cast<int>(d_decoder.layout().parity_bits())))
+      d_reach(std::max(least_reach, static_cast<int>(d_decoder.layout().parity_bits()))),
+      d_hides_polarity(hides_polarity(d_decoder.layout()))
 {
-    const frame_layout& layout = d_decoder.layout();
-    d_hides_polarity = layout.words() > 0 && layout.code().is_transparent() &&
-                       !layout.format().differential && !layout.format().marker_in_frame &&
-                       !layout.format().crc;
     restart();
 }
 
@@ -50,35 +53,68 @@ void frame_finder::restart()
     d_state = { first, std::nullopt, first, first };
 }
 
-sighting frame_finder::look(place at) const
+sighting frame_finder::look(place at)
 {
-    const float* symbols = d_history->symbols(at);
-    return symbols != nullptr ? d_marker.in_symbols(d_history->bits(at), symbols)
-                              : d_marker.in_bits(d_history->bits(at));
+    const sighting seen = d_marker.in_bits(d_stream->bits(at));
+    if (seen.is_seen() || d_marker.soft_steps() == 0) {
+        return seen;
+    }
+    d_looked_at.resize(d_marker.soft_steps() * d_decoder.inner()->code().outputs());
+    d_stream->read_symbols(at, d_marker.soft_steps(), d_looked_at.data());
+    return d_marker.in_symbols(d_stream->bits(at), d_looked_at.data());
 }
 
-void frame_finder::run(const bit_history& history,
-                       place stream_end,
-                       std::vector<found_frame>& found)
+std::optional<found_frame> frame_finder::search(const decoded_stream& stream, place stream_end)
 {
-    d_history = &history;
+    d_stream = &stream;
     d_stream_end = stream_end;
-    const place last = history.end() - static_cast<place>(look_ahead());
-    while (d_state.cursor <= last) {
-        const place at = d_state.cursor++;
-        const sighting own = look(at);
-        const bool is_expected = d_state.expected && d_state.expected->at == at;
-        if (own.is_seen() || is_expected ||
-            d_marker.in_bits(history.bits(at + d_length)).is_seen()) {
-            if (auto frame =
-                    examine({ at, own, is_expected ? d_state.expected : std::nullopt, {} })) {
-                found.push_back(std::move(*frame));
+    const place end = stream.end() - static_cast<place>(look_ahead()) + 1;
+    const std::size_t outputs =
+        d_marker.soft_steps() == 0 ? 0 : d_decoder.inner()->code().outputs();
+    while (d_state.cursor < end) {
+        const place first = d_state.cursor;
+        const place count = std::min(end - first, scanned_places);
+        if (outputs > 0) {
+            d_scanned.resize((count + d_marker.soft_steps()) * outputs);
+            stream.read_symbols(first, count + d_marker.soft_steps(), d_scanned.data());
+        }
+        while (d_state.cursor < first + count) {
+            const place at = d_state.cursor++;
+            const sighting own =
+                outputs > 0
+                    ? d_marker.in_symbols(stream.bits(at), &d_scanned[(at - first) * outputs])
+                    : d_marker.in_bits(stream.bits(at));
+            const bool is_expected = d_state.expected && d_state.expected->at == at;
+            if (own.is_seen() || is_expected ||
+                d_marker.in_bits(stream.bits(at + d_length)).is_seen()) {
+                if (auto frame =
+                        examine({ at, own, is_expected ? d_state.expected : std::nullopt, {} })) {
+                    return frame;
+                }
             }
         }
     }
+    return std::nullopt;
 }
 
-void frame_finder::find_next_marker(candidate& frame) const
+std::optional<found_frame> frame_finder::follow(const decoded_stream& stream)
+{
+    d_stream = &stream;
+    d_stream_end = std::numeric_limits<place>::max();
+    const state before = d_state;
+    const place at = d_state.cursor;
+    if (!look(at + d_length).is_seen()) {
+        return std::nullopt;
+    }
+    std::optional<found_frame> frame = examine({ at, look(at), d_state.expected, {} });
+    if (!frame || !frame->is_in_step) {
+        d_state = before;
+        return std::nullopt;
+    }
+    return frame;
+}
+
+void frame_finder::find_next_marker(candidate& frame)
 {
     frame.next = look(frame.at + d_length);
     if (frame.next.is_seen()) {
@@ -86,7 +122,7 @@ void frame_finder::find_next_marker(candidate& frame) const
     }
     const double needed = std::min(displaced_evidence, d_marker.best_evidence());
     for (int shift = -d_reach; shift <= d_reach; ++shift) {
-        const sighting seen = d_marker.in_bits(d_history->bits(frame.at + d_length + shift));
+        const sighting seen = d_marker.in_bits(d_stream->bits(frame.at + d_length + shift));
         if (seen.evidence >= needed && seen.evidence > frame.next.evidence) {
             frame.next = seen;
             frame.displacement = shift;
@@ -94,77 +130,108 @@ void frame_finder::find_next_marker(candidate& frame) const
     }
 }
 
-/// A frame whose marker is not seen takes its neighbours' polarity. False if that is a guess.
-bool frame_finder::choose_polarity(candidate& frame) const
+/// A frame whose marker is illegible takes its neighbours' polarity.
+void frame_finder::guess_polarity(candidate& frame) const
 {
     const auto bits = static_cast<int>(d_marker.bits());
     if (frame.own.is_seen() || frame.own.errors <= bits / 8) {
-        return true;
+        return;
     }
     const bool inverted = frame.expected ? frame.expected->inverted : frame.next.inverted;
-    const bool is_legible = frame.own.errors <= bits / 4;
-    if (frame.next.is_seen() && frame.next.inverted != inverted) {
-        return is_legible || !d_hides_polarity;
-    }
-    if (frame.own.inverted != inverted) {
+    const bool neighbours_agree = !frame.next.is_seen() || frame.next.inverted == inverted;
+    if (neighbours_agree && frame.own.inverted != inverted) {
         frame.own = { bits - frame.own.errors, inverted };
-        return !is_legible || !d_hides_polarity || (frame.expected && frame.next.is_seen());
     }
-    return true;
 }
 
-reception frame_finder::reception_of(const candidate& frame) const
+frame_view frame_finder::view_of(const candidate& frame) const
 {
-    return { d_history->bits(frame.at), d_history->symbols(frame.at),
-             static_cast<std::size_t>(d_length) + frame_decoder::lead_out, frame.own.inverted,
+    return { d_stream->bits(frame.at),
+             static_cast<std::size_t>(d_length) + frame_decoder::lead_out,
+             d_stream,
+             frame.at,
+             frame.own.inverted,
              frame.precedes_marker() && frame.next.inverted == frame.own.inverted };
 }
 
 std::optional<found_frame> frame_finder::examine(candidate frame)
 {
+    d_is_shedding = d_is_behind && d_is_behind();
     find_next_marker(frame);
-    decoded_block decoded;
-    if (choose_polarity(frame)) {
-        decoded = decode(frame);
-    }
+    guess_polarity(frame);
+    decoded_block decoded = decode(frame);
     if (!decoded.passed) {
         decoded.evidence = 0;
     }
     const place end = frame.at + d_length;
     if (!is_certain(frame, decoded) || (!decoded.passed && frame.at < d_state.counted_until)) {
         if (frame.expected && frame.expected->misses < max_misses) {
-            d_state.expected = { end, frame.expected->inverted, frame.expected->misses + 1 };
+            d_state.expected = { end, frame.expected->inverted, frame.expected->misses + 1, 0 };
         }
         return std::nullopt;
     }
-    d_state.expected = { end, frame.own.inverted, 0 };
+
+    // A search could do no better for a frame that is too noisy, but whole and in its place.
+    const bool failed = !decoded.passed;
+    const bool is_in_step =
+        frame.precedes_marker() &&
+        (!failed ||
+         (frame.own.is_seen() && frame.follows_frame() &&
+          (d_is_shedding || d_decoder.meter().is_signal_throughout(view_of(frame), d_length))));
+    d_state.expected = { end, frame.own.inverted, 0, decoded.passed ? frame.run() + 1 : 0 };
     d_state.counted_until = end - d_length / 2;
-    if (decoded.passed) {
-        d_state.cursor = frame.precedes_marker() ? end : end - d_reach;
+    if (is_in_step || decoded.passed) {
+        d_state.cursor = is_in_step ? end : end - d_reach;
     }
-    return found_frame{ frame.at, frame.own, std::move(decoded) };
+    const double ebn0_db =
+        d_decoder.meter().ebn0_db(decoded.fit, d_decoder.layout().format().rate());
+    return found_frame{ frame.at,
+                        frame.own,
+                        std::move(decoded),
+                        ebn0_db,
+                        failed && is_cut(frame),
+                        failed && d_is_shedding && d_decoder.effort() == effort::full,
+                        is_in_step };
 }
 
-decoded_block frame_finder::decode(const candidate& frame)
+decoded_block frame_finder::decode(candidate& frame)
 {
-    const auto missing = frame.at + d_length - d_stream_end;
-    if (missing > static_cast<place>(d_decoder.layout().parity_bits())) {
+    const frame_layout& layout = d_decoder.layout();
+    if (frame.at + d_length - static_cast<place>(layout.parity_bits()) > d_stream_end) {
         return {};
     }
-    const bool may_rescue = d_state.busy_until <= frame.at + d_length;
-    decoded_block decoded = d_decoder.decode(reception_of(frame), may_rescue);
+    const bool may_rescue = !d_is_shedding && d_state.busy_until <= frame.at + d_length;
+    const frame_view view = view_of(frame);
+    decoded_block decoded = d_decoder.decode(view, may_rescue);
     if (!decoded.passed && may_rescue) {
         if (decoded.rescued) {
             d_state.busy_until = std::max(d_state.busy_until, frame.at) + d_length / 2;
         }
         if (decoded_block spliced = decode_across_slip(frame); spliced.passed) {
             spliced.fit = decoded.fit;
-            return is_idle(frame, spliced) ? decoded : spliced;
+            frame.next = {}; // it says nothing of the head's polarity
+            return !is_idle(frame, spliced) && settle_polarity(frame, view, spliced) ? spliced
+                                                                                     : decoded;
         }
     }
     decoded.passed = decoded.passed && !is_idle(frame, decoded) && !is_misplaced(frame, decoded) &&
-                     settle_polarity(frame, decoded);
+                     settle_polarity(frame, view, decoded);
     return decoded;
+}
+
+/// Whether the input ends inside the frame, or noise follows a start that is signal.
+bool frame_finder::is_cut(const candidate& frame)
+{
+    if (frame.at + d_length > d_stream_end) {
+        return true;
+    }
+    frame_meter& meter = d_decoder.meter();
+    const auto is_signal_from = [&](place first) {
+        return meter.is_signal(meter.measure(view_of(frame), first, end_bits));
+    };
+    return !frame.next.is_seen() && d_length >= 2 * end_bits && is_signal_from(0) &&
+           !is_signal_from(d_length - end_bits) &&
+           !meter.is_signal_throughout(view_of(frame), d_length);
 }
 
 /// If the next marker shows a slip or a flip, reads the frame's end as that marker says, from
@@ -173,13 +240,13 @@ decoded_block frame_finder::decode_across_slip(const candidate& frame)
 {
     const frame_layout& layout = d_decoder.layout();
     const bool has_flipped = frame.next.inverted != frame.own.inverted;
-    if (d_effort != effort::full || layout.words() == 0 || !frame.own.is_seen() ||
+    if (d_decoder.effort() != effort::full || layout.words() == 0 || !frame.own.is_seen() ||
         !frame.next.is_seen() || std::abs(frame.displacement) >= 8 ||
         (frame.displacement == 0 && !has_flipped)) {
         return {};
     }
-    const std::uint8_t* head = d_history->bits(frame.at);
-    const std::uint8_t* tail = d_history->bits(frame.at + frame.displacement);
+    const std::uint8_t* head = d_stream->bits(frame.at);
+    const std::uint8_t* tail = d_stream->bits(frame.at + frame.displacement);
     std::vector<std::uint8_t> bits(d_length);
     std::transform(tail, tail + d_length, bits.begin(),
                    [&](std::uint8_t bit) { return bit ^ (has_flipped ? 1U : 0U); });
@@ -189,7 +256,7 @@ decoded_block frame_finder::decode_across_slip(const candidate& frame)
          cut += d_reach / 4) {
         std::copy_n(head, cut, bits.begin());
         decoded_block decoded =
-            d_decoder.decode({ bits.data(), nullptr, bits.size(), frame.own.inverted });
+            d_decoder.decode({ bits.data(), bits.size(), nullptr, 0, frame.own.inverted });
         if (decoded.passed && decoded.evidence >= sure_bits) {
             decoded.rescued = true;
             return decoded;
@@ -205,19 +272,16 @@ bool frame_finder::is_certain(const candidate& frame, const decoded_block& decod
     const double evidence = decoded.evidence + frame.own.evidence +
                             (frame.follows_frame() ? lent : 0) +
                             (frame.precedes_marker() ? std::min(lent, frame.next.evidence) : 0);
-    const bool is_signal = d_decoder.soft_code() != nullptr
-                               ? d_decoder.is_signal(decoded.fit)
-                               : d_history->is_locked(frame.at, d_length);
+    const bool is_signal = d_decoder.meter().is_signal(decoded.fit);
     return evidence >=
            (is_signal ? std::min(needed_in_signal, best) : std::min(needed_evidence, best + lent));
 }
 
 /// Whether what passed is noise, silence or a constant, which a weak check or none lets through.
-bool frame_finder::is_idle(const candidate& frame, const decoded_block& decoded) const
+bool frame_finder::is_idle(const candidate& frame, const decoded_block& decoded)
 {
     const frame_layout& layout = d_decoder.layout();
-    const bool has_symbols = d_decoder.soft_code() != nullptr;
-    const bool is_constant_on_line = is_constant(layout, layout.scrambled(decoded.block));
+    const bool is_constant_on_line = is_constant(layout, layout.to_sent(decoded.block));
     if (is_constant_on_line && !layout.format().scrambler.empty()) {
         return true;
     }
@@ -226,12 +290,12 @@ bool frame_finder::is_idle(const candidate& frame, const decoded_block& decoded)
     if (!is_framed && (is_constant(layout, decoded.block) || decoded.evidence <= crc_bits)) {
         return true;
     }
-    return has_symbols && (is_constant_on_line || decoded.evidence == 0) &&
-           !d_decoder.is_signal_throughout(reception_of(frame));
+    return d_decoder.inner() && (is_constant_on_line || decoded.evidence == 0) &&
+           !d_decoder.meter().is_signal_throughout(view_of(frame), d_length);
 }
 
 /// Whether what passed is another frame, rotated by whole bytes.
-bool frame_finder::is_misplaced(const candidate& frame, const decoded_block& decoded) const
+bool frame_finder::is_misplaced(const candidate& frame, const decoded_block& decoded)
 {
     const frame_layout& layout = d_decoder.layout();
     const byte_string& marker = layout.format().marker;
@@ -239,10 +303,21 @@ bool frame_finder::is_misplaced(const candidate& frame, const decoded_block& dec
         return layout.words() > 0 &&
                !std::equal(marker.begin(), marker.end(), decoded.block.begin());
     }
-    if (!can_pass_shifted(layout) || decoded.corrected == 0) {
+    if (!can_pass_shifted(layout)) {
         return false;
     }
-    const byte_string received = layout.from_line(d_history->bits(frame.at), frame.own.inverted);
+    // Whole bytes lost or gained just after the marker show in where the next one stands.
+    const int gained = frame.displacement % 8 == 0 ? frame.displacement / 8 : 0;
+    if (gained < 0 || (decoded.corrected == 0 && gained != 1)) {
+        return gained < 0;
+    }
+    // A marker at each end fixes the place, and so does a slip that is not of whole bytes.
+    const bool is_fixed = frame.own.is_seen() && frame.next.is_seen() &&
+                          (frame.displacement == 0 || frame.displacement % 8 != 0);
+    if (!is_fixed && has_foreign_end(d_decoder, view_of(frame), decoded)) {
+        return true;
+    }
+    const byte_string received = layout.from_line(d_stream->bits(frame.at), frame.own.inverted);
     for (int shift = -d_reach / 8; shift <= d_reach / 8; ++shift) {
         if (shift != 0 && looks_shifted(layout, received, decoded.block, shift)) {
             const sighting rival = look(frame.at + 8 * shift);
@@ -252,34 +327,29 @@ bool frame_finder::is_misplaced(const candidate& frame, const decoded_block& dec
         }
     }
 
-    // Whole bytes lost or gained just after the marker show in where the next one stands.
-    // Gained ones differ from a gap between frames in that the frame runs on past its end.
-    const int gained = frame.displacement / 8;
-    if (gained == 0 || frame.displacement % 8 != 0 ||
-        !looks_shifted(layout, received, decoded.block, 1)) {
+    // Gained bytes differ from a gap between frames in that the frame runs on past its end.
+    if (gained == 0 || (gained > 1 && !looks_shifted(layout, received, decoded.block, 1))) {
         return false;
     }
-    const byte_string later = layout.from_line(d_history->bits(frame.at + 8), frame.own.inverted);
-    return gained < 0 || layout.scrambled(later).back() ==
-                             layout.scrambled(decoded.block)[layout.codeblock_start()];
+    const byte_string later = layout.from_line(d_stream->bits(frame.at + 8), frame.own.inverted);
+    return layout.to_sent(later).back() == layout.to_sent(decoded.block)[layout.codeblock_start()];
 }
 
-/// A flip just after the marker yields the frame's complement. Mends it; false if in doubt.
-bool frame_finder::settle_polarity(const candidate& frame, decoded_block& decoded) const
+/// Turns the complement of a frame into the frame; false if it could be either.
+bool frame_finder::settle_polarity(candidate& frame,
+                                   const frame_view& view,
+                                   decoded_block& decoded) const
 {
-    const reception received = reception_of(frame);
-    if (!d_hides_polarity || received.marker_follows || !frame.own.is_seen()) {
+    if (!d_hides_polarity) {
         return true;
     }
-    const bool is_next_opposite = frame.next.is_seen() && frame.next.inverted != frame.own.inverted;
-    const double odds =
-        flip_evidence(d_decoder.layout(), d_decoder.soft_code(), received, decoded) +
-        (is_next_opposite ? odds_if_next_is_opposite : odds_otherwise);
-    if (odds >= convincing_odds && is_next_opposite) {
-        decoded.block = complement(d_decoder.layout(), std::move(decoded.block));
-        return true;
+    const polarity verdict =
+        prove_polarity(d_decoder, view, decoded, { frame.run(), frame.precedes_marker() });
+    if (verdict == polarity::opposite) {
+        decoded.block = complement(std::move(decoded.block), d_decoder.layout().codeblock_start());
+        frame.own.inverted = !frame.own.inverted;
     }
-    return odds <= doubtful_odds;
+    return verdict != polarity::unproved;
 }
 
 } // namespace gr::convcode

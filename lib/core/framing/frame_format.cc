@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/codes/text.h"
+#include "core/stages/galois_field.h"
 
 #include <gnuradio/convcode/frame_format.h>
 
@@ -18,30 +19,6 @@ void check_range(const std::string& what, long value, long lowest, long highest)
     }
 }
 
-bool is_primitive(int field)
-{
-    int power = 1;
-    for (int exponent = 1; exponent <= 255; ++exponent) {
-        power = (power << 1) ^ (power >= 0x80 ? field : 0);
-        if (power == 1) {
-            return exponent == 255;
-        }
-    }
-    return false;
-}
-
-/// `seed` holds the first bits to be sent, and `taps` the polynomial's lower terms, LSB first.
-std::vector<std::uint8_t>
-shift_register_sequence(int degree, std::uint32_t taps, std::uint32_t seed, std::size_t size)
-{
-    std::vector<std::uint8_t> bytes(size);
-    for (std::size_t bit = 0; bit < 8 * size; ++bit) {
-        bytes[bit / 8] = (bytes[bit / 8] << 1) | (seed & 1U);
-        seed = (seed >> 1) | (__builtin_parity(seed & taps) << (degree - 1));
-    }
-    return bytes;
-}
-
 } // namespace
 
 void reed_solomon::check() const
@@ -49,7 +26,7 @@ void reed_solomon::check() const
     check_range("the Reed-Solomon parity, in bytes,", parity, 2, max_rs_parity);
     check_range("the first root", first_root, 0, 254);
     check_range("the primitive element's exponent", primitive, 1, 254);
-    if (field < 0x100 || field > 0x1FF || !is_primitive(field)) {
+    if (!galois_field::is_primitive(field)) {
         throw std::invalid_argument("the field needs a primitive polynomial of degree 8, such as "
                                     "0x187 or 0x11d, and " +
                                     std::to_string(field) + " (decimal) is not one");
@@ -62,18 +39,6 @@ void reed_solomon::check() const
     if (dual_basis && field != reed_solomon{}.field) {
         throw std::invalid_argument(
             "the dual basis is defined for field 0x187 only; use the conventional basis");
-    }
-}
-
-std::vector<std::uint8_t> scrambler_sequence(std::string_view name)
-{
-    switch (choose(name, "scrambler", { "ccsds", "ccsds-long", "none" })) {
-    case 0: // x^8 + x^7 + x^5 + x^3 + 1
-        return shift_register_sequence(8, 0xA9, 0xFF, 255);
-    case 1: // x^17 + x^14 + 1
-        return shift_register_sequence(17, 0x4001, 0b11000111000111000, max_frame_size);
-    default:
-        return {};
     }
 }
 

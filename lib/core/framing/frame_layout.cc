@@ -1,37 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/frame_layout.h"
 
-#include "core/list/crc.h"
+#include "core/stages/crc.h"
+#include "core/stages/nrzm.h"
+#include "core/stages/scrambler.h"
 
 #include <algorithm>
 
 namespace gr::convcode {
-namespace {
 
-byte_string pack(const std::uint8_t* bits, std::size_t size)
-{
-    byte_string bytes(size);
-    for (std::uint8_t& byte : bytes) {
-        for (int bit = 0; bit < 8; ++bit) {
-            byte = (byte << 1) | *bits++;
-        }
-    }
-    return bytes;
-}
-
-} // namespace
-
-frame_layout::frame_layout(frame_format format, rs_engine_factory make_engine)
-    : d_format(std::move(format))
+frame_layout::frame_layout(frame_format format) : d_format(std::move(format))
 {
     d_format.check();
     if (d_format.rs) {
-        d_code.emplace(*d_format.rs, d_format.frame_size / d_format.interleave, make_engine);
+        d_code = std::make_shared<rs_code>(*d_format.rs, d_format.frame_size / d_format.interleave);
+        const block_interleaver interleaver(words(), d_code->size());
+        for (std::size_t byte = 0; byte < d_format.codeblock_size(); ++byte) {
+            d_places.push_back(codeblock_start() + interleaver.position_of(8 * byte) / 8);
+        }
     }
-    d_mask.resize(d_format.sent_size());
-    const byte_string& sequence = d_format.scrambler;
-    for (std::size_t i = d_format.marker.size(); i < d_mask.size() && !sequence.empty(); ++i) {
-        d_mask[i] = sequence[(i - d_format.marker.size()) % sequence.size()];
+    if (!d_format.scrambler.empty()) {
+        d_stages.push_back(std::make_shared<additive_scrambler>(
+            d_format.scrambler, d_format.sent_size(), d_format.marker.size()));
     }
 }
 
@@ -53,65 +43,74 @@ byte_string frame_layout::build(const std::uint8_t* data) const
     return block;
 }
 
-byte_string frame_layout::scrambled(byte_string block) const
+byte_string frame_layout::to_sent(byte_string block) const
 {
-    std::transform(block.begin(), block.end(), d_mask.begin(), block.begin(), std::bit_xor<>());
+    for (const auto& step : d_stages) {
+        block = step->forward(std::move(block));
+    }
     return block;
 }
 
-void frame_layout::to_line(const byte_string& block,
-                           std::uint8_t level,
-                           std::uint8_t* line_bits) const
+byte_string frame_layout::from_sent(byte_string bytes) const
 {
-    for (const std::uint8_t byte : scrambled(block)) {
-        for (int shift = 7; shift >= 0; --shift) {
-            level = ((byte >> shift) & 1U) ^ (d_format.differential ? level : 0);
-            *line_bits++ = level;
-        }
+    for (auto step = d_stages.rbegin(); step != d_stages.rend(); ++step) {
+        bytes = (*step)->inverse(std::move(bytes));
     }
+    return bytes;
+}
+
+byte_string frame_layout::to_line(const byte_string& block, std::uint8_t level) const
+{
+    byte_string line = to_sent(block);
+    if (d_format.differential) {
+        line = nrzm().forward(std::move(line));
+        line = level != 0 ? complement(std::move(line)) : line;
+    }
+    return line;
 }
 
 byte_string frame_layout::from_line(const std::uint8_t* line_bits, bool inverted) const
 {
     if (!d_format.differential) {
-        return from_bits(line_bits, inverted);
+        return from_sent_bits(line_bits, inverted);
     }
-    byte_string block = pack(line_bits, d_mask.size());
-    // The level before the frame is unknown, but the marker's first bit tells it.
-    std::uint8_t before = (block[0] ^ d_format.marker[0]) >> 7;
-    for (std::uint8_t& byte : block) {
-        const std::uint8_t delayed = (before << 7) | (byte >> 1);
-        before = byte & 1U;
-        byte ^= delayed;
-    }
-    return scrambled(std::move(block));
+    byte_string sent = nrzm().inverse(pack_bits(line_bits, d_format.sent_size()));
+    // The first bit depends on the level before the frame, but it is the marker's.
+    sent[0] = (sent[0] & 0x7FU) | (d_format.marker[0] & 0x80U);
+    return from_sent(std::move(sent));
 }
 
-byte_string frame_layout::from_bits(const std::uint8_t* bits, bool inverted) const
+byte_string frame_layout::from_sent_bits(const std::uint8_t* bits, bool inverted) const
 {
-    byte_string block = pack(bits, d_mask.size());
-    for (std::uint8_t& byte : block) {
-        byte ^= inverted ? 0xFF : 0;
-    }
-    return scrambled(std::move(block));
+    byte_string sent = pack_bits(bits, d_format.sent_size());
+    return from_sent(inverted ? complement(std::move(sent)) : std::move(sent));
 }
 
 byte_string frame_layout::word(const byte_string& block, int word) const
 {
-    byte_string bytes(d_format.codeblock_size() / d_format.interleave);
-    const std::uint8_t* first = &block[place(word, 0)];
-    for (std::size_t i = 0; i < bytes.size(); ++i) {
-        bytes[i] = first[i * d_format.interleave];
-    }
+    byte_string bytes(d_code->size());
+    const std::uint32_t* places = &d_places[word * bytes.size()];
+    std::transform(places, places + bytes.size(), bytes.begin(),
+                   [all = block.data()](std::uint32_t place) { return all[place]; });
     return bytes;
 }
 
 void frame_layout::set_word(byte_string& block, int word, const byte_string& bytes) const
 {
-    std::uint8_t* first = &block[place(word, 0)];
-    for (std::size_t i = 0; i < bytes.size(); ++i) {
-        first[i * d_format.interleave] = bytes[i];
+    std::uint8_t* const all = block.data();
+    const std::uint32_t* place = &d_places[word * bytes.size()];
+    for (const std::uint8_t byte : bytes) {
+        all[*place++] = byte;
     }
+}
+
+std::size_t frame_layout::position_of(int word, std::size_t bit) const
+{
+    std::size_t position = 8 * d_places[word * d_code->size() + bit / 8] + bit % 8;
+    for (const auto& step : d_stages) {
+        position = step->position_of(position);
+    }
+    return position;
 }
 
 std::uint16_t frame_layout::crc_residue(const byte_string& block) const
@@ -127,7 +126,7 @@ std::uint16_t frame_layout::crc_residue(const byte_string& block) const
 
 void framer::encode(const std::uint8_t* data, std::uint8_t* line_bits)
 {
-    d_layout.to_line(d_layout.build(data), d_level, line_bits);
+    unpack_bits(d_layout.to_line(d_layout.build(data), d_level), line_bits);
     d_level = line_bits[format().sent_bits() - 1];
 }
 

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/frame_decoder.h"
+#include "core/framing/frame_layout.h"
 
 // Wrong frames that pass Reed-Solomon. They are no accidents of noise but symmetries of the
 // code: in a word of full length, a constant, the complement of a codeword, a codeword rotated
-// by whole bytes and the CCSDS scrambling sequence are all codewords too.
+// by whole bytes and the CCSDS scrambling sequence are all codewords too. frame_ends.h
+// weighs them against the symbols.
 namespace gr::convcode {
 
 /// Whether each word of the block is one byte, repeated.
@@ -20,15 +21,5 @@ bool looks_shifted(const frame_layout& layout,
                    const byte_string& received,
                    const byte_string& decoded,
                    int shift);
-
-/// The block with its codeblock inverted.
-byte_string complement(const frame_layout& layout, byte_string block);
-
-/// By how many nats it explains the frame's first steps better that the complement of `decoded`
-/// was sent, and the polarity flipped among them. `code` is null if there are no symbols.
-double flip_evidence(const frame_layout& layout,
-                     const code* code,
-                     const reception& received,
-                     const decoded_block& decoded);
 
 } // namespace gr::convcode

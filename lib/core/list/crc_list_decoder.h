@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/list/crc.h"
 #include "core/list/list_viterbi.h"
+#include "core/stages/crc.h"
 
 #include <gnuradio/convcode/viterbi.h>
 

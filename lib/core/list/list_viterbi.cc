@@ -55,8 +55,8 @@ void list_viterbi::start(const soft_frame& frame,
         throw std::invalid_argument("the symbols or margins do not fit a frame of " +
                                     std::to_string(bits) + " bits");
     }
-    d_evidence.resize(d_scheme.frame_steps(bits) * passes.width());
-    gather_evidence(d_scheme, frame, 0, d_scheme.frame_steps(bits), steps, d_evidence.data());
+    d_soft_input.resize(d_scheme.frame_steps(bits) * passes.width());
+    gather_soft_input(d_scheme, frame, 0, d_scheme.frame_steps(bits), steps, d_soft_input.data());
 
     const bool may_repeat = margins.lead_in > 0 || d_scheme.termination() == termination::stream;
     d_first_step = margins.lead_in;
@@ -74,9 +74,9 @@ void list_viterbi::start(const soft_frame& frame,
 
     metric_rows onward(passes.states());
     if (d_scheme.tail_steps() > 0) {
-        passes.tail_costs(&d_evidence[steps * passes.width()], onward.data());
+        passes.tail_costs(&d_soft_input[steps * passes.width()], onward.data());
     }
-    passes.backward(d_evidence.data() + d_end_step * passes.width(), margins.lead_out,
+    passes.backward(d_soft_input.data() + d_end_step * passes.width(), margins.lead_out,
                     onward.data());
     const forward_pass& pass = pass_from(none);
     for (std::uint32_t state = 0; state < passes.states(); ++state) {
@@ -107,7 +107,7 @@ const list_viterbi::forward_pass& list_viterbi::pass_from(std::uint32_t start)
         const bool is_open = !starts_at_zero(d_scheme);
         d_passes->start_in(is_open ? std::nullopt : std::optional(0U), pass.metrics.data());
     }
-    pass.removed = d_passes->forward(d_evidence.data(), d_end_step, pass.metrics.data());
+    pass.removed = d_passes->forward(d_soft_input.data(), d_end_step, pass.metrics.data());
     return pass;
 }
 
@@ -143,7 +143,7 @@ void list_viterbi::decide(const forward_pass& pass,
     for (const auto& arrival : arrivals) {
         d_arrival_costs.push_back(
             pass.metrics[step * passes.states() + arrival.from] +
-            branch_cost(&d_evidence[step * passes.width()], passes.width(), arrival.label));
+            branch_cost(&d_soft_input[step * passes.width()], passes.width(), arrival.label));
     }
     const std::uint32_t winner =
         std::min_element(d_arrival_costs.begin(), d_arrival_costs.end()) - d_arrival_costs.begin();

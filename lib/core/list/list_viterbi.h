@@ -13,7 +13,7 @@ constexpr std::size_t max_list_size = std::size_t{ 1 } << 20;
 /// A float is kept for each step and state: 256 MiB, or a million bits at K=7.
 constexpr std::size_t max_list_metrics = std::size_t{ 1 } << 26;
 
-/// Steps around the bits of interest. They lend their evidence, but are not listed.
+/// Steps around the bits of interest. They lend their symbols, but are not listed.
 struct list_margins {
     std::size_t lead_in = 0;
     std::size_t lead_out = 0;
@@ -90,7 +90,7 @@ private:
     std::size_t d_rank = 0;
     std::size_t d_most_paths = 0;
     double d_cost_limit = 0; ///< a dearer path cannot make the list
-    std::vector<float> d_evidence;
+    std::vector<float> d_soft_input;
     std::vector<forward_pass> d_forward;
     std::size_t d_passes_run = 0;
     std::vector<decision> d_decisions;

@@ -1,32 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/modem/phase_tracker.h"
+#include "core/dsp/phase_tracker.h"
 #include "core/modem/symbol_stream.h"
-#include "core/modem/tuner.h"
-#include "core/modem/waveform.h"
 
 namespace gr::convcode::modem {
 
 /// Turns BPSK symbols onto the real axis, and QPSK symbols onto the diagonals.
 ///
-/// Multiplying each symbol's angle by 2 or 4 strips the data and leaves a line to track.
+/// Viterbi & Viterbi's method: multiplying each symbol's angle by 2 or 4 strips the data and leaves
+/// a line to track.
 class carrier_recovery
 {
 public:
-    explicit carrier_recovery(modulation modulation);
+    /// `order` is 2 for BPSK and 4 for QPSK. See waveform::averaging().
+    carrier_recovery(int order, int averaging);
 
-    void run(const tuner& tuner, symbol_stream& symbols);
+    void run(const baseband& input, symbol_stream& symbols);
     /// How many symbols are done.
     index end() const { return d_corrected; }
 
 private:
-    void feed_group(const tuner& tuner, symbol_stream& symbols);
-    void correct_group(const tuner& tuner, symbol_stream& symbols);
+    void feed_group(const baseband& input, symbol_stream& symbols);
+    void correct_group(const baseband& input, symbol_stream& symbols);
 
     int d_order;
-    index d_cell_size;
     phase_tracker d_tracker;
+    index d_cell_size;
     index d_fed = 0;
     index d_corrected = 0;
 };

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <iterator>
+#include <numeric>
 #include <utility>
 
 namespace gr::convcode::modem {
@@ -36,9 +37,22 @@ constexpr float image_level = 0.3F;
 /// Frames over which a band's best score is averaged.
 constexpr float clearness_frames = 4;
 
-double signal_half_width(carrier_search::evidence evidence)
+// When the carrier is held. In audio it never is: images and idle data make strong lines in other
+// places, and audio is slow.
+constexpr float strong_score = 3 * clear_score;
+/// In symbol rates. A matched filter that is off by this loses 0.02 dB.
+constexpr double calm_range = 0.025;
+/// The same for a single frame.
+constexpr double scatter = 0.12;
+/// Each this many calm searches allow one more stride between searches, up to the longest hold.
+constexpr index searches_for_each_hold = 4;
+constexpr index longest_hold = 11;
+/// The ratio by which a sideband's power may change: four standard deviations.
+constexpr float sideband_tolerance = 1.3F;
+
+double signal_half_width(carrier_search::method method)
 {
-    return evidence == carrier_search::evidence::power ? 0.5 + 1.5 * flank_width : 0.6;
+    return method == carrier_search::method::power ? 0.5 + 1.5 * flank_width : 0.6;
 }
 
 index round_up(double value, index multiple)
@@ -84,7 +98,7 @@ void gather_bins(split spectrum, index size, bool real, index first, index count
     const index part = real ? size / 2 : size;
     for (index done = 0; done < count;) {
         const index bin = (first + done) & (size - 1);
-        const index run = std::min(count - done, part - bin % part);
+        const index run = std::min(count - done, part - (bin & (part - 1)));
         if (bin < part) {
             copy(spectrum + bin, run, out + done);
         } else {
@@ -95,15 +109,15 @@ void gather_bins(split spectrum, index size, bool real, index first, index count
 }
 
 carrier_search::carrier_search(
-    evidence evidence, bool real, index spectrum_size, double bins_per_symbol_rate, index band_size)
-    : d_evidence(evidence),
+    method method, bool real, index spectrum_size, double bins_per_symbol_rate, index band_size)
+    : d_method(method),
       d_real(real),
       d_spectrum_size(spectrum_size),
       d_bins_per_symbol_rate(bins_per_symbol_rate),
       d_slots_per_band(
           round_up(band_width * bins_per_symbol_rate / bins_per_slot, 2 * slots_per_group)),
       d_half_width(
-          std::min(round_up((band_width / 2 + signal_half_width(evidence)) * bins_per_symbol_rate,
+          std::min(round_up((band_width / 2 + signal_half_width(method)) * bins_per_symbol_rate,
                             bins_per_slot),
                    spectrum_size / 2)),
       d_bands(count_bands(real, spectrum_size, d_slots_per_band * bins_per_slot)),
@@ -121,6 +135,65 @@ carrier_search::carrier_search(
 
 carrier_search::carriers carrier_search::push(const spectra& frames)
 {
+    carriers found{};
+    if (may_hold(frames)) {
+        ++d_held;
+    } else {
+        found = search(frames);
+        note_calm(frames, found);
+    }
+    if (d_calm_searches >= searches_for_each_hold) {
+        found.fill(std::lround(d_mean_carrier));
+    }
+    return found;
+}
+
+carrier_search::sidebands carrier_search::measure_sidebands(const spectra& frames)
+{
+    const auto width = static_cast<index>(d_bins_per_symbol_rate / 2);
+    sidebands powers{};
+    for (const split spectrum : frames) {
+        gather_bins(spectrum, d_spectrum_size, d_real, std::lround(d_mean_carrier) - width,
+                    2 * width, d_work.data());
+        for (const int side : { 0, 1 }) {
+            const split bins = d_work.data() + side * width;
+            powers[side] +=
+                kernels::dot(bins.re, bins.re, width) + kernels::dot(bins.im, bins.im, width);
+        }
+    }
+    return powers;
+}
+
+bool carrier_search::may_hold(const spectra& frames)
+{
+    if (d_held >= std::min(d_calm_searches / searches_for_each_hold, longest_hold)) {
+        return false;
+    }
+    const sidebands now = measure_sidebands(frames);
+    const bool is_alike =
+        std::equal(now.begin(), now.end(), d_sidebands.begin(), [](float a, float b) {
+            return a < sideband_tolerance * b && b < sideband_tolerance * a;
+        });
+    d_calm_searches = is_alike ? d_calm_searches : 0;
+    return is_alike;
+}
+
+void carrier_search::note_calm(const spectra& frames, const carriers& found)
+{
+    const double change =
+        std::accumulate(found.begin(), found.end(), 0.0) / stride - d_mean_carrier;
+    const bool is_calm =
+        !d_real && d_is_strong_at_mean && std::abs(change) < calm_range * d_bins_per_symbol_rate;
+    d_calm_searches = is_calm ? d_calm_searches + 1 : 0;
+    d_mean_carrier += is_calm ? change / 4 : change;
+    d_held = 0;
+    if (d_calm_searches >= searches_for_each_hold) {
+        d_sidebands = measure_sidebands(frames);
+    }
+}
+
+carrier_search::carriers carrier_search::search(const spectra& frames)
+{
     // A clear signal that is where it was `stride` frames ago has been there in between. Power is
     // cheap to score, and needs every frame to be exact.
     score(frames.back());
@@ -128,8 +201,12 @@ carrier_search::carriers carrier_search::push(const spectra& frames)
         kernels::place_of_maximum(d_scores.data(), static_cast<index>(d_scores.size()));
     const index before =
         std::exchange(d_strong_slot, d_scores[slot] > clear_score ? slot : ridge_finder::none);
-    const bool steady = d_evidence == evidence::squared_line && before != ridge_finder::none &&
+    const bool steady = d_method == method::squared_line && before != ridge_finder::none &&
                         d_strong_slot != ridge_finder::none && std::abs(slot - before) <= 1;
+    // The decided frames lag behind, so the newest gives the first sign of a move.
+    d_is_strong_at_mean = d_scores[slot] > strong_score &&
+                          std::abs(static_cast<double>(bin_of_slot(slot)) - d_mean_carrier) <
+                              scatter * d_bins_per_symbol_rate;
     d_newest_scores = d_scores;
     carriers found{};
     for (index frame = 0; frame < stride; ++frame) {
@@ -147,7 +224,7 @@ void carrier_search::score(split spectrum)
 {
     spectrum = without_tones(spectrum);
     std::fill(d_scores.begin(), d_scores.end(), 0.0F);
-    if (d_evidence == evidence::squared_line) {
+    if (d_method == method::squared_line) {
         score_squared_lines(spectrum);
     } else {
         score_power(spectrum);

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/modem/fft.h"
-#include "core/modem/ridge_finder.h"
+#include "core/dsp/fft.h"
+#include "core/dsp/ridge_finder.h"
+#include "core/modem/baseband.h"
 
 #include <array>
 #include <vector>
@@ -12,7 +13,8 @@ namespace gr::convcode::modem {
 /// Finds where a signal is in each spectrum of a stream, to a few hundredths of the symbol rate.
 ///
 /// The spectrum is cut into bands. With real input all are searched; with complex input the one
-/// around zero, and those around the place where the signal was last seen.
+/// around zero, and those around the place where the signal was last seen. A strong IQ signal that
+/// stays in one place is looked for only now and then, while its power stays the same.
 class carrier_search
 {
 public:
@@ -24,14 +26,14 @@ public:
     using spectra = std::array<split, stride>;
     using carriers = std::array<index, stride>;
 
-    enum class evidence {
+    enum class method {
         squared_line, ///< BPSK: its square has a line at twice the carrier. Noise of any colour has
                       ///< none.
         power,        ///< any signal: a hump one symbol rate wide
     };
 
     /// `band_size` is an FFT size that spans at least three symbol rates of the spectrum.
-    carrier_search(evidence evidence,
+    carrier_search(method method,
                    bool real,
                    index spectrum_size,
                    double bins_per_symbol_rate,
@@ -46,6 +48,13 @@ private:
         float clearness = 0; ///< the running mean of its best score
     };
 
+    /// The power just below and just above a carrier.
+    using sidebands = std::array<float, 2>;
+
+    carriers search(const spectra& frames);
+    sidebands measure_sidebands(const spectra& frames);
+    bool may_hold(const spectra& frames);
+    void note_calm(const spectra& frames, const carriers& found);
     index bin_of_slot(index slot) const;
     bool is_searched(index band) const;
     void score(split spectrum);
@@ -58,7 +67,7 @@ private:
     void discount_images();
     void score_power(split spectrum);
 
-    evidence d_evidence;
+    method d_method;
     bool d_real;
     index d_spectrum_size;
     double d_bins_per_symbol_rate;
@@ -67,6 +76,11 @@ private:
     index d_bands;
     index d_carrier;
     index d_strong_slot = ridge_finder::none; ///< where the newest frame had a clear signal
+    bool d_is_strong_at_mean = false;
+    double d_mean_carrier = 0;
+    index d_calm_searches = 0; ///< in a row that found a strong signal near the mean
+    index d_held = 0;          ///< strides since the last search
+    sidebands d_sidebands{};   ///< at that search
     fft d_fft;
     split_array d_cleaned;
     split_array d_band;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/modem/pulse_shaper.h"
 
-#include "core/modem/kernels.h"
-#include "core/modem/pulse.h"
+#include "core/dsp/kernels.h"
+#include "core/dsp/pulse.h"
 
 namespace gr::convcode::modem {
 namespace {
@@ -13,8 +13,10 @@ constexpr index fractions = 1024;
 
 } // namespace
 
-pulse_shaper::pulse_shaper(const waveform& waveform)
-    : d_waveform(waveform), d_rails(waveform.bits_per_symbol(), tape<float>(span))
+pulse_shaper::pulse_shaper(const waveform& waveform, bool iq)
+    : d_waveform(waveform),
+      d_pads_q(iq && waveform.bits_per_symbol() == 1),
+      d_rails(waveform.bits_per_symbol(), history<float>(span))
 {
     const double amplitude = 1 / std::sqrt(waveform.bits_per_symbol());
     for (index fraction = 0; fraction <= fractions; ++fraction) {
@@ -41,7 +43,7 @@ void pulse_shaper::finish()
     }
     const std::uint8_t padding = 0;
     push(&padding, d_bits % d_waveform.bits_per_symbol());
-    for (tape<float>& rail : d_rails) {
+    for (history<float>& rail : d_rails) {
         std::fill_n(rail.extend(span), span, 0.0F);
     }
 }
@@ -61,23 +63,22 @@ void pulse_shaper::pop(float* samples, index count)
         newest = static_cast<index>(time);
         const float* taps =
             &d_taps[span * std::lrint((time - static_cast<double>(newest)) * fractions)];
-        for (const tape<float>& rail : d_rails) {
+        for (const history<float>& rail : d_rails) {
             *samples++ = kernels::dot(rail.at(newest + 1 - span), taps, span);
         }
-        if (d_waveform.modulation() == modulation::bpsk) {
+        if (d_pads_q) {
             *samples++ = 0;
         }
     }
-    for (tape<float>& rail : d_rails) {
+    for (history<float>& rail : d_rails) {
         rail.forget_before(newest - span);
     }
 }
 
-index pulse_shaper::samples_until(index bit) const
+index pulse_shaper::sample_of(index bit) const
 {
     const index symbol = bit / d_waveform.bits_per_symbol();
-    return std::llround(static_cast<double>(symbol + half_span) * d_waveform.samples_per_symbol()) -
-           d_samples;
+    return std::llround(static_cast<double>(symbol + half_span) * d_waveform.samples_per_symbol());
 }
 
 } // namespace gr::convcode::modem

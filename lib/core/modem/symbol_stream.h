@@ -1,25 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/modem/tape.h"
+#include "core/modem/baseband.h"
 
 namespace gr::convcode::modem {
 
-/// What the receiver knows of the signal at one symbol.
+/// What the demodulator knows of the signal at one symbol.
 struct symbol_notes {
     bool locked = false;
     double carrier = 0; ///< in cycles a baseband sample
     double clock = 0;   ///< symbols a baseband sample
 };
 
-/// The symbols on their way through the receiver, which each stage refines in place.
+/// The symbols on their way through the demodulator, which each stage refines in place.
 struct symbol_stream {
     /// Symbols that share their notes.
     static constexpr index group = 128;
 
-    split_tape values;
-    tape<double> places;      ///< in the baseband
-    tape<symbol_notes> notes; ///< for the first symbol of each group
+    split_history values;
+    history<double> places;      ///< in the baseband
+    history<symbol_notes> notes; ///< for the first symbol of each group
 
     void forget_before(index symbol)
     {

@@ -17,15 +17,15 @@ code_tree::code_tree(const scheme& scheme, const soft_frame& frame, std::size_t 
     : d_code(scheme.code()),
       d_data_steps(bits / d_code.inputs()),
       d_width(d_code.inputs() + d_code.outputs()),
-      d_evidence(scheme.frame_steps(bits) * d_width),
+      d_soft_input(scheme.frame_steps(bits) * d_width),
       d_agreeing_gains(scheme.frame_steps(bits))
 {
-    gather_evidence(scheme, frame, 0, steps(), 0, d_evidence.data());
+    gather_soft_input(scheme, frame, 0, steps(), 0, d_soft_input.data());
     for (std::size_t step = 0; step < steps(); ++step) {
         // Each bit halves the prior of a path. An erased symbol adds nothing.
         float gain = step < d_data_steps ? -static_cast<float>(d_code.inputs()) : 0;
         for (int output = 0; output < d_code.outputs(); ++output) {
-            float& odds = d_evidence[step * d_width + output];
+            float& odds = d_soft_input[step * d_width + output];
             odds = std::clamp(odds * bits_per_nat, -dearest_symbol, dearest_symbol);
             gain += 1 - std::log2(1 + std::exp2(-std::abs(odds)));
         }
@@ -40,8 +40,8 @@ void code_tree::expand(std::size_t step, std::uint32_t state, child* sorted) con
             step < d_data_steps ? count
                                 : d_code.tail_input(state, static_cast<int>(steps() - step));
         const branch taken = d_code.step(state, input);
-        const float gain = d_agreeing_gains[step] -
-                           branch_cost(&d_evidence[step * d_width], d_code.outputs(), taken.output);
+        const float gain = d_agreeing_gains[step] - branch_cost(&d_soft_input[step * d_width],
+                                                                d_code.outputs(), taken.output);
         std::uint32_t place = count;
         for (; place > 0 && sorted[place - 1].gain < gain; --place) {
             sorted[place] = sorted[place - 1];
@@ -58,7 +58,7 @@ std::size_t code_tree::count_errors(const std::vector<std::uint8_t>& inputs) con
     for (std::size_t step = 0; step < steps(); ++step) {
         taken = d_code.step(taken.next_state, inputs[step]);
         for (int output = 0; output < outputs; ++output) {
-            const float* odds = &d_evidence[step * d_width + output];
+            const float* odds = &d_soft_input[step * d_width + output];
             errors += branch_cost(odds, 1, taken.output >> (outputs - 1 - output)) > 0 ? 1 : 0;
         }
     }

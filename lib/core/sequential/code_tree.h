@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/soft/evidence.h"
+#include "core/soft/soft_input.h"
 
 #include <vector>
 
@@ -40,7 +40,7 @@ private:
     const code& d_code;
     std::size_t d_data_steps;
     int d_width;
-    std::vector<float> d_evidence;       ///< in bits, not nats
+    std::vector<float> d_soft_input;     ///< in bits, not nats
     std::vector<float> d_agreeing_gains; ///< by step: of a branch that contradicts nothing
 };
 

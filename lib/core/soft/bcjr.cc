@@ -37,7 +37,7 @@ from_step(const scheme& scheme, const soft_frame& frame, std::uint64_t first, st
              frame.scale };
 }
 
-/// The evidence of `count` steps of a tail-biting frame, from `step` on and around its end.
+/// The soft input of `count` steps of a tail-biting frame, from `step` on and around its end.
 std::vector<float> gather_around(const scheme& scheme,
                                  const soft_frame& frame,
                                  std::size_t steps,
@@ -45,14 +45,14 @@ std::vector<float> gather_around(const scheme& scheme,
                                  std::size_t count)
 {
     const std::size_t width = scheme.code().inputs() + scheme.code().outputs();
-    std::vector<float> evidence(count * width);
+    std::vector<float> soft_input(count * width);
     for (std::size_t done = 0; done < count; step = 0) {
         const std::size_t piece = std::min(count - done, steps - step);
-        gather_evidence(scheme, from_step(scheme, frame, 0, step), step, piece, piece,
-                        &evidence[done * width]);
+        gather_soft_input(scheme, from_step(scheme, frame, 0, step), step, piece, piece,
+                          &soft_input[done * width]);
         done += piece;
     }
-    return evidence;
+    return soft_input;
 }
 
 } // namespace
@@ -92,7 +92,7 @@ void bcjr::decode(const soft_frame& frame, std::size_t bits, float* llrs) const
     std::vector<float> settled;
     if (is_loop) { // its end leads into its start
         const std::size_t first = (steps - d_settling_steps % steps) % steps;
-        stream.d_evidence = gather_around(d_scheme, frame, steps, first, d_settling_steps);
+        stream.d_soft_input = gather_around(d_scheme, frame, steps, first, d_settling_steps);
         stream.emit(d_settling_steps, settled);
         settled.clear();
     }
@@ -105,7 +105,7 @@ void bcjr::decode(const soft_frame& frame, std::size_t bits, float* llrs) const
     if (is_loop) {
         const std::size_t rest = stream.held_steps();
         const auto lead_out = gather_around(d_scheme, frame, steps, 0, d_settling_steps);
-        stream.d_evidence.insert(stream.d_evidence.end(), lead_out.begin(), lead_out.end());
+        stream.d_soft_input.insert(stream.d_soft_input.end(), lead_out.begin(), lead_out.end());
         d_passes->start_in(std::nullopt, stream.d_backward.data());
         stream.emit(rest, settled);
     } else {
@@ -118,7 +118,7 @@ void bcjr::decode_loops(const soft_frame& frame, std::size_t steps, float* llrs)
 {
     const trellis_passes& passes = *d_passes;
     const std::size_t bits = steps * d_scheme.code().inputs();
-    const auto evidence = gather_around(d_scheme, frame, steps, 0, steps);
+    const auto soft_input = gather_around(d_scheme, frame, steps, 0, steps);
     metric_rows forward((steps + 1) * passes.states());
     metric_rows backward(passes.states());
     std::vector<float> zeros(bits, impossible);
@@ -126,12 +126,12 @@ void bcjr::decode_loops(const soft_frame& frame, std::size_t steps, float* llrs)
     for (std::uint32_t state = 0; state < passes.states(); ++state) {
         passes.start_in(state, forward.data());
         passes.start_in(state, backward.data());
-        const double removed = passes.forward(evidence.data(), steps, forward.data());
+        const double removed = passes.forward(soft_input.data(), steps, forward.data());
         const auto loops = static_cast<float>(removed + forward[steps * passes.states() + state]);
         if (is_impossible(loops)) {
             continue;
         }
-        passes.backward(evidence.data(), steps, backward.data(), forward.data(), llrs);
+        passes.backward(soft_input.data(), steps, backward.data(), forward.data(), llrs);
         // A bit's ratio shares the cost of all loops through this state among its two values.
         for (std::size_t bit = 0; bit < bits; ++bit) {
             const float zero = loops - either_path(passes.sum(), 0, -llrs[bit]);
@@ -156,13 +156,13 @@ void bcjr_stream::restart()
 {
     const bool at_zero = starts_at_zero(d_decoder.d_scheme);
     d_decoder.d_passes->start_in(at_zero ? std::optional(0U) : std::nullopt, d_forward.data());
-    d_evidence.clear();
+    d_soft_input.clear();
     d_steps = 0;
 }
 
 std::size_t bcjr_stream::held_steps() const
 {
-    return d_evidence.size() / d_decoder.d_passes->width();
+    return d_soft_input.size() / d_decoder.d_passes->width();
 }
 
 /// Decides the first `steps` of those held, given in d_backward the metrics after them all.
@@ -174,16 +174,17 @@ void bcjr_stream::emit(std::size_t steps, std::vector<float>& llrs)
     llrs.resize(first + steps * d_decoder.d_scheme.code().inputs());
     d_forward.resize(std::max(d_forward.size(), (steps + 1) * passes.states()));
 
-    passes.backward(d_evidence.data() + used, held_steps() - steps, d_backward.data());
-    passes.forward(d_evidence.data(), steps, d_forward.data());
-    passes.backward(d_evidence.data(), steps, d_backward.data(), d_forward.data(),
+    passes.backward(d_soft_input.data() + used, held_steps() - steps, d_backward.data());
+    passes.forward(d_soft_input.data(), steps, d_forward.data());
+    passes.backward(d_soft_input.data(), steps, d_backward.data(), d_forward.data(),
                     llrs.data() + first);
     std::transform(llrs.data() + first, llrs.data() + llrs.size(), llrs.data() + first, to_llr);
 
     if (steps > 0) {
         std::copy_n(&d_forward[steps * passes.states()], passes.states(), d_forward.begin());
     }
-    d_evidence.erase(d_evidence.begin(), d_evidence.begin() + static_cast<std::ptrdiff_t>(used));
+    d_soft_input.erase(d_soft_input.begin(),
+                       d_soft_input.begin() + static_cast<std::ptrdiff_t>(used));
 }
 
 void bcjr_stream::push(const soft_frame& part, std::size_t steps, std::vector<float>& llrs)
@@ -194,10 +195,10 @@ void bcjr_stream::push(const soft_frame& part, std::size_t steps, std::vector<fl
     for (const std::uint64_t first = d_steps; d_steps < first + steps;) {
         const std::size_t piece =
             std::min<std::size_t>(first + steps - d_steps, full - held_steps());
-        const std::size_t held = d_evidence.size();
-        d_evidence.resize(held + piece * passes.width());
-        gather_evidence(scheme, from_step(scheme, part, first, d_steps), d_steps, piece, piece,
-                        &d_evidence[held]);
+        const std::size_t held = d_soft_input.size();
+        d_soft_input.resize(held + piece * passes.width());
+        gather_soft_input(scheme, from_step(scheme, part, first, d_steps), d_steps, piece, piece,
+                          &d_soft_input[held]);
         d_steps += piece;
         if (held_steps() == full) {
             passes.start_in(std::nullopt, d_backward.data());
@@ -211,9 +212,9 @@ void bcjr_stream::finish(const soft_frame& tail, std::vector<float>& llrs)
     const trellis_passes& passes = *d_decoder.d_passes;
     const std::size_t tail_steps = d_decoder.d_scheme.tail_steps();
     if (tail_steps > 0) {
-        std::vector<float> evidence(tail_steps * passes.width());
-        gather_evidence(d_decoder.d_scheme, tail, d_steps, tail_steps, 0, evidence.data());
-        passes.tail_costs(evidence.data(), d_backward.data());
+        std::vector<float> soft_input(tail_steps * passes.width());
+        gather_soft_input(d_decoder.d_scheme, tail, d_steps, tail_steps, 0, soft_input.data());
+        passes.tail_costs(soft_input.data(), d_backward.data());
     } else {
         passes.start_in(std::nullopt, d_backward.data());
     }

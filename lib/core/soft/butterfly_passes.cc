@@ -18,7 +18,7 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Width is that of the evidence, or 0 if it is known only at run time.
+/// Width is that of the soft input, or 0 if it is known only at run time.
 template <int Lanes, int Width, path_sum Sum>
 class soft_kernel
 {
@@ -33,13 +33,13 @@ public:
     {
     }
 
-    double forward(const float* evidence, std::size_t steps, float* metrics)
+    double forward(const float* soft_input, std::size_t steps, float* metrics)
     {
         const std::size_t half = d_half;
         const auto* all_labels = d_code.labels.data();
         double removed = 0;
         for (std::size_t step = 0; step < steps; ++step, metrics += 2 * half) {
-            cost_labels(evidence + step * width());
+            cost_labels(soft_input + step * width());
             float* next = metrics + 2 * half;
             for (std::size_t j = 0; j < half; j += lanes) {
                 const auto& labels = all_labels[j];
@@ -58,7 +58,7 @@ public:
         return removed;
     }
 
-    void backward(const float* evidence,
+    void backward(const float* soft_input,
                   std::size_t steps,
                   float* metrics,
                   const float* forward_metrics,
@@ -68,7 +68,7 @@ public:
         float* later = metrics;
         float* earlier = other.data();
         for (std::size_t step = steps; step-- > 0; std::swap(later, earlier)) {
-            cost_labels(evidence + step * width());
+            cost_labels(soft_input + step * width());
             if (llrs != nullptr) {
                 llrs[step] = step_back<true>(later, earlier, forward_metrics + step * 2 * d_half);
             } else {
@@ -135,13 +135,13 @@ private:
         return hn::Add(metrics, hn::Load(d, d_costs + label * lanes));
     }
 
-    /// Each piece of evidence doubles the table: a label's cost extends that of its prefix.
-    HWY_INLINE void cost_labels(const float* evidence)
+    /// Each soft input doubles the table: a label's cost extends that of its prefix.
+    HWY_INLINE void cost_labels(const float* soft_input)
     {
         hn::Store(hn::Zero(d), d, d_costs);
         for (int place = 0; place < width(); ++place) {
             const vector value =
-                hn::Mul(hn::Set(d, evidence[place]), hn::LoadU(d, d_code.signs[place].data()));
+                hn::Mul(hn::Set(d, soft_input[place]), hn::LoadU(d, d_code.signs[place].data()));
             const vector of_zero = hn::Max(value, hn::Zero(d));
             const vector of_one = hn::Sub(of_zero, value);
             for (std::size_t prefix = std::size_t{ 1 } << place; prefix-- > 0;) {
@@ -228,22 +228,24 @@ auto with_kernel(const butterfly_passes& code, const Pass& pass)
                            : pass(soft_kernel<wide, 0, path_sum::max_log>(code));
 }
 
-double
-soft_forward(const butterfly_passes& code, const float* evidence, std::size_t steps, float* metrics)
+double soft_forward(const butterfly_passes& code,
+                    const float* soft_input,
+                    std::size_t steps,
+                    float* metrics)
 {
     return with_kernel(code,
-                       [&](auto&& kernel) { return kernel.forward(evidence, steps, metrics); });
+                       [&](auto&& kernel) { return kernel.forward(soft_input, steps, metrics); });
 }
 
 void soft_backward(const butterfly_passes& code,
-                   const float* evidence,
+                   const float* soft_input,
                    std::size_t steps,
                    float* metrics,
                    const float* forward_metrics,
                    float* llrs)
 {
     with_kernel(code, [&](auto&& kernel) {
-        kernel.backward(evidence, steps, metrics, forward_metrics, llrs);
+        kernel.backward(soft_input, steps, metrics, forward_metrics, llrs);
     });
 }
 
@@ -284,18 +286,18 @@ butterfly_passes::butterfly_passes(const code& code, path_sum sum)
 
 bool butterfly_passes::can_run() const { return !labels.empty() && !runs_portable(); }
 
-double butterfly_passes::forward(const float* evidence, std::size_t steps, float* metrics) const
+double butterfly_passes::forward(const float* soft_input, std::size_t steps, float* metrics) const
 {
-    return HWY_DYNAMIC_DISPATCH(soft_forward)(*this, evidence, steps, metrics);
+    return HWY_DYNAMIC_DISPATCH(soft_forward)(*this, soft_input, steps, metrics);
 }
 
-void butterfly_passes::backward(const float* evidence,
+void butterfly_passes::backward(const float* soft_input,
                                 std::size_t steps,
                                 float* metrics,
                                 const float* forward_metrics,
                                 float* llrs) const
 {
-    HWY_DYNAMIC_DISPATCH(soft_backward)(*this, evidence, steps, metrics, forward_metrics, llrs);
+    HWY_DYNAMIC_DISPATCH(soft_backward)(*this, soft_input, steps, metrics, forward_metrics, llrs);
 }
 
 } // namespace gr::convcode

@@ -18,7 +18,7 @@ namespace gr::convcode {
 ///     odd:  2j + 1 ──┴─▶ j + states/2  :high
 ///
 /// Labels are linear in the state, so a lane's label is its vector's first label XOR a constant
-/// of the lane, and negating that lane's evidence makes up for the constant. A step thus costs
+/// of the lane, and negating that lane's soft input makes up for the constant. A step thus costs
 /// every label once, as a vector, and each branch looks its own up.
 struct butterfly_passes {
     static constexpr int max_lanes = 8;
@@ -28,8 +28,8 @@ struct butterfly_passes {
     butterfly_passes(const code& code, path_sum sum);
 
     bool can_run() const;
-    double forward(const float* evidence, std::size_t steps, float* metrics) const;
-    void backward(const float* evidence,
+    double forward(const float* soft_input, std::size_t steps, float* metrics) const;
+    void backward(const float* soft_input,
                   std::size_t steps,
                   float* metrics,
                   const float* forward_metrics,
@@ -43,7 +43,7 @@ struct butterfly_passes {
     std::vector<std::array<std::uint8_t, 4>> labels;
     /// By butterfly: the input of even→low, as 0 or 1.
     std::vector<float> low_inputs;
-    /// By place in the evidence and lane: -1 where it is negated, else 1.
+    /// By place in the soft input and lane: -1 where it is negated, else 1.
     std::array<std::array<float, max_lanes>, max_width> signs{};
 };
 

@@ -55,11 +55,11 @@ trellis_passes::trellis_passes(const code& code, path_sum sum)
     }
 }
 
-void trellis_passes::cost_labels(const float* evidence, std::vector<float>& costs) const
+void trellis_passes::cost_labels(const float* soft_input, std::vector<float>& costs) const
 {
     costs.resize(d_labels.size());
     std::transform(d_labels.begin(), d_labels.end(), costs.begin(),
-                   [&](std::uint32_t label) { return branch_cost(evidence, d_width, label); });
+                   [&](std::uint32_t label) { return branch_cost(soft_input, d_width, label); });
 }
 
 void trellis_passes::start_in(std::optional<std::uint32_t> state, float* metrics) const
@@ -70,14 +70,14 @@ void trellis_passes::start_in(std::optional<std::uint32_t> state, float* metrics
     }
 }
 
-void trellis_passes::tail_costs(const float* evidence, float* metrics) const
+void trellis_passes::tail_costs(const float* soft_input, float* metrics) const
 {
     const std::size_t steps = d_tail_branches.size() / d_states;
     std::vector<float> costs;
     std::vector<float> later(d_states);
     start_in(0, metrics);
     for (std::size_t left = 1; left <= steps; ++left) {
-        cost_labels(evidence + (steps - left) * d_width, costs);
+        cost_labels(soft_input + (steps - left) * d_width, costs);
         std::copy_n(metrics, d_states, later.begin());
         for (std::size_t state = 0; state < d_states; ++state) {
             const branch& b = d_branches[d_tail_branches[(left - 1) * d_states + state]];
@@ -86,15 +86,15 @@ void trellis_passes::tail_costs(const float* evidence, float* metrics) const
     }
 }
 
-double trellis_passes::forward(const float* evidence, std::size_t steps, float* metrics) const
+double trellis_passes::forward(const float* soft_input, std::size_t steps, float* metrics) const
 {
     if (d_butterflies.can_run()) {
-        return d_butterflies.forward(evidence, steps, metrics);
+        return d_butterflies.forward(soft_input, steps, metrics);
     }
     double removed = 0;
     std::vector<float> costs;
     for (std::size_t step = 0; step < steps; ++step, metrics += d_states) {
-        cost_labels(evidence + step * d_width, costs);
+        cost_labels(soft_input + step * d_width, costs);
         float* next = metrics + d_states;
         std::fill_n(next, d_states, no_path);
         for (std::size_t index = 0; index < d_branches.size(); ++index) {
@@ -109,14 +109,14 @@ double trellis_passes::forward(const float* evidence, std::size_t steps, float* 
     return removed;
 }
 
-void trellis_passes::backward(const float* evidence,
+void trellis_passes::backward(const float* soft_input,
                               std::size_t steps,
                               float* metrics,
                               const float* forward_metrics,
                               float* llrs) const
 {
     if (d_butterflies.can_run()) {
-        d_butterflies.backward(evidence, steps, metrics, forward_metrics, llrs);
+        d_butterflies.backward(soft_input, steps, metrics, forward_metrics, llrs);
         return;
     }
     const std::uint32_t fan_out = 1U << d_inputs;
@@ -124,7 +124,7 @@ void trellis_passes::backward(const float* evidence,
     std::vector<float> later(d_states);
     std::vector<float> by_input(fan_out);
     for (std::size_t step = steps; step-- > 0;) {
-        cost_labels(evidence + step * d_width, costs);
+        cost_labels(soft_input + step * d_width, costs);
         std::copy_n(metrics, d_states, later.begin());
         std::fill(by_input.begin(), by_input.end(), no_path);
         for (std::size_t state = 0; state < d_states; ++state) {

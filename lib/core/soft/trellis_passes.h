@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/soft/butterfly_passes.h"
-#include "core/soft/evidence.h"
+#include "core/soft/soft_input.h"
 
 #include <optional>
 #include <vector>
@@ -31,7 +31,7 @@ public:
     trellis_passes(const code& code, path_sum sum);
 
     std::size_t states() const { return d_states; }
-    /// Floats of evidence a step.
+    /// Soft inputs per step.
     int width() const { return d_width; }
     path_sum sum() const { return d_sum; }
     arrival_range arrivals(std::uint32_t state) const
@@ -42,22 +42,22 @@ public:
 
     /// Metrics that allow only `state`, or all states alike.
     void start_in(std::optional<std::uint32_t> state, float* metrics) const;
-    /// The cost of the tail from each state, given the evidence of the tail's steps.
-    void tail_costs(const float* evidence, float* metrics) const;
+    /// The cost of the tail from each state, given the soft input of the tail's steps.
+    void tail_costs(const float* soft_input, float* metrics) const;
 
     /// Fills rows 1 to `steps` of `metrics` from row 0. Each row is lowered by a constant to
     /// keep it small; returns what the last row lacks.
-    double forward(const float* evidence, std::size_t steps, float* metrics) const;
+    double forward(const float* soft_input, std::size_t steps, float* metrics) const;
     /// Takes the one row of `metrics` from after the last step to before the first. Given the
     /// rows of forward(), it also writes each bit's log-likelihood ratio, positive for 1.
-    void backward(const float* evidence,
+    void backward(const float* soft_input,
                   std::size_t steps,
                   float* metrics,
                   const float* forward_metrics = nullptr,
                   float* llrs = nullptr) const;
 
 private:
-    void cost_labels(const float* evidence, std::vector<float>& costs) const;
+    void cost_labels(const float* soft_input, std::vector<float>& costs) const;
 
     int d_inputs;
     int d_width;

@@ -6,11 +6,16 @@
 
 namespace gr::convcode {
 
-/// Decodes an aligned stream window by window, and can take windows back.
+/// Decodes an aligned stream, window by window, onto the end of a history of bits.
+///
+/// The history ends where a window does. Its owner may take whole windows back.
 class aligned_decoder
 {
 public:
-    aligned_decoder(const scheme& scheme, viterbi_options options, const aligned_stream& stream);
+    aligned_decoder(const scheme& scheme,
+                    viterbi_options options,
+                    const aligned_stream& stream,
+                    history<std::uint8_t>& bits);
 
     /// Windows to decode together for full speed.
     std::uint64_t batch() const { return d_batch; }
@@ -18,7 +23,7 @@ public:
     std::uint64_t window_steps() const { return d_window_steps; }
     /// The most steps that wait for their window to fill.
     std::uint64_t delay_steps() const;
-    std::uint64_t decoded_windows() const { return d_windows; }
+    std::uint64_t decoded_windows() const;
     /// Windows that need no more than the first `symbols` aligned symbols.
     std::uint64_t windows_within(std::int64_t symbols) const;
     /// The first aligned symbol that decoding from `step` on would read.
@@ -28,25 +33,16 @@ public:
     void decode(std::uint64_t end);
     /// Decodes all that is left of a stream of `steps` steps.
     void decode_rest(std::uint64_t steps);
-    /// Drops the bits of this window and all later ones.
-    void take_back(std::uint64_t window);
-    void forget_before(std::uint64_t step);
-
-    std::uint64_t first_step() const { return d_first_step; }
-    const std::uint8_t* bits_at(std::uint64_t step) const { return d_bits.data() + index_of(step); }
 
 private:
-    std::size_t index_of(std::uint64_t step) const;
     void decode_batch(std::uint64_t count, std::uint64_t stream_steps);
 
     window_decoder d_decoder;
     const aligned_stream& d_stream;
+    history<std::uint8_t>& d_bits;
     std::uint64_t d_batch;
     std::uint64_t d_window_steps;
-    std::uint64_t d_windows = 0;
-    std::uint64_t d_first_step = 0;
-    std::uint64_t d_end_step = 0;
-    std::vector<std::uint8_t> d_bits; ///< only grows, so that it is not cleared again and again
+    std::int64_t d_step_bits;
     std::vector<std::vector<float>> d_copies;
 };
 

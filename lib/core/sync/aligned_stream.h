@@ -26,8 +26,11 @@ public:
     const splice& latest() const { return d_pieces.back().from; }
     /// The first input position at which another splice may be made.
     std::int64_t earliest_splice() const;
-    /// The first splice has position 0 and no positive shift.
+    /// The splice under which an aligned symbol is read.
+    const splice& splice_at(std::int64_t symbol) const { return d_pieces[piece_of(symbol)].from; }
+    /// The first splice has no greater shift than its position.
     void add(const splice& next);
+    void clear() { d_pieces.clear(); }
     void forget_before(std::int64_t symbol);
 
     /// The input position of an aligned symbol; of an inserted erasure, the next one.

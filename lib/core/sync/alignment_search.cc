@@ -41,6 +41,12 @@ void alignment_search::restart(std::int64_t position)
     d_clear_rounds = 0;
 }
 
+void alignment_search::resume(std::int64_t position, std::size_t alignment)
+{
+    d_latest = { position, alignment, true, false };
+    restart(position);
+}
+
 std::int64_t alignment_search::cost(std::size_t column, cell_index first, cell_index end) const
 {
     return d_records[end - d_first_record].totals[column] -
@@ -108,6 +114,7 @@ void alignment_search::add(const round_costs& round, int cells, link_meter& mete
         d_records.pop_front();
     }
 
+    d_cleanness += (round.fits.front().cleanness() - d_cleanness) * (d_cells == cells ? 1 : 0.5);
     find_best_path();
     if (d_is_locked) {
         look_for_loss();
@@ -166,12 +173,12 @@ void alignment_search::look_for_lock(const round_costs& round, link_meter& meter
             costs[column] = cost(column, first, d_cells);
         }
         const std::int64_t own = costs[best];
-        const auto rival =
-            costs.begin() + std::min<std::size_t>(d_trials.lookalikes(), costs.size() - 1);
+        const auto rival = costs.begin() + 1;
         std::nth_element(costs.begin(), rival, costs.end());
         const double margin = static_cast<double>(*rival - own) /
                               chance(std::max<cell_index>(d_cells - first, shortest_gap));
-        if (margin > widest) {
+        const double saving = 1 - static_cast<double>(own) / static_cast<double>(*rival);
+        if (margin > widest && saving >= least_saving(d_cleanness)) {
             widest = margin;
             d_strength = advantage(best, first, d_cells) /
                          static_cast<double>((d_cells - first) * cell_symbols);

@@ -15,12 +15,14 @@ struct sync_decision {
     bool is_slip; ///< the alignment changes with a signal close by on both sides
 };
 
-/// Picks an alignment for every cell of the input, and tells signal from noise.
+/// The search of node synchronisation: picks an alignment for every cell of the input, and tells
+/// signal from noise.
 ///
 /// The alignments are the states of a small trellis of their own, in which a change costs a
 /// penalty; its best path is the best guess even where the signal is too weak to be sure of.
 /// Lock is a separate and stricter matter: one alignment must beat all the others, and the
-/// decoy, by more than chance ever does. A constant fits several alike, so it never locks.
+/// decoy, by more than chance ever does, and by as much as the signal's strength predicts.
+/// A constant fits several alike, so it never locks.
 /// Decisions trail the input, and so reach back to where a signal began.
 class alignment_search
 {
@@ -29,6 +31,8 @@ public:
 
     /// Forgets all costs, and goes on from an even position in the state last decided.
     void restart(std::int64_t position);
+    /// The same, from lock under an alignment that is known to hold there.
+    void resume(std::int64_t position, std::size_t alignment);
     /// Takes the next round, of which only the last of a stream has fewer than round_cells.
     void add(const round_costs& round, int cells, link_meter& meter);
     /// Settles what can be settled now, or everything.
@@ -84,7 +88,8 @@ private:
 
     bool d_is_locked = false;
     cell_index d_lock_changed = 0;
-    double d_strength = 0; ///< the signal's advantage, a symbol
+    double d_strength = 0;  ///< the signal's advantage, a symbol
+    double d_cleanness = 0; ///< a running mean over the latest rounds
     int d_clear_rounds = 0;
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/alignment_trials.h"
 
+#include <array>
 #include <cmath>
 #include <random>
 #include <stdexcept>
@@ -32,6 +33,20 @@ int round_up_to_even(double value) { return 2 * static_cast<int>(std::ceil(value
 
 std::int64_t modulo(std::int64_t value, int period) { return (value % period + period) % period; }
 
+/// Whether `first` and then `second` do to a pair what `both` does, or if `any_sign` its negative.
+bool composes_to(symbol_transform first,
+                 symbol_transform second,
+                 symbol_transform both,
+                 bool any_sign)
+{
+    std::array<int, 2> twice{ 1, 2 };
+    std::array<int, 2> once = twice;
+    first.apply(twice.data(), 2);
+    second.apply(twice.data(), 2);
+    both.apply(once.data(), 2);
+    return once == twice || (any_sign && once == std::array{ -twice[0], -twice[1] });
+}
+
 /// The signs depend on the position alone.
 void scramble_signs(std::int8_t* symbols, std::size_t count, std::int64_t position)
 {
@@ -47,46 +62,49 @@ void scramble_signs(std::int8_t* symbols, std::size_t count, std::int64_t positi
 
 } // namespace
 
-alignment_trials::alignment_trials(const scheme& scheme, bool qpsk, int threads)
+alignment_trials::alignment_trials(const scheme& scheme,
+                                   const std::vector<symbol_transform>& ambiguities,
+                                   int threads,
+                                   int reading)
     : d_decoder(scheme, { threads, default_max_delay * scheme.code().inputs() }),
       d_reencoder(scheme),
-      d_qpsk(qpsk),
+      d_acts_on_pairs(acts_on_pairs(ambiguities)),
       d_period(shortest_period(scheme)),
       d_margin(round_up_to_even((d_decoder.grid().depth() / 3.0) * scheme.code().inputs() /
                                 scheme.rate()))
 {
+    if (scheme.termination() != termination::stream) {
+        throw std::invalid_argument("auto_sync needs termination stream, not " +
+                                    std::string(to_string(scheme.termination())));
+    }
     if (scheme.rate() >= 1) {
         throw std::invalid_argument("auto_sync needs redundancy, and this puncturing leaves none");
     }
-    list_alignments();
+    list_alignments(ambiguities);
     // A trial starts on a step, so up to n symbols early, and a pattern sends unevenly.
     const int outputs = scheme.code().outputs();
     d_round_steps = steps_covering(round_symbols + 2 * d_margin + outputs);
     d_reach = round_up_to_even(d_margin + splice_range + d_period + 3 * outputs);
     measure_noise();
-    find_lookalikes();
+    choose_reading(reading);
 }
 
-void alignment_trials::list_alignments()
+void alignment_trials::list_alignments(const std::vector<symbol_transform>& transforms)
 {
-    const int transforms = d_qpsk ? 8 : 2;
-    if (static_cast<std::size_t>(d_period) * transforms > max_alignments) {
+    if (d_period * transforms.size() > max_alignments) {
         throw std::invalid_argument("auto_sync takes a pattern that repeats within " +
-                                    std::to_string(max_alignments / transforms) +
+                                    std::to_string(max_alignments / transforms.size()) +
                                     " symbols; this one needs " + std::to_string(d_period));
     }
-    for (int index = 0; index < transforms; ++index) {
-        const symbol_transform transform{ d_qpsk && (index & 2) != 0, d_qpsk && (index & 1) != 0,
-                                          index >= transforms / 2 };
+    for (const symbol_transform transform : transforms) {
         for (int offset = 0; offset < d_period; ++offset) {
             d_alignments.push_back({ offset, transform });
         }
     }
 }
 
-/// Tries the alignments on a clean signal. The inverted ones, the second half, are dropped if
-/// the code cannot tell them from the first.
-void alignment_trials::find_lookalikes()
+/// The alignments under which a clean signal fits, if it starts at input position `offset`.
+std::vector<alignment> alignment_trials::perfect_fits(int offset)
 {
     const scheme& scheme = d_decoder.scheme();
     std::minstd_rand random;
@@ -94,17 +112,64 @@ void alignment_trials::find_lookalikes()
     std::vector<std::uint8_t> bits(steps_covering(first + round_symbols + d_reach) *
                                    scheme.code().inputs());
     std::generate(bits.begin(), bits.end(), [&] { return (random() >> 15) & 1U; });
-    std::vector<std::uint8_t> sent(scheme.frame_symbols(bits.size()));
-    encode_frame(scheme, bits.data(), bits.size(), sent.data());
+    std::vector<std::uint8_t> sent(offset + scheme.frame_symbols(bits.size()));
+    encode_frame(scheme, bits.data(), bits.size(), &sent[offset]);
 
     symbol_history signal;
     signal.append({ sent.data(), sent.size(), symbol_format::hard });
-    std::vector<path_fit> fits = run(signal, first, 1).front().fits;
-    d_hides_polarity = fits[d_alignments.size() / 2].cost == 0;
+    const std::vector<path_fit> fits = run(signal, first, 1).front().fits;
+    std::vector<alignment> perfect;
+    for (std::size_t index = 0; index < d_alignments.size(); ++index) {
+        if (fits[index].cost == 0) {
+            perfect.push_back(d_alignments[index]);
+        }
+    }
+    return perfect;
+}
+
+/// Drops the inverted alignments if the code cannot tell them from the others, and then all
+/// that belong to another reading. Of a set of twins, the first is in the first reading.
+void alignment_trials::choose_reading(int reading)
+{
+    // How the pattern lies on the pairs of I and Q matters, so both ways are tried.
+    const std::array<std::vector<alignment>, 2> twins{ perfect_fits(0), perfect_fits(1) };
+    d_hides_polarity = std::any_of(twins[0].begin(), twins[0].end(), [](const alignment& twin) {
+        return twin.offset == 0 && twin.transform == symbol_transform{ false, false, true };
+    });
     d_alignments.resize(d_alignments.size() / (d_hides_polarity ? 2 : 1));
-    fits.resize(d_alignments.size());
-    d_lookalikes = std::max<int>(
-        1, std::count_if(fits.begin(), fits.end(), [](const path_fit& f) { return f.cost == 0; }));
+
+    std::vector<alignment> chosen;
+    for (auto own = d_alignments.begin(); own != d_alignments.end(); ++own) {
+        const std::vector<alignment>& listed = twins[own->offset % 2];
+        const auto is_twin = [&](const alignment& other) {
+            return std::any_of(listed.begin(), listed.end(), [&](const alignment& twin) {
+                return (twin.offset + own->offset / 2 * 2) % d_period == other.offset &&
+                       composes_to(own->transform, twin.transform, other.transform,
+                                   d_hides_polarity);
+            });
+        };
+        const auto earlier = static_cast<int>(std::count_if(d_alignments.begin(), own, is_twin));
+        d_readings = std::max(d_readings, earlier + 1);
+        if (earlier == reading) {
+            chosen.push_back(*own);
+        }
+    }
+    if (chosen.empty()) {
+        throw std::invalid_argument("these symbols have " + std::to_string(d_readings) +
+                                    " reading(s) under this code, so there is no reading " +
+                                    std::to_string(reading + 1));
+    }
+    d_alignments = std::move(chosen);
+}
+
+std::size_t alignment_trials::alignment_of(const splice& from) const
+{
+    const auto matches = [&](const alignment& tried) {
+        return tried.offset == modulo(from.shift, d_period) &&
+               composes_to(from.transform, {}, tried.transform, d_hides_polarity);
+    };
+    return std::find_if(d_alignments.begin(), d_alignments.end() - 1, matches) -
+           d_alignments.begin();
 }
 
 void alignment_trials::measure_noise()
@@ -186,7 +251,7 @@ void alignment_trials::decode(const std::vector<trial>& trials, int steps, const
 }
 
 std::vector<round_costs>
-alignment_trials::run(const symbol_history& input, std::int64_t first, int rounds)
+alignment_trials::run(const symbol_history& input, std::int64_t first, int rounds, int stride)
 {
     const std::size_t span = round_symbols + 2 * d_reach;
     const std::size_t columns = d_alignments.size() + 1;
@@ -195,14 +260,17 @@ alignment_trials::run(const symbol_history& input, std::int64_t first, int round
     std::vector<std::vector<std::int8_t>> copies; // one for each round and transform
     std::vector<trial> trials;
     std::vector<int> margins;
-    for (int round = 0; round < rounds; ++round, first += round_symbols) {
+    std::vector<std::int64_t> beyond_end; // symbols of each round
+    for (int round = 0; round < rounds; ++round, first += stride) {
         input.read(first - d_reach, span, received.data());
         level_symbols(received.data(), span, levelled);
+        beyond_end.push_back(
+            std::clamp<std::int64_t>(first + round_symbols - input.end(), 0, round_symbols));
         for (std::size_t column = 0; column < columns; ++column) {
             const alignment& tried = d_alignments[column % d_alignments.size()];
             if (column + 1 == columns) {
                 scramble_signs(copies.emplace_back(levelled).data(), span, first);
-            } else if (tried.offset == 0) {
+            } else if (column == 0 || !(tried.transform == d_alignments[column - 1].transform)) {
                 tried.transform.apply(copies.emplace_back(levelled).data(), span);
             }
             const std::int64_t phase = modulo(first - d_margin - tried.offset, d_period);
@@ -217,8 +285,9 @@ alignment_trials::run(const symbol_history& input, std::int64_t first, int round
         round_costs& round = costs[index / columns];
         const std::int8_t* symbols = trials[index].symbols + margins[index];
         sent += margins[index];
-        round.fits.push_back(path_fit::of(symbols, sent, round_symbols));
-        for (int cell = 0; cell < round_symbols; cell += cell_symbols) {
+        round.fits.push_back(
+            path_fit::of(symbols, sent, round_symbols - beyond_end[index / columns]));
+        for (int cell = 0; stride == round_symbols && cell < round_symbols; cell += cell_symbols) {
             round.cells.push_back(contradiction_cost(symbols + cell, sent + cell, cell_symbols));
         }
     });
@@ -251,7 +320,7 @@ splice alignment_trials::best_splice(const symbol_history& input,
     symbol_transform transform = next.transform;
     transform.inverted = d_hides_polarity ? before.transform.inverted : transform.inverted;
     const std::int64_t surplus = modulo(next.offset - before.shift, d_period);
-    for (int polarity = 0; polarity < (d_qpsk && d_hides_polarity ? 2 : 1); ++polarity) {
+    for (int polarity = 0; polarity < (d_acts_on_pairs && d_hides_polarity ? 2 : 1); ++polarity) {
         for (std::int64_t at = std::max(position - splice_range, std::min(earliest, position));
              at <= position + splice_range; ++at) {
             candidates.push_back({ at, before.shift + surplus, transform });

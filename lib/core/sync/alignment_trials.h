@@ -21,7 +21,7 @@ struct alignment {
 
 /// What one round costs under each alignment, and last under the decoy.
 struct round_costs {
-    std::vector<int> cells; ///< [alignment][cell]
+    std::vector<int> cells; ///< [alignment][cell]; only for rounds that follow each other
     std::vector<path_fit> fits;
 };
 
@@ -40,12 +40,21 @@ struct noise_costs {
 class alignment_trials
 {
 public:
-    /// Throws std::invalid_argument if there is no redundancy, or too many alignments.
-    alignment_trials(const scheme& scheme, bool qpsk, int threads);
+    /// Tries the alignments of one reading, counted from 0. Throws std::invalid_argument if there
+    /// is no redundancy, if there are too many alignments, or if there is no such reading.
+    alignment_trials(const scheme& scheme,
+                     const std::vector<symbol_transform>& ambiguities,
+                     int threads,
+                     int reading = 0);
 
+    const scheme& code() const { return d_decoder.scheme(); }
     const std::vector<alignment>& alignments() const { return d_alignments; }
-    /// Alignments that fit any signal equally, each counting itself: 1 for all usual codes.
-    int lookalikes() const { return d_lookalikes; }
+    /// The alignment that a splice stands for.
+    std::size_t alignment_of(const splice& from) const;
+    /// Some punctured codes fit a signal under two alignments, such as QPSK before and after a
+    /// quarter turn, and give other bits under each. Only a marker can tell which is right. So
+    /// such twins go to different *readings*, each of which is searched by itself.
+    int readings() const { return d_readings; }
     /// In sent symbols.
     int period() const { return d_period; }
     const noise_costs& noise() const { return d_noise; }
@@ -54,8 +63,9 @@ public:
 
     /// Rounds to try at a time, so that they fill the kernel's lanes.
     int batch() const;
-    /// Tries consecutive rounds, the first at an even position.
-    std::vector<round_costs> run(const symbol_history& input, std::int64_t first, int rounds);
+    /// Tries rounds that start `stride` symbols apart, at even positions.
+    std::vector<round_costs>
+    run(const symbol_history& input, std::int64_t first, int rounds, int stride = round_symbols);
 
     /// Joins `next` to `before` near `position` where one path through both fits best: that
     /// finds a slip to a few symbols, and tells a lost symbol from a surplus one.
@@ -73,8 +83,9 @@ private:
         std::uint64_t first_step;
     };
 
-    void list_alignments();
-    void find_lookalikes();
+    void list_alignments(const std::vector<symbol_transform>& transforms);
+    std::vector<alignment> perfect_fits(int offset);
+    void choose_reading(int reading);
     void measure_noise();
     int steps_covering(int symbols) const;
     std::uint64_t step_of(std::int64_t symbol) const;
@@ -84,13 +95,13 @@ private:
 
     window_decoder d_decoder;
     reencoder d_reencoder;
-    bool d_qpsk;
+    bool d_acts_on_pairs;
     int d_period;
     int d_margin; ///< symbols in which a path settles
     int d_round_steps = 0;
     int d_reach = 0;
     std::vector<alignment> d_alignments;
-    int d_lookalikes = 1;
+    int d_readings = 1;
     bool d_hides_polarity = false;
     noise_costs d_noise;
 };

@@ -60,7 +60,7 @@ path_fit path_fit::of(const std::int8_t* symbols, const std::uint8_t* sent, std:
     // Sums of 16 bits let the compiler take twice as many symbols at a time.
     constexpr std::size_t run = 256;
     path_fit fit;
-    fit.symbols = static_cast<int>(count);
+    fit.symbols = static_cast<std::int64_t>(count);
     for (std::size_t first = 0; first < count; first += run) {
         std::int16_t erasures = 0;
         std::int16_t errors = 0;
@@ -83,6 +83,37 @@ path_fit path_fit::of(const std::int8_t* symbols, const std::uint8_t* sent, std:
     }
     return fit;
 }
+
+path_fit& path_fit::operator+=(const path_fit& other)
+{
+    for (auto sum : { &path_fit::symbols, &path_fit::erasures, &path_fit::errors, &path_fit::cost,
+                      &path_fit::magnitude, &path_fit::power }) {
+        this->*sum += other.*sum;
+    }
+    return *this;
+}
+
+double path_fit::misfit() const
+{
+    return magnitude == 0 ? 1 : static_cast<double>(cost) / static_cast<double>(magnitude);
+}
+
+double path_fit::signal_share() const
+{
+    return std::pow(correlation(), 2) / (static_cast<double>(symbols) * static_cast<double>(power));
+}
+
+bool path_fit::is_hard() const { return magnitude * magnitude == (symbols - erasures) * power; }
+
+double path_fit::cleanness() const
+{
+    constexpr double of_noise = 0.6366; // the squared mean magnitude of a unit Gaussian: 2 / pi
+    const double flatness =
+        std::pow(magnitude, 2) / std::max(1.0 * (symbols - erasures) * power, 1.0);
+    return std::max(0.0, (flatness - of_noise) / (1 - of_noise));
+}
+
+double least_saving(double cleanness) { return 0.1 + 0.3 * std::min(1.0, 2 * cleanness); }
 
 reencoder::reencoder(const scheme& scheme) : d_scheme(scheme), d_encoder(scheme.code())
 {
@@ -161,14 +192,11 @@ void link_meter::add(const path_fit& fit)
         return;
     }
     const double symbols = fit.symbols;
-    const double received = fit.symbols - fit.erasures;
-    const double magnitude = fit.magnitude;
-    const double correlation = magnitude - 2 * fit.cost;
     d_fits = std::min(d_fits + 1, averaged_fits);
     // A symbol that was rounded to zero is as likely wrong as right.
     d_error_rate += ((fit.errors + fit.erasures / 2.0) / symbols - d_error_rate) / d_fits;
-    d_signal_share += (correlation * correlation / (symbols * fit.power) - d_signal_share) / d_fits;
-    d_is_hard = magnitude * magnitude == received * fit.power;
+    d_signal_share += (fit.signal_share() - d_signal_share) / d_fits;
+    d_is_hard = fit.is_hard();
 }
 
 double link_meter::ebn0_db() const

@@ -9,7 +9,7 @@
 #include <vector>
 
 // How well decoded bits explain their symbols: the one measure behind locking, tracking, the
-// estimates of the link and the identification of a code.
+// judging of frames, the estimates of the link and the identification of a code.
 namespace gr::convcode {
 
 /// The typical size of a levelled symbol.
@@ -22,16 +22,33 @@ void level_symbols(const float* symbols, std::size_t count, std::vector<std::int
 /// The sum of the magnitudes of the symbols that contradict their code bits.
 int contradiction_cost(const std::int8_t* symbols, const std::uint8_t* sent, std::size_t count);
 
+/// Sums over levelled symbols, each taken against the code bit that the decoded path sends.
 struct path_fit {
-    int symbols = 0;
-    int erasures = 0;
-    int errors = 0;
-    int cost = 0;
-    int magnitude = 0; ///< summed, as is the power
-    int power = 0;
+    std::int64_t symbols = 0;
+    std::int64_t erasures = 0;
+    std::int64_t errors = 0;
+    std::int64_t cost = 0; ///< the magnitudes of the errors
+    std::int64_t magnitude = 0;
+    std::int64_t power = 0;
 
     static path_fit of(const std::int8_t* symbols, const std::uint8_t* sent, std::size_t count);
+    path_fit& operator+=(const path_fit& other);
+
+    std::int64_t correlation() const { return magnitude - 2 * cost; }
+    /// The share of the summed magnitude that contradicts the path; 1 in silence.
+    double misfit() const;
+    /// The share of the power that the path explains.
+    double signal_share() const;
+    /// Whether all symbols have one magnitude, as hard decisions do.
+    bool is_hard() const;
+    /// How strong the symbols look without any code: 0 for Gaussian noise, 1 for no noise.
+    double cleanness() const;
 };
+
+/// The Viterbi decoder finds a path near anything, and near a strong signal of the wrong code a
+/// little nearer than to noise. This is the share of the cost of noise that the right code saves
+/// at least, on symbols of a given cleanness().
+double least_saving(double cleanness);
 
 /// Encodes decoded bits again, from the middle of a stream.
 class reencoder

@@ -5,32 +5,45 @@
 
 namespace gr::convcode {
 
+std::vector<symbol_transform> phase_ambiguities(bool qpsk)
+{
+    std::vector<symbol_transform> transforms;
+    for (const bool inverted : { false, true }) {
+        for (int index = 0; index < (qpsk ? 4 : 1); ++index) {
+            transforms.push_back({ (index & 2) != 0, (index & 1) != 0, inverted });
+        }
+    }
+    return transforms;
+}
+
+bool acts_on_pairs(const std::vector<symbol_transform>& transforms)
+{
+    return std::any_of(transforms.begin(), transforms.end(),
+                       [](symbol_transform turn) { return turn.swapped || turn.conjugated; });
+}
+
 void symbol_history::keep_from(std::int64_t position)
 {
-    position = std::clamp(position, d_first, end());
+    position = std::min(position, end());
     if (position >= piece_start()) {
         d_piece = d_piece.subview(position - piece_start(), end() - position);
-        d_kept.clear();
-        d_first = position;
-    } else if (2 * (position - d_first) > piece_start() - d_first) { // seldom: it moves the rest
-        d_kept.erase(d_kept.begin(), d_kept.begin() + (position - d_first));
-        d_first = position;
+        d_kept.restart(position);
+    } else {
+        d_kept.forget_before(position);
     }
-    d_kept.resize(d_kept.size() + d_piece.size);
-    d_piece.copy_as_floats(d_kept.data() + d_kept.size() - d_piece.size);
+    d_piece.copy_as_floats(d_kept.extend(static_cast<std::int64_t>(d_piece.size)));
     d_piece = {};
 }
 
 void symbol_history::read(std::int64_t first, std::size_t count, float* symbols) const
 {
     const std::int64_t last = first + static_cast<std::int64_t>(count);
-    const std::int64_t kept_from = std::clamp(d_first, first, last);
+    const std::int64_t kept_from = std::clamp(d_kept.first(), first, last);
     const std::int64_t piece_from = std::clamp(piece_start(), first, last);
     const std::int64_t piece_to = std::clamp(end(), first, last);
     std::fill(symbols, symbols + (kept_from - first), 0.0F);
     if (kept_from < piece_from) {
-        std::copy_n(&d_kept[kept_from - d_first], piece_from - kept_from,
-                    symbols + (kept_from - first));
+        std::copy_n(d_kept.at(kept_from), piece_from - kept_from, symbols + (kept_from - first));
     }
     if (piece_from < piece_to) {
         d_piece.subview(piece_from - piece_start(), piece_to - piece_from)
@@ -68,8 +81,8 @@ std::optional<symbol_view> symbol_history::view(std::int64_t first, std::size_t 
     if (first >= piece_start() && last <= end()) {
         return d_piece.subview(first - piece_start(), count);
     }
-    if (first >= d_first && last <= piece_start()) {
-        return symbol_view{ d_kept.data() + (first - d_first), count };
+    if (first >= d_kept.first() && last <= piece_start()) {
+        return symbol_view{ d_kept.at(first), count };
     }
     return std::nullopt;
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/dsp/history.h"
+
 #include <gnuradio/convcode/symbols.h>
 
 #include <algorithm>
@@ -40,6 +42,12 @@ struct symbol_transform {
     }
 };
 
+/// The ways in which a receiver may have to turn its symbols: two for BPSK, eight for QPSK.
+/// The second half are the first, inverted.
+std::vector<symbol_transform> phase_ambiguities(bool qpsk);
+/// Whether any of them tells I from Q.
+bool acts_on_pairs(const std::vector<symbol_transform>& transforms);
+
 /// The recent input, by position: what was kept of earlier pieces, then the caller's own piece.
 class symbol_history
 {
@@ -57,10 +65,9 @@ public:
     std::optional<symbol_view> view(std::int64_t first, std::size_t count) const;
 
 private:
-    std::int64_t piece_start() const { return d_first + static_cast<std::int64_t>(d_kept.size()); }
+    std::int64_t piece_start() const { return d_kept.end(); }
 
-    std::int64_t d_first = 0;
-    std::vector<float> d_kept;
+    history<float> d_kept;
     symbol_view d_piece;
 };
 

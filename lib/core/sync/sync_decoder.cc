@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/sync_decoder.h"
 
-#include "core/sync/alignment_search.h"
+#include "core/sync/aligned_decoder.h"
 #include "core/sync/sync_writer.h"
 #include "core/sync/tracking_check.h"
 
-#include <stdexcept>
 #include <utility>
 
 namespace gr::convcode {
@@ -16,15 +15,6 @@ constexpr int clear_rounds_to_track = 16;
 /// A check is worth its time about this often, however short the windows are.
 constexpr std::uint64_t fewest_checked_steps = 256;
 constexpr double report_bits = 65536;
-
-scheme checked_stream(const scheme& scheme)
-{
-    if (scheme.termination() != termination::stream) {
-        throw std::invalid_argument("auto_sync needs termination stream, not " +
-                                    std::string(to_string(scheme.termination())));
-    }
-    return scheme;
-}
 
 /// While tracking, bits wait for the check of the next window, so windows get only a part of
 /// the delay. Where that would be too short, bits leave unchecked and a slip costs more of them.
@@ -48,25 +38,23 @@ public:
         : d_scheme(scheme),
           d_options(options),
           d_trials(std::move(trials)),
-          d_search(*d_trials),
           d_aligned(d_input),
-          d_decoder(scheme, window_options(scheme, options.viterbi), d_aligned),
+          d_sync(*d_trials, d_input, d_aligned, 0),
+          d_decoder(scheme, window_options(scheme, options.viterbi), d_aligned, d_bits),
           d_check(scheme, d_trials->noise()),
-          d_meter(scheme.rate()),
-          d_writer(scheme, d_aligned, options.keep_symbols),
+          d_writer(scheme, d_aligned),
           d_held_steps(std::min(d_decoder.window_steps(),
                                 options.viterbi.max_delay / scheme.code().inputs() -
                                     d_decoder.delay_steps())),
           d_report_symbols(static_cast<std::int64_t>(report_bits / scheme.rate()))
     {
-        d_search.restart(0);
     }
 
     std::unique_ptr<stream> successor() const
     {
         return std::make_unique<stream>(d_scheme, d_options, d_trials);
     }
-    int period() const { return d_trials->period(); }
+    const alignment_trials& trials() const { return *d_trials; }
     void mark(std::uint64_t position) { d_writer.mark(static_cast<std::int64_t>(position)); }
 
     void push(symbol_view symbols, sync_output& output)
@@ -92,53 +80,29 @@ public:
         if (d_is_tracking) {
             stop_tracking();
         }
-        while (d_search.end() < d_input.end()) {
-            const std::int64_t cells = (d_input.end() - d_search.end() - 1) / cell_symbols + 1;
-            d_search.add(d_trials->run(d_input, d_search.end(), 1).front(),
-                         static_cast<int>(std::min<std::int64_t>(cells, round_cells)), d_meter);
-        }
-        follow(d_search.decide(true, d_meter));
+        d_sync.finish();
+        report_events();
         if (!d_aligned.is_empty()) {
             const std::uint64_t steps = d_scheme.steps_in(d_aligned.symbol_at(d_input.end()));
             d_decoder.decode_rest(steps);
-            d_writer.write(d_decoder, steps, output);
+            d_writer.write(d_bits, steps, output);
         }
         d_writer.flush(output);
     }
 
-    sync_status status() const
-    {
-        sync_status now = with_estimates(d_decided);
-        now.locked = d_search.is_locked();
-        now.lock_seen = now.lock_seen || now.locked;
-        if (now.locked && !d_decided.locked) {
-            const alignment& found = d_trials->alignments()[d_search.best_alignment()];
-            describe(found.offset, found.transform, now);
-        }
-        return now;
-    }
+    sync_status status() const { return d_sync.status(); }
 
 private:
-    /// Tries a batch of rounds. False if the input holds no more.
+    /// Tries a round. False if the input holds no more.
     bool search(sync_output& output)
     {
-        const std::int64_t ready =
-            (d_input.end() - d_trials->reach() - d_search.end()) / round_symbols;
-        const int rounds = static_cast<int>(std::min<std::int64_t>(ready, d_trials->batch()));
-        if (rounds <= 0) {
+        if (!d_sync.step(d_input.end())) {
             return false;
         }
-        for (const round_costs& round : d_trials->run(d_input, d_search.end(), rounds)) {
-            d_search.add(round, round_cells, d_meter);
-            follow(d_search.decide(false, d_meter));
-            report_routinely(d_search.decided());
-            if (d_search.clear_rounds() >= clear_rounds_to_track && !d_options.keep_symbols) {
-                write_settled(1, output);
-                d_is_tracking = true;
-                return true;
-            }
-        }
-        write_settled(d_decoder.batch(), output);
+        report_events();
+        report_routinely(d_sync.search().decided());
+        d_is_tracking = d_sync.search().clear_rounds() >= clear_rounds_to_track;
+        write_settled(d_is_tracking ? 1 : d_decoder.batch(), output);
         return true;
     }
 
@@ -159,8 +123,8 @@ private:
         for (; good < end; ++good) {
             const std::uint64_t end_step = (good + 1) * steps;
             if (good % stride == 0 &&
-                !d_check.passes(d_aligned, d_decoder.bits_at(end_step), end_step,
-                                std::min(end_step, d_check.reach()), d_meter)) {
+                !d_check.passes(d_aligned, d_bits.at(bit_of(end_step)), end_step,
+                                std::min(end_step, d_check.reach()), d_sync.meter())) {
                 break;
             }
             report_routinely(position_of_step(end_step - d_held_steps));
@@ -175,77 +139,25 @@ private:
     void stop_tracking()
     {
         const std::uint64_t steps = d_decoder.window_steps();
-        d_decoder.take_back(d_writer.written() / steps);
+        d_bits.take_back(bit_of(d_writer.written() / steps * steps));
         const std::int64_t position =
-            std::max(d_search.decided(), position_of_step(d_writer.written()));
-        d_search.restart(position + position % 2);
+            std::max(d_sync.search().decided(), position_of_step(d_writer.written()));
+        d_sync.restart(position + position % 2);
         d_is_tracking = false;
     }
 
-    /// Splices the input as the search has decided.
-    void follow(const std::vector<sync_decision>& decisions)
+    void report_events()
     {
-        for (const sync_decision& decision : decisions) {
-            std::int64_t position = decision.position;
-            if (d_aligned.is_empty() || decision.alignment != d_alignment) {
-                d_aligned.add(splice_for(decision));
-                d_alignment = decision.alignment;
-                position = d_aligned.latest().position;
-                d_decided.realignments += decision.locked && d_decided.locked ? 1 : 0;
-            }
-            if (decision.locked) {
-                d_locked_shift = d_aligned.latest().shift;
-                describe(d_trials->alignments()[d_alignment].offset, d_aligned.latest().transform,
-                         d_decided);
-            }
-            if (std::exchange(d_decided.locked, decision.locked) || decision.locked) {
-                d_decided.lock_seen = true;
-                d_writer.report(position, with_estimates(d_decided));
-            }
+        for (const auto& [position, status] : d_sync.take_events()) {
+            d_writer.report(position, status);
         }
-    }
-
-    splice splice_for(const sync_decision& decision)
-    {
-        const alignment& next = d_trials->alignments()[decision.alignment];
-        const int period = d_trials->period();
-        if (d_aligned.is_empty()) {
-            return { 0, next.offset == 0 ? 0 : next.offset - period, next.transform };
-        }
-        const std::int64_t earliest = std::max(d_aligned.earliest_splice(), d_search.start());
-        if (decision.is_slip && decision.position >= earliest) {
-            return d_trials->best_splice(d_input, d_aligned.latest(), next, decision.position,
-                                         earliest);
-        }
-        // In a gap nothing shows how many symbols went by; a shift near the last one that a
-        // signal confirmed keeps the bits on the sender's clock through a fade.
-        const std::int64_t lowest = d_locked_shift - period / 2;
-        const std::int64_t shift = lowest + ((next.offset - lowest) % period + period) % period;
-        return { std::max(decision.position, earliest), shift, next.transform };
-    }
-
-    static void describe(int offset, symbol_transform transform, sync_status& status)
-    {
-        status.offset = offset;
-        status.swapped = transform.swapped;
-        status.conjugated = transform.conjugated;
-        status.inverted = transform.inverted;
-    }
-
-    sync_status with_estimates(sync_status status) const
-    {
-        if (!d_meter.is_empty()) {
-            status.symbol_error_rate = d_meter.symbol_error_rate();
-            status.ebn0_db = d_meter.ebn0_db();
-        }
-        return status;
     }
 
     void report_routinely(std::int64_t position)
     {
         if (position >= d_reported + d_report_symbols) {
             d_reported = position;
-            d_writer.report(position, with_estimates(d_decided));
+            d_writer.report(position, d_sync.decided_status());
         }
     }
 
@@ -255,8 +167,7 @@ private:
         if (d_aligned.is_empty()) {
             return;
         }
-        const std::int64_t settled = d_search.decided() - alignment_trials::splice_range;
-        const std::uint64_t end = d_decoder.windows_within(d_aligned.symbol_at(settled));
+        const std::uint64_t end = d_decoder.windows_within(d_aligned.symbol_at(d_sync.settled()));
         if (end >= d_decoder.decoded_windows() + fewest) {
             d_decoder.decode(end);
             write(end * d_decoder.window_steps(), output);
@@ -265,8 +176,8 @@ private:
 
     void write(std::uint64_t end_step, sync_output& output)
     {
-        d_writer.write(d_decoder, end_step, output);
-        d_decoder.forget_before(std::min(end_step, oldest_step()));
+        d_writer.write(d_bits, end_step, output);
+        d_bits.forget_before(bit_of(std::min(end_step, oldest_step())));
         d_aligned.forget_before(d_decoder.first_symbol_for(oldest_step()));
     }
 
@@ -276,6 +187,11 @@ private:
         const std::uint64_t steps = d_decoder.window_steps();
         const std::uint64_t end = (d_writer.written() / steps + 1) * steps;
         return end - std::min(end, std::max(steps, d_check.reach()));
+    }
+
+    std::int64_t bit_of(std::uint64_t step) const
+    {
+        return static_cast<std::int64_t>(step) * d_scheme.code().inputs();
     }
 
     std::int64_t position_of_step(std::uint64_t step) const
@@ -295,20 +211,17 @@ private:
     const sync_options d_options;
     const std::shared_ptr<alignment_trials> d_trials;
     symbol_history d_input;
-    alignment_search d_search;
     aligned_stream d_aligned;
+    node_sync d_sync;
+    history<std::uint8_t> d_bits;
     aligned_decoder d_decoder;
     tracking_check d_check;
-    link_meter d_meter;
     sync_writer d_writer;
     const std::uint64_t d_held_steps;
     const std::int64_t d_report_symbols;
 
     bool d_is_tracking = false;
-    std::size_t d_alignment = 0;
-    std::int64_t d_locked_shift = 0;
     std::int64_t d_reported = 0;
-    sync_status d_decided; ///< where the decisions have got to
 };
 
 sync_decoder::sync_decoder(const scheme& scheme, sync_options options)
@@ -316,7 +229,7 @@ sync_decoder::sync_decoder(const scheme& scheme, sync_options options)
           scheme,
           options,
           std::make_shared<alignment_trials>(
-              checked_stream(scheme), options.qpsk, options.viterbi.threads)))
+              scheme, phase_ambiguities(options.qpsk), options.viterbi.threads, options.reading)))
 {
 }
 
@@ -334,10 +247,14 @@ void sync_decoder::finish(sync_output& output)
 {
     d_stream->finish(output);
     d_status = d_stream->status();
-    d_stream = d_stream->successor();
+    restart();
 }
 
-int sync_decoder::period() const { return d_stream->period(); }
+void sync_decoder::restart() { d_stream = d_stream->successor(); }
+
+int sync_decoder::period() const { return d_stream->trials().period(); }
+
+int sync_decoder::readings() const { return d_stream->trials().readings(); }
 
 void sync_decoder::mark(std::uint64_t position) { d_stream->mark(position); }
 

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/sync/node_sync.h"
+
 #include <gnuradio/convcode/viterbi.h>
 
 #include <cstdint>
-#include <limits>
 #include <memory>
 #include <vector>
 
@@ -13,26 +14,10 @@ namespace gr::convcode {
 struct sync_options {
     /// The symbols are I and Q in turn, perhaps rotated or swapped.
     bool qpsk = false;
-    /// For a deframer: give each step's symbols, position and lock, and never stop searching.
-    bool keep_symbols = false;
     /// max_delay holds while the decoder is tracking.
     viterbi_options viterbi;
-};
-
-struct sync_status {
-    bool locked = false;
-    bool lock_seen = false;
-    /// Changes of alignment while locked: slips and phase jumps.
-    std::uint64_t realignments = 0;
-    /// Input symbols before the first whole period of the pattern, were it always aligned so.
-    std::uint32_t offset = 0;
-    /// What was done to the input, in this order: I and Q swapped, Q negated, all negated.
-    bool swapped = false;
-    bool conjugated = false;
-    bool inverted = false;
-    /// Both are running means, which keep their last values while there is no lock.
-    double symbol_error_rate = std::numeric_limits<double>::quiet_NaN();
-    double ebn0_db = std::numeric_limits<double>::quiet_NaN();
+    /// See alignment_trials::readings().
+    int reading = 0;
 };
 
 /// A lock, a loss of lock, a realignment while locked, or a routine report.
@@ -48,26 +33,17 @@ struct sync_output {
     std::vector<sync_event> events;
     std::vector<std::uint64_t> marked_steps; ///< one for each call of mark(), in order
 
-    // Only with keep_symbols:
-    std::vector<float> symbols;           ///< n a step: aligned, depunctured and finite
-    std::vector<std::uint64_t> positions; ///< each step's first input symbol
-    std::vector<std::uint8_t> locked;     ///< a flag a step
-
     void clear()
     {
         bits.clear();
         events.clear();
         marked_steps.clear();
-        symbols.clear();
-        positions.clear();
-        locked.clear();
     }
 };
 
 /// Decodes a stream that starts anywhere, slips, fades and comes back.
 ///
-/// *Searching*, it decodes under every alignment (alignment_search.h) and splices the input
-/// into one continuous stream (aligned_stream.h), which is then decoded like any other.
+/// *Searching*, it runs node_sync, and decodes the spliced stream like any other.
 /// After a long clear stretch it changes to *tracking*: it only re-encodes a few bits of each
 /// window, and searches again from the window before if they do not fit their symbols.
 /// Every decision falls at a fixed place, so the output does not depend on how the input is cut.
@@ -83,12 +59,16 @@ public:
     void push(symbol_view symbols, sync_output& output);
     /// Appends the rest. The next symbol begins a new stream.
     void finish(sync_output& output);
+    /// Drops what is held. The next symbol begins a new stream.
+    void restart();
     /// Asks for the step in which input symbol `position` ends up. Call it before that symbol
     /// is pushed, and in rising order.
     void mark(std::uint64_t position);
 
     /// Sent symbols after which steps and the pattern both repeat: offsets are below it.
     int period() const;
+    /// See alignment_trials::readings().
+    int readings() const;
     /// As of the latest symbols, which are ahead of the output. finish() leaves it standing.
     const sync_status& status() const { return d_status; }
 

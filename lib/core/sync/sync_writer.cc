@@ -1,18 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/sync_writer.h"
 
-#include <cmath>
-
 namespace gr::convcode {
-namespace {
 
-/// Beyond any real symbol, yet sums of many stay finite.
-constexpr float largest_symbol = 1e30F;
-
-} // namespace
-
-sync_writer::sync_writer(const scheme& scheme, const aligned_stream& stream, bool keep_symbols)
-    : d_scheme(scheme), d_stream(stream), d_keeps_symbols(keep_symbols)
+sync_writer::sync_writer(const scheme& scheme, const aligned_stream& stream)
+    : d_scheme(scheme), d_stream(stream)
 {
 }
 
@@ -27,7 +19,9 @@ std::uint64_t sync_writer::step_at(std::int64_t position) const
     return std::max(code_bit / d_scheme.code().outputs(), d_written);
 }
 
-void sync_writer::write(const aligned_decoder& decoder, std::uint64_t end_step, sync_output& output)
+void sync_writer::write(const history<std::uint8_t>& bits,
+                        std::uint64_t end_step,
+                        sync_output& output)
 {
     if (!d_first_step) {
         const std::int64_t missing = d_stream.symbol_at(0);
@@ -38,19 +32,15 @@ void sync_writer::write(const aligned_decoder& decoder, std::uint64_t end_step, 
     if (end_step <= d_written) {
         return;
     }
-    output.bits.insert(output.bits.end(), decoder.bits_at(d_written), decoder.bits_at(end_step));
-    if (d_keeps_symbols) {
-        write_symbols(end_step, output);
-    }
+    const int step_bits = d_scheme.code().inputs();
+    output.bits.insert(output.bits.end(), bits.at(d_written * step_bits),
+                       bits.at(end_step * step_bits));
     for (; !d_marks.empty() && step_at(d_marks.front()) < end_step; d_marks.pop_front()) {
         output.marked_steps.push_back(step_at(d_marks.front()) - *d_first_step);
     }
     while (d_written < end_step) {
         const std::uint64_t next =
             d_events.empty() ? end_step : std::min(end_step, step_at(d_events.front().first));
-        if (d_keeps_symbols) {
-            output.locked.insert(output.locked.end(), next - d_written, d_is_locked ? 1 : 0);
-        }
         d_written = next;
         if (next < end_step) {
             write_event(next, output);
@@ -64,27 +54,7 @@ void sync_writer::write_event(std::uint64_t step, sync_output& output)
         d_stream.position_of(static_cast<std::int64_t>(d_scheme.symbols_in(step)));
     output.events.push_back(
         { step - *d_first_step, static_cast<std::uint64_t>(position), d_events.front().second });
-    d_is_locked = d_events.front().second.locked;
     d_events.pop_front();
-}
-
-void sync_writer::write_symbols(std::uint64_t end_step, sync_output& output) const
-{
-    const std::uint64_t first = d_scheme.symbols_in(d_written);
-    std::vector<float> sent(d_scheme.symbols_in(end_step) - first);
-    d_stream.read(static_cast<std::int64_t>(first), sent.size(), sent.data());
-    for (float& symbol : sent) {
-        symbol = std::isnan(symbol) ? 0 : std::clamp(symbol, -largest_symbol, largest_symbol);
-    }
-    const std::size_t outputs = d_scheme.code().outputs();
-    const std::size_t count = (end_step - d_written) * outputs;
-    output.symbols.resize(output.symbols.size() + count);
-    d_scheme.pattern().depuncture(sent.data(), count, d_written * outputs,
-                                  &output.symbols[output.symbols.size() - count]);
-    for (std::uint64_t step = d_written; step < end_step; ++step) {
-        output.positions.push_back(
-            d_stream.position_of(static_cast<std::int64_t>(d_scheme.symbols_in(step))));
-    }
 }
 
 void sync_writer::flush(sync_output& output)

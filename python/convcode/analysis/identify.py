@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from ..arrays import as_soft
 from ..code import Code
-from .identify_candidates import candidate_stages, family, presets
+from .identify_candidates import Candidate, candidate_stages, family, presets, qpsk_rivals
 from .identify_evidence import Evidence, cleanness, weigh
 
 FEWEST_SYMBOLS = 256
@@ -41,6 +41,7 @@ class Identification:
         symbol_error_rate: of the channel.
         ebn0_db: estimated.
         ambiguities: sentences on what no receiver can tell from these symbols.
+        qpsk: the code fits only once the symbols are taken as I and Q in turn, and turned.
     """
 
     code: Code
@@ -52,13 +53,15 @@ class Identification:
     symbol_error_rate: float
     ebn0_db: float
     ambiguities: tuple[str, ...]
+    qpsk: bool = False
 
 
 def identify(soft: ArrayLike, *, format: str | None = None) -> Identification | None:
     """Find the code of a stream, or return None if it shows none.
 
     It tries every Viterbi preset and standard pattern, their outputs also reordered and
-    inverted, and finds the generators of any unpunctured rate-1/2 code up to K=10.
+    inverted, and finds the generators of any unpunctured rate-1/2 code up to K=10. The symbols
+    may be those of QPSK in any rotation: complex, or I and Q in turn.
 
     Args:
         soft: symbols, as ``decode`` takes them. They may start anywhere, and slip.
@@ -70,6 +73,8 @@ def identify(soft: ArrayLike, *, format: str | None = None) -> Identification | 
     >>> found.code, found.puncture, found.offset
     (Code('133,171'), 'wifi-3/4', 3)
     """
+    if not isinstance(soft, bytes) and np.iscomplexobj(soft):
+        soft = np.ascontiguousarray(soft, np.complex64).view(np.float32)
     symbols = as_soft(soft, format)
     if symbols.ndim != 1:
         raise ValueError("identify takes one stream of symbols, not a 2-D batch")
@@ -79,14 +84,19 @@ def identify(soft: ArrayLike, *, format: str | None = None) -> Identification | 
     excerpt = _finite(symbols[positions])
     fitting: list[Evidence] = []
     for stage in candidate_stages(excerpt):
-        fitting += filter(None, (weigh(code, pattern, excerpt) for code, pattern in stage))
-        fitting.sort(key=lambda evidence: -evidence.margin)
+        fitting += filter(None, (weigh(candidate, excerpt) for candidate in stage))
+        fitting.sort(key=_preference)
         if fitting and fitting[0].is_conclusive():
             break
     for evidence in fitting:
         if lock := _first_lock(evidence, symbols, positions[evidence.stretch]):
-            return _describe(evidence, *lock)
+            return _describe(evidence, excerpt[evidence.stretch], *lock)
     return None
+
+
+def _preference(evidence: Evidence) -> float:
+    """Of fits that are about equal, the one that needs no turn, and then no inversion, is first."""
+    return -evidence.margin * (1 - 0.1 * evidence.qpsk * (1 + 3 * any(evidence.code.inverted)))
 
 
 def _finite(symbols: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -111,17 +121,19 @@ def _first_lock(
     """Decodes up to the stretch; gives the offset, the status at the first lock, and the last."""
     scheme = _native.Scheme(evidence.code, evidence.puncture, "stream")
     first = max(0, int(stretch[0]) - _LOOK_BACK)
-    decoder = _native.SyncDecoder(scheme)
+    decoder = _native.SyncDecoder(scheme, qpsk=evidence.qpsk)
     decoder.push(symbols[first : min(stretch[-1] + 1, stretch[0] + _LOOK_BACK)], "f32")
     decoder.finish()
     locks = [status for _, _, status in decoder.take_events() if status.locked]
     return ((first + locks[0].offset) % decoder.period, locks[0], decoder.status) if locks else None
 
 
-def _describe(evidence: Evidence, offset: int, first: Any, last: Any) -> Identification:
+def _describe(
+    evidence: Evidence, stretch: NDArray[np.float32], offset: int, first: Any, last: Any
+) -> Identification:
     code = evidence.code
     names = [name for name, listed in presets().items() if family(listed) == family(code)]
-    if first.inverted:
+    if first.inverted and not evidence.qpsk:
         code = _with_inversion(code, [not flag for flag in code.inverted])
     return Identification(
         code=code,
@@ -132,8 +144,32 @@ def _describe(evidence: Evidence, offset: int, first: Any, last: Any) -> Identif
         margin=evidence.margin,
         symbol_error_rate=last.symbol_error_rate,
         ebn0_db=last.ebn0_db,
-        ambiguities=_ambiguities(code, evidence.puncture, names[1:]),
+        ambiguities=_ambiguities(code, evidence.puncture, names[1:])
+        + _qpsk_ambiguities(evidence, stretch),
+        qpsk=evidence.qpsk,
     )
+
+
+def _qpsk_ambiguities(evidence: Evidence, stretch: NDArray[np.float32]) -> tuple[str, ...]:
+    """What else the symbols may be, if they are I and Q."""
+    own = Candidate(evidence.code, evidence.puncture, True)
+    rivals = qpsk_rivals(own)
+    condition = "As QPSK," if evidence.qpsk else "If these are the I and Q of QPSK,"
+    notes = []
+    weighed = ((name, rival, weigh(rival, stretch[:_BLOCK])) for name, rival in rivals)
+    if equals := [
+        name
+        for name, rival, fit in weighed
+        if fit and rival != own and fit.saving > evidence.saving / 2
+    ]:
+        notes.append(f"{condition} turned or mirrored they fit {', '.join(equals)} as well.")
+    scheme = _native.Scheme(evidence.code, evidence.puncture, "stream")
+    if rivals and (readings := _native.readings(scheme, True)) > 1:
+        notes.append(
+            f"{condition} they have {readings} readings under this code, with other bits in each. "
+            "Only a marker shows which was sent; 'convcode decode --qpsk --reading' chooses."
+        )
+    return tuple(notes)
 
 
 def _with_inversion(code: Code, inverted: list[bool]) -> Code:

@@ -6,6 +6,7 @@ from __future__ import annotations
 import functools
 import itertools
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,12 @@ from numpy.typing import NDArray
 from .. import _native
 from ..code import Code
 
-Candidate = tuple[Code, str | None]
+
+class Candidate(NamedTuple):
+    code: Code
+    puncture: str | None = None
+    qpsk: bool = False  # the symbols are I and Q in turn, perhaps turned or mirrored
+
 
 # The transform has 4^K bins.
 LONGEST_UNLISTED = 10
@@ -56,12 +62,14 @@ def candidate_stages(symbols: NDArray[np.float32]) -> Iterator[list[Candidate]]:
     matrices = [name for name in patterns if name not in masks]
     variants = [variant for code in listed for variant in _variants(code)]
 
-    def stages() -> Iterator[list[Candidate]]:
+    def stages() -> Iterator[list[Any]]:
         yield [
             *itertools.product(listed + unlisted_codes(symbols), [None]),
             *itertools.product(halves, matrices),
             *itertools.product([Code("m17")], masks),
         ]
+        # A turn of QPSK only reorders and inverts the outputs of a code that is not punctured.
+        yield [(code, name, True) for code in halves for name in matrices if code.memory == 6]
         yield [(code, None) for code in variants]
         yield list(itertools.product((code for code in variants if code.outputs == 2), matrices))
         yield list(itertools.product(short, masks))
@@ -69,12 +77,28 @@ def candidate_stages(symbols: NDArray[np.float32]) -> Iterator[list[Candidate]]:
     seen = set()
     for stage in stages():
         fresh = []
-        for code, pattern in stage:
-            if (key := (family(code), pattern)) not in seen:
+        for candidate in itertools.starmap(Candidate, stage):
+            code, pattern, qpsk = candidate
+            if (key := (family(code), pattern, qpsk)) not in seen:
                 seen.add(key)
                 if not _native.is_catastrophic(code, pattern):
-                    fresh.append((code, pattern))
+                    fresh.append(candidate)
         yield fresh
+
+
+def qpsk_rivals(found: Candidate) -> list[tuple[str, Candidate]]:
+    """The listed codes and patterns, with their names, that a turn of QPSK might make of this."""
+    code, pattern, _ = found
+    if code.outputs != 2:
+        return []
+    patterns = [name for name, *_ in _native.puncture_presets() if name[-3:] == str(pattern)[-3:]]
+    return [
+        (name if other is None else f"{name} with {other}", Candidate(listed, other, True))
+        for name, listed in presets().items()
+        if sorted(listed.generators) == sorted(code.generators) and listed.feedback is None
+        for other in (patterns if pattern else [None])
+        if not _native.is_catastrophic(listed, other)
+    ]
 
 
 def _variants(code: Code) -> Iterator[Code]:

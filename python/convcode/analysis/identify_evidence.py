@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .. import _native
 from ..code import Code
 from ..coding import decode, encode
+from .identify_candidates import Candidate
 
 # As for the decoder's lock: noise never gets this far ahead, in standard deviations.
 _SURE_MARGIN = 5.5
@@ -32,6 +33,7 @@ class Evidence:
 
     code: Code
     puncture: str | None
+    qpsk: bool
     stretch: slice
     margin: float  # over the next best alignment, in standard deviations of chance
     saving: float  # the share of that alignment's cost that the best one saves
@@ -41,10 +43,10 @@ class Evidence:
         return self.saving > 0.45 and self.margin > 4 * _SURE_MARGIN
 
 
-def weigh(code: Code, puncture: str | None, symbols: NDArray[np.float32]) -> Evidence | None:
+def weigh(candidate: Candidate, symbols: NDArray[np.float32]) -> Evidence | None:
     """The evidence for a candidate, or None if chance or patterns in uncoded data explain it."""
-    scheme = _native.Scheme(code, puncture, "stream")
-    costs, period, lookalikes, chance = _native.alignment_costs(scheme, symbols)
+    scheme = _native.Scheme(candidate.code, candidate.puncture, "stream")
+    costs, alignments, period, chance = _native.alignment_costs(scheme, symbols, candidate.qpsk)
     totals = np.cumsum(np.pad(costs, ((1, 0), (0, 0))), axis=0, dtype=np.int64)
 
     best: Evidence | None = None
@@ -52,18 +54,33 @@ def weigh(code: Code, puncture: str | None, symbols: NDArray[np.float32]) -> Evi
     for span in sorted({min(span, len(costs)) for span in _SPANS}):
         sums = totals[span:] - totals[:-span]
         own = sums[:, :-1].min(axis=1)
-        rival = np.partition(sums, lookalikes, axis=1)[:, lookalikes]
+        rival = np.partition(sums, 1, axis=1)[:, 1]
         margins = (rival - own) / (chance * np.sqrt(span))
         first = int(margins.argmax())
         if margins[first] > (best.margin if best else _SURE_MARGIN):
             stretch = slice(first * _native.round_symbols, (first + span) * _native.round_symbols)
             saving = float(1 - own[first] / rival[first])
             column = int(sums[first, :-1].argmin())
-            best = Evidence(code, puncture, stretch, float(margins[first]), saving)
-    if best is None or best.saving < _least_saving(symbols[best.stretch]):
+            best = Evidence(*candidate, stretch, float(margins[first]), saving)
+    if best is None:
         return None
-    aligned = symbols[best.stretch][(column - best.stretch.start) % period :]
-    return best if _explains(best, aligned if column < period else -aligned) else None
+    seen = symbols[best.stretch]
+    if best.saving < _native.least_saving(float(cleanness(seen[seen != 0]))):
+        return None
+    offset, *turn = alignments[column]
+    return (
+        best
+        if _explains(best, _turned(seen, *turn)[(offset - best.stretch.start) % period :])
+        else None
+    )
+
+
+def _turned(
+    symbols: NDArray[np.float32], swapped: bool, conjugated: bool, inverted: bool
+) -> NDArray[np.float32]:
+    pairs = symbols[: symbols.size // 2 * 2].reshape(-1, 2)[:, :: -1 if swapped else 1]
+    signs = np.array([1, -1 if conjugated else 1], np.float32) * np.float32(-1 if inverted else 1)
+    return np.ravel(pairs * signs)
 
 
 def cleanness(symbols: NDArray[np.float32]) -> NDArray[np.float64]:
@@ -72,12 +89,6 @@ def cleanness(symbols: NDArray[np.float32]) -> NDArray[np.float64]:
     power = np.maximum(np.square(sizes).mean(axis=-1), np.finfo(np.float64).tiny)
     flatness = np.square(sizes.mean(axis=-1)) / power
     return np.asarray(np.clip((flatness - 2 / np.pi) / (1 - 2 / np.pi), 0, 1))
-
-
-def _least_saving(symbols: NDArray[np.float32]) -> float:
-    """Patterned data can favour an alignment beyond chance, but only slightly. Noise excuses a
-    slight fit; clean symbols do not."""
-    return 0.1 + 0.3 * min(1.0, 2 * float(cleanness(symbols[symbols != 0])))
 
 
 def _explains(evidence: Evidence, symbols: NDArray[np.float32]) -> bool:

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/frame.h>
 #include <gnuradio/convcode/scheme.h>
 #include <gnuradio/convcode/symbols.h>
 
@@ -33,6 +34,8 @@ puncture_pattern to_pattern(const py::handle& object);
 scheme to_scheme(const py::handle& code, const py::handle& puncture, std::string_view termination);
 /// The symbols of a contiguous array whose items are as wide as `format` says.
 symbol_view to_symbols(const py::array& symbols, std::string_view format);
+/// A tuple for each, with the fields of convcode.Frame.
+py::list to_list(const std::vector<received_frame>& frames);
 /// Hands a vector's memory to NumPy, without a copy.
 template <class T>
 array_of<T> to_array(std::vector<T>&& values)

@@ -64,12 +64,12 @@ private:
 };
 
 /// For identifying a code: the cost of each round (a row) under each alignment and the decoy,
-/// the period, how many alignments fit any signal alike, and a round's standard deviation in noise.
-py::tuple alignment_costs(const scheme& scheme, const array_of<float>& symbols)
+/// each alignment's offset and transform, the period, and a round's standard deviation in noise.
+py::tuple alignment_costs(const scheme& scheme, const array_of<float>& symbols, bool qpsk)
 {
     const symbol_view all{ symbols.data(), static_cast<std::size_t>(symbols.size()) };
     const std::size_t rounds = (all.size + round_symbols - 1) / round_symbols;
-    alignment_trials trials(scheme, false, 1);
+    alignment_trials trials(scheme, phase_ambiguities(qpsk), 1);
     array_of<int> costs({ rounds, trials.alignments().size() + 1 });
     int* next = costs.mutable_data();
     {
@@ -79,19 +79,28 @@ py::tuple alignment_costs(const scheme& scheme, const array_of<float>& symbols)
         for (std::size_t done = 0; done < rounds;) {
             const std::size_t count = std::min<std::size_t>(rounds - done, trials.batch());
             for (const round_costs& round : trials.run(input, done * round_symbols, count)) {
-                next = std::transform(round.fits.begin(), round.fits.end(), next,
-                                      [](const path_fit& fit) { return fit.cost; });
+                next =
+                    std::transform(round.fits.begin(), round.fits.end(), next,
+                                   [](const path_fit& fit) { return static_cast<int>(fit.cost); });
             }
             done += count;
         }
     }
-    return py::make_tuple(costs, trials.period(), trials.lookalikes(),
+    py::list alignments;
+    for (const auto& [offset, turn] : trials.alignments()) {
+        alignments.append(py::make_tuple(offset, turn.swapped, turn.conjugated, turn.inverted));
+    }
+    return py::make_tuple(costs, alignments, trials.period(),
                           trials.noise().widest_spread * std::sqrt(round_symbols));
 }
 
 void bind_sync(py::module_& module)
 {
     module.def("alignment_costs", &alignment_costs);
+    module.def("readings", [](const scheme& scheme, bool qpsk) {
+        return alignment_trials(scheme, phase_ambiguities(qpsk), 1).readings();
+    });
+    module.def("least_saving", &least_saving);
     module.attr("round_symbols") = round_symbols;
 
     py::class_<sync_status>(module, "SyncStatus")
@@ -99,16 +108,18 @@ void bind_sync(py::module_& module)
         .def_readonly("lock_seen", &sync_status::lock_seen)
         .def_readonly("realignments", &sync_status::realignments)
         .def_readonly("offset", &sync_status::offset)
+        .def_readonly("swapped", &sync_status::swapped)
+        .def_readonly("conjugated", &sync_status::conjugated)
         .def_readonly("inverted", &sync_status::inverted)
         .def_readonly("symbol_error_rate", &sync_status::symbol_error_rate)
         .def_readonly("ebn0_db", &sync_status::ebn0_db);
 
     py::class_<sync_stream>(module, "SyncDecoder")
-        .def(py::init([](const scheme& scheme, int threads, int max_delay, bool qpsk, bool keep) {
-                 return sync_stream(scheme, { qpsk, keep, { threads, max_delay } });
+        .def(py::init([](const scheme& scheme, int threads, int max_delay, bool qpsk, int reading) {
+                 return sync_stream(scheme, { qpsk, { threads, max_delay }, reading - 1 });
              }),
              py::arg("scheme"), py::arg("threads") = 1, py::arg("max_delay") = default_max_delay,
-             py::arg("qpsk") = false, py::arg("keep_symbols") = false)
+             py::arg("qpsk") = false, py::arg("reading") = 1)
         .def("push", &sync_stream::push)
         .def("finish", &sync_stream::finish)
         .def("take_events", &sync_stream::take_events)
@@ -131,6 +142,7 @@ Args:
     max_delay: the most bits held back; about 10 K suits a slow live link.
     threads: to share the work among. The bits do not depend on it.
     input_type: float, int8, or complex for QPSK (I, then Q).
+    reading: for auto_sync, where a punctured code fits QPSK in two ways: 1 or 2.
 )";
 
 void bind(py::module_& module)
@@ -140,17 +152,18 @@ void bind(py::module_& module)
         module, "viterbi_decoder", block_description)
         .def(py::init([](const py::object& code, const py::object& puncture, bool auto_sync,
                          std::string_view termination, std::optional<std::int64_t> frame_bits,
-                         int max_delay, int threads, std::string_view input) {
+                         int max_delay, int threads, std::string_view input, int reading) {
                  return viterbi_decoder::make(to_scheme(code, puncture, termination),
                                               { parse_input_type(input),
                                                 auto_sync,
                                                 frame_bits.value_or(0),
-                                                { threads, max_delay } });
+                                                { threads, max_delay },
+                                                reading });
              }),
              py::arg("code"), py::arg("puncture") = py::none(), py::arg("auto_sync") = false,
              py::arg("termination") = "stream", py::arg("frame_bits") = py::none(),
              py::arg("max_delay") = default_max_delay, py::arg("threads") = 1,
-             py::arg("input_type") = "float")
+             py::arg("input_type") = "float", py::arg("reading") = 1)
         .def("locked", &viterbi_decoder::locked, "With auto_sync: is the code found now?")
         .def("symbol_error_rate", &viterbi_decoder::symbol_error_rate,
              "With auto_sync: the channel's error rate. NaN until the first lock.")

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "binding.h"
-#include "blocks/framing/gr_fec_rs.h"
 #include "core/framing/deframer.h"
+#include "core/stages/scrambler.h"
 
 #include <gnuradio/convcode/ccsds_deframer.h>
 #include <gnuradio/convcode/ccsds_framer.h>
@@ -21,6 +21,43 @@ reed_solomon make_rs(bool dual_basis, int parity, int field, int first_root, int
     return rs;
 }
 
+/// The codec for a word of this size. Making one takes far longer than using it.
+const rs_code& codec_for(const reed_solomon& rs, std::size_t word_size)
+{
+    static std::optional<rs_code> codec; // the GIL guards both
+    static std::tuple<bool, int, int, int, int, std::size_t> made_for;
+    const auto wanted =
+        std::tuple(rs.dual_basis, rs.parity, rs.field, rs.first_root, rs.primitive, word_size);
+    if (word_size <= static_cast<std::size_t>(rs.parity) || word_size > galois_field::order) {
+        throw std::invalid_argument(
+            "a word has 1 to " + std::to_string(galois_field::order - rs.parity) +
+            " bytes of data, and then " + std::to_string(rs.parity) + " of parity");
+    }
+    if (std::exchange(made_for, wanted) != wanted) {
+        codec.emplace(rs, static_cast<int>(word_size) - rs.parity);
+    }
+    return *codec;
+}
+
+/// The symbols of one row of an array.
+class row_of_symbols final : public symbol_source
+{
+public:
+    row_of_symbols(const float* symbols, std::size_t outputs)
+        : d_symbols(symbols), d_outputs(outputs)
+    {
+    }
+
+    void read_symbols(std::int64_t first_step, std::size_t steps, float* symbols) const override
+    {
+        std::copy_n(d_symbols + first_step * d_outputs, steps * d_outputs, symbols);
+    }
+
+private:
+    const float* d_symbols;
+    std::size_t d_outputs;
+};
+
 frame_layout make_layout(int frame_size,
                          const std::optional<reed_solomon>& rs,
                          int interleave,
@@ -30,9 +67,9 @@ frame_layout make_layout(int frame_size,
                          bool crc,
                          bool marker_in_frame)
 {
-    return { { frame_size, rs, interleave, differential, byte_string(marker.begin(), marker.end()),
-               byte_string(scrambler.begin(), scrambler.end()), crc, marker_in_frame },
-             make_gr_fec_rs };
+    return frame_layout({ frame_size, rs, interleave, differential,
+                          byte_string(marker.begin(), marker.end()),
+                          byte_string(scrambler.begin(), scrambler.end()), crc, marker_in_frame });
 }
 
 array_of<std::uint8_t> encode_frames(const frame_layout& layout, const array_of<std::uint8_t>& data)
@@ -61,9 +98,11 @@ py::tuple decode_codeblocks(const frame_layout& layout,
     const auto frames = static_cast<std::size_t>(bits.shape(0));
     const auto steps = static_cast<std::size_t>(bits.shape(1));
     frame_decoder decoder(layout, options.inner, options.effort);
-    const bool is_soft = decoder.soft_code() != nullptr;
+    const std::size_t outputs = options.inner ? options.inner->code().outputs() : 0;
+    const std::size_t row_symbols =
+        options.inner ? steps / options.inner->code().inputs() * outputs : 0;
     if (steps < format.sent_bits() ||
-        (is_soft && symbols.size() != bits.size() * decoder.soft_code()->outputs())) {
+        static_cast<std::size_t>(symbols.size()) != frames * row_symbols) {
         throw std::invalid_argument("the rows do not hold a frame each");
     }
     array_of<std::uint8_t> data({ frames, static_cast<std::size_t>(format.frame_size) });
@@ -72,10 +111,11 @@ py::tuple decode_codeblocks(const frame_layout& layout,
     {
         const py::gil_scoped_release unlocked;
         for (std::size_t i = 0; i < frames; ++i) {
+            const row_of_symbols row(symbols.data() + i * row_symbols, outputs);
             const decoded_block decoded =
                 decoder.decode({ bits.data() + i * steps,
-                                 is_soft ? symbols.data() + i * (symbols.size() / frames) : nullptr,
-                                 std::min(steps, format.sent_bits() + frame_decoder::lead_out) });
+                                 std::min(steps, format.sent_bits() + frame_decoder::lead_out),
+                                 options.inner ? &row : nullptr });
             output =
                 std::copy_n(&decoded.block[layout.codeblock_start()], format.frame_size, output);
             corrected[i] = decoded.passed ? decoded.corrected : -1;
@@ -84,13 +124,14 @@ py::tuple decode_codeblocks(const frame_layout& layout,
     return py::make_tuple(data, to_array(std::move(corrected)));
 }
 
-py::list
+/// The frames, and the status.
+py::tuple
 decode_frames(const frame_layout& layout, const deframer_options& options, const py::array& input)
 {
     const symbol_view symbols = to_symbols(input, options.inner ? "f32" : "hard");
     std::vector<received_frame> frames;
     deframer decoder(layout, options);
-    constexpr std::size_t piece = 1 << 16; // between looks for Ctrl-C
+    constexpr std::size_t piece = 1 << 20; // between looks for Ctrl-C
     for (std::size_t first = 0; first < symbols.size; first += piece) {
         if (PyErr_CheckSignals() != 0) {
             throw py::error_already_set();
@@ -102,22 +143,41 @@ decode_frames(const frame_layout& layout, const deframer_options& options, const
         const py::gil_scoped_release unlocked;
         decoder.finish(frames);
     }
-    py::list result;
-    for (const received_frame& frame : frames) {
-        result.append(py::make_tuple(to_bytes(frame.data), frame.position, frame.corrected,
-                                     frame.marker_errors, frame.inverted, frame.rescued,
-                                     frame.ebn0_db));
-    }
-    return result;
+    return py::make_tuple(to_list(frames), decoder.status());
 }
 
 void bind(py::module_& module)
 {
-    py::class_<reed_solomon>(module, "ReedSolomon").def(py::init(&make_rs));
+    py::class_<reed_solomon>(module, "ReedSolomon")
+        .def(py::init(&make_rs))
+        .def("encode",
+             [](const reed_solomon& rs, const std::string& data) {
+                 byte_string word(data.begin(), data.end());
+                 word.resize(word.size() + rs.parity);
+                 codec_for(rs, word.size()).encode(word);
+                 return to_bytes(word);
+             })
+        .def("decode",
+             [](const reed_solomon& rs, const std::string& word,
+                const std::vector<int>& erasures) -> py::object {
+                 const auto decoded =
+                     codec_for(rs, word.size()).decode({ word.begin(), word.end() }, erasures);
+                 return decoded ? py::object(to_bytes(*decoded)) : py::none();
+             });
+    module.def("scramblers", &scrambler_names);
     module.def("scrambler_sequence",
                [](std::string_view name) { return to_bytes(scrambler_sequence(name)); });
     py::class_<frame_layout>(module, "FrameLayout")
         .def(py::init(&make_layout))
+        .def("build",
+             [](const frame_layout& self, const std::string& frame) {
+                 if (frame.size() < self.format().data_size()) {
+                     throw std::invalid_argument("a frame of this link has " +
+                                                 std::to_string(self.format().frame_size) +
+                                                 " bytes, not " + std::to_string(frame.size()));
+                 }
+                 return to_bytes(self.build(reinterpret_cast<const std::uint8_t*>(frame.data())));
+             })
         .def("sizes", [](const frame_layout& self) {
             const frame_format& format = self.format();
             return py::make_tuple(format.data_size(), format.codeblock_size(), format.sent_bits());
@@ -141,7 +201,11 @@ void bind(py::module_& module)
         .def_readonly("frames", &deframer_status::frames)
         .def_readonly("rescued", &deframer_status::rescued)
         .def_readonly("corrected", &deframer_status::corrected)
-        .def_readonly("ebn0_db", &deframer_status::ebn0_db);
+        .def_readonly("ebn0_db", &deframer_status::ebn0_db)
+        .def_readonly("mean_ebn0_db", &deframer_status::mean_ebn0_db)
+        .def_readonly("cut", &deframer_status::cut)
+        .def_readonly("constant", &deframer_status::constant)
+        .def_readonly("shed", &deframer_status::shed);
     py::class_<ccsds_framer, gr::block, gr::basic_block, ccsds_framer::sptr>(module, "ccsds_framer")
         .def(py::init([](const frame_layout& layout, bool stream) {
             return ccsds_framer::make(layout.format(), stream);
@@ -157,4 +221,16 @@ void bind(py::module_& module)
 const binding registered(bind);
 
 } // namespace
+
+py::list to_list(const std::vector<received_frame>& frames)
+{
+    py::list result;
+    for (const received_frame& frame : frames) {
+        result.append(py::make_tuple(to_bytes(frame.data), frame.position, frame.corrected,
+                                     frame.marker_errors, frame.inverted, frame.rescued,
+                                     frame.ebn0_db));
+    }
+    return result;
+}
+
 } // namespace gr::convcode

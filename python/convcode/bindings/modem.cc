@@ -12,12 +12,21 @@ void bind(py::module_& module)
     py::class_<waveform>(module, "Waveform")
         .def(py::init<std::string_view, double, double, double>());
 
-    py::class_<reception>(module, "Reception")
-        .def_readonly("locked", &reception::locked)
-        .def_readonly("carrier_found", &reception::carrier_found)
-        .def_readonly("frequency_offset", &reception::frequency_offset)
-        .def_readonly("symbol_rate", &reception::symbol_rate)
-        .def_readonly("esn0_db", &reception::esn0_db);
+    module.def("modulations", [] {
+        py::dict table;
+        for (const std::string_view name : modulation::names()) {
+            const modulation& listed = modulation::named(name);
+            table[py::cast(name)] = py::make_tuple(listed.bits_per_symbol(), listed.is_fm());
+        }
+        return table;
+    });
+
+    py::class_<demodulator_status>(module, "DemodulatorStatus")
+        .def_readonly("locked", &demodulator_status::locked)
+        .def_readonly("carrier_found", &demodulator_status::carrier_found)
+        .def_readonly("frequency_offset", &demodulator_status::frequency_offset)
+        .def_readonly("symbol_rate", &demodulator_status::symbol_rate)
+        .def_readonly("esn0_db", &demodulator_status::esn0_db);
 
     py::class_<modulator_block, gr::block, gr::basic_block, std::shared_ptr<modulator_block>>(
         module, "ModulatorBlock")

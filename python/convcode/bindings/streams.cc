@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What the Python blocks and the file commands need to work on a stream piece by piece.
 #include "binding.h"
+#include "blocks/subscribers.h"
 #include "core/codes/piecewise_encoder.h"
 
 #include <gnuradio/basic_block.h>
@@ -97,6 +98,12 @@ void bind(py::module_& module)
                py::arg("position"), py::arg("symbols").noconvert());
 
     // Two owners are the Python object and this very argument.
+    module.def(
+        "wait_for_subscribers",
+        [](const gr::basic_block_sptr& block, const std::string& port) {
+            wait_for_subscribers(*block, pmt::mp(port));
+        },
+        py::call_guard<py::gil_scoped_release>());
     module.def("is_in_flowgraph",
                [](const basic_block_sptr& block) { return block.use_count() > 2; });
 }

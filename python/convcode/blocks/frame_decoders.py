@@ -10,6 +10,7 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from .. import _native
 from ..code import Code
 from ..coding import scheme_of
 from ..crc import Crc
@@ -75,6 +76,8 @@ class _FrameDecoder(OutlivesItsName, gr.sync_block):
             self._tags = [tag for tag in self._tags if tag.offset >= first + count * size]
             frames = held[: count * size].reshape(count, size)
             self._publish(self._search.run(frames, "f32", self._frame_bits), metadata)
+            for port in ("out", "fail"):  # these may be the last
+                _native.wait_for_subscribers(self.to_basic_block(), port)
         return len(symbols)
 
     def _take_pdu(self, pdu: Any) -> None:

@@ -35,8 +35,8 @@ class ccsds_deframer(_native.ccsds_deframer):
     ``marker_errors``, ``inverted``, ``rescued`` and ``ebn0_db``.
 
     ``status()`` tells from any thread how far the signal has got: ``symbols``, ``code_locked``,
-    ``code_lock_seen``, ``markers``, ``failures``, ``frames``, ``rescued``, ``corrected`` and
-    ``ebn0_db``.
+    ``code_lock_seen``, ``markers``, ``failures``, ``frames``, ``rescued``, ``corrected``,
+    ``cut``, ``constant``, ``shed``, ``ebn0_db`` and ``mean_ebn0_db``.
 
     Args:
         frame_format: the link's format; by default that of CCSDS.

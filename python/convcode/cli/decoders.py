@@ -17,9 +17,16 @@ NO_BITS = np.empty(0, dtype=np.uint8)
 
 
 def make_decoder(
-    scheme: Any, frame_bits: int | None, auto_sync: bool, algorithm: str, threads: int
+    scheme: Any,
+    frame_bits: int | None,
+    auto_sync: dict[str, Any] | None,
+    algorithm: str,
+    threads: int,
 ) -> Any:
-    """With ``frame_bits``, the decoder takes only pieces that are whole frames."""
+    """With ``frame_bits``, the decoder takes only pieces that are whole frames.
+
+    ``auto_sync`` holds the options of that decoder, if it is wanted.
+    """
     if frame_bits and scheme.frame_symbols(frame_bits) == 0:
         raise ValueError(f"this pattern sends nothing of a frame of {frame_bits} bits")
     if algorithm != "viterbi":
@@ -29,7 +36,7 @@ def make_decoder(
             return SequentialFrames(scheme, algorithm, frame_bits, threads)
         return SequentialFile(scheme, algorithm)
     if auto_sync:
-        return _native.SyncDecoder(scheme, threads=threads)
+        return _native.SyncDecoder(scheme, threads=threads, **auto_sync)
     if frame_bits:
         return ViterbiFrames(scheme, frame_bits, threads)
     return _native.ViterbiStream(_native.Viterbi(scheme, threads))

@@ -14,7 +14,6 @@ from ..arrays import as_soft
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 4, 16
 _MOST_MEMORY = 8  # beyond it, the check would take longer than a short file
-_WORST_FIT = 0.88  # of the cost of noise; K=7 with one bit in seven wrong has 0.8
 
 
 def warn_if_unfit(scheme: Any, symbols: NDArray[Any], format: str) -> None:
@@ -28,11 +27,11 @@ def warn_if_unfit(scheme: Any, symbols: NDArray[Any], format: str) -> None:
         return
     try:
         stream = _native.Scheme(scheme.code, scheme.pattern, "stream")
-        costs = _native.alignment_costs(stream, soft)[0]
+        costs = _native.alignment_costs(stream, soft, False)[0]
     except ValueError:  # a pattern too long to search, or one that leaves no redundancy
         return
     own, *_, scrambled = costs.sum(axis=0)
-    if own > _WORST_FIT * scrambled:
+    if own > (1 - _native.least_saving(0)) * scrambled:
         warnings.warn(
             f"the first {len(soft)} symbols fit this code hardly better than noise; check --code, "
             "--puncture and --format, or try --auto-sync or 'convcode identify'",

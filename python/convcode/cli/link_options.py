@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that ``tx`` and ``rx`` share."""
+"""The options that describe a link, which several commands share."""
 
 from __future__ import annotations
 
@@ -7,18 +7,27 @@ import functools
 import math
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import click
 
-from ..frame_format import FrameFormat, ReedSolomon
-from ..link.formats import FORMAT_NAMES, parse_format
-from ..link.quantities import parse_frequency, parse_rate
-from ..link.settings import MODULATIONS, Link
-from .options import CODE, CODE_HELP, Parsed, checking_usage, puncture_option
+from ..io.formats import FORMAT_NAMES, parse_format
+from ..io.quantities import parse_frequency, parse_rate
+from ..link.description import Link
+from ..link.settings import SCRAMBLERS, SETTINGS, Setting, parse_flag, settings_of, with_settings
+from .options import Parsed, checking_usage
 
 RATE = Parsed("rate", parse_rate)
 HERTZ = Parsed("hz", parse_frequency)
+LINK = Parsed("name|file", Link.load)
+
+_SYMBOLS = "symbols"  # not a modulation, but the lack of one
+_CHOICES = {
+    "modulation": (*SETTINGS["modulation"].choices, _SYMBOLS),
+    "scrambler": SCRAMBLERS,
+    "rs-parity": ("32", "16"),
+}
 
 
 def choice(*names: str) -> click.ParamType:
@@ -40,103 +49,76 @@ def number(name: str, low: float, high: float) -> Parsed:
     return Parsed(name, parse)
 
 
-_OPTIONS = [
-    click.option("--code", type=CODE, default="ccsds", show_default=True, help=CODE_HELP),
-    puncture_option,
-    click.option(
-        "--modulation",
-        type=choice(*MODULATIONS),
-        default="bpsk",
-        show_default=True,
-        help="nrz is FM-discriminator audio, or FSK as IQ; symbols are soft symbols.",
-    ),
-    click.option("--sample-rate", type=RATE, help="Samples a second, such as 48000 or 2.4M."),
-    click.option("--symbol-rate", type=RATE, help="Channel symbols a second.  [default: 9600]"),
-    click.option(
-        "--rolloff",
-        type=number("number", 0.1, 1),
-        default=0.35,
-        show_default=True,
-        help="Of the root-raised-cosine pulses.",
-    ),
-    click.option(
-        "--frame-size",
-        type=int,
-        metavar="BYTES",
-        help="Without marker and RS parity.  [default: 223 for each interleaved word]",
-    ),
-    click.option(
-        "--rs",
-        type=choice("dual", "conventional", "none"),
-        default="dual",
-        show_default=True,
-        help="The basis of the Reed-Solomon code.",
-    ),
-    click.option(
-        "--rs-parity",
-        type=choice("32", "16"),
-        default="32",
-        show_default=True,
-        help="Parity bytes a word: RS(255,223) or RS(255,239).",
-    ),
-    click.option(
-        "--interleave",
-        type=click.IntRange(1, 8),
-        default=1,
-        metavar="N",
-        show_default=True,
-        help="RS words a frame.",
-    ),
-    click.option("--differential", is_flag=True, help="NRZ-M before the encoder."),
-    click.option("--crc", is_flag=True, help="A frame's last two bytes are the CCSDS CRC-16."),
-    click.option(
-        "--marker", default="1ACFFC1D", metavar="HEX", show_default=True, help="Starts each frame."
-    ),
-    click.option(
-        "--scrambler",
-        type=choice("ccsds", "ccsds-long", "none"),
-        default="ccsds",
-        show_default=True,
-        help="The sequence of 255 or of 131071 bits.",
-    ),
-    click.option(
-        "--format",
-        type=Parsed("format", parse_format),
-        help=f"{FORMAT_NAMES}.  [default: from the header or the extension]",
-    ),
-]
+@dataclass(frozen=True)
+class LinkOptions:
+    """What the user has said of the link and the signal."""
+
+    named: Link | None
+    settings: dict[str, Any]
+    as_symbols: bool
+    sample_rate: float | None
+
+    def link(self, recorded: Link | None = None) -> Link:
+        """The options override ``--link``, which overrides a recording's own."""
+        with checking_usage():
+            return with_settings(self.named or recorded or Link(), self.settings)
+
+
+def _option(setting: Setting, default: str) -> Any:
+    flag, help = f"--{setting.key}", f"{setting.meaning}  [default: {default}]"
+    if setting.parse is parse_flag:
+        return click.option(f"{flag}/--no-{setting.key}", default=None, help=help)
+    if setting.key == "modulation":
+        help = help.replace("  [", " symbols are soft symbols.  [")
+    choices = _CHOICES.get(setting.key, setting.choices)
+    return click.option(
+        flag, type=choice(*choices) if choices else str, metavar=setting.metavar, help=help
+    )
+
+
+def _options() -> list[Any]:
+    defaults = settings_of(Link()) | {"frame-size": "223 for each interleaved word"}
+    return [
+        click.option(
+            "--link",
+            "named",
+            type=LINK,
+            help="A link that 'convcode links' lists, or a link file. Other options override it.",
+        ),
+        *(_option(s, defaults[s.key]) for s in SETTINGS.values() if s.is_option),
+        click.option("--sample-rate", type=RATE, help="Samples per second, such as 48000 or 2.4M."),
+        click.option(
+            "--format",
+            type=Parsed("format", parse_format),
+            help=f"{FORMAT_NAMES}.  [default: from the header or the extension]",
+        ),
+    ]
+
+
+def _read(setting: Setting, text: str | bool) -> Any:
+    try:
+        return setting.read(str(text))
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint=f"'--{setting.key}'") from None
 
 
 def link_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds the options. The command gets ``format``, and the others as a checked ``link``."""
+    """Adds the options. The command gets ``format``, and the others as ``given``."""
 
     @functools.wraps(command)
-    def with_link(**options: Any) -> None:
+    def with_link(named: Link | None, sample_rate: float | None, **options: Any) -> None:
         os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"  # else GNU Radio logs among the data
-        take = options.pop
-        basis, parity = take("rs"), int(take("rs_parity"))
-        with checking_usage():
-            frame_format = FrameFormat(
-                rs=None if basis == "none" else ReedSolomon(basis, parity),
-                **{
-                    name: take(name)
-                    for name in (
-                        *("frame_size", "interleave", "differential"),
-                        *("marker", "scrambler", "crc"),
-                    )
-                },
-            )
-            link = Link(
-                take("code"),
-                take("puncture"),
-                frame_format,
-                take("modulation"),
-                take("sample_rate"),
-                take("symbol_rate"),
-                take("rolloff"),
-            )
-        command(link=link, **options)
+        typed = {
+            s.key: options.pop(s.key.replace("-", "_")) for s in SETTINGS.values() if s.is_option
+        }
+        as_symbols = typed["modulation"] == _SYMBOLS
+        if as_symbols:
+            typed["modulation"] = None
+        settings = {
+            key: _read(SETTINGS[key], text) for key, text in typed.items() if text is not None
+        }
+        command(given=LinkOptions(named, settings, as_symbols, sample_rate), **options)
 
-    for option in reversed(_OPTIONS):
+    for option in reversed(_options()):
         with_link = option(with_link)
     return with_link

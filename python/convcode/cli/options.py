@@ -12,7 +12,8 @@ import click
 from ..arrays import SYMBOL_TYPES
 from ..blocks.rational import MAX_FRAME_BITS
 from ..code import Code
-from ..link.formats import extension_of
+from ..io.formats import extension_of
+from ..io.sample_types import SYMBOL_EXTENSIONS
 from ..puncture import Puncture
 
 
@@ -56,6 +57,8 @@ symbol_format_option = click.option(
 def symbol_format(name: str, given: str | None) -> str:
     """The format of a file of symbols."""
     extension = extension_of(name)
+    if extension in SYMBOL_EXTENSIONS:
+        return given or "s8"
     return given or (extension if extension in SYMBOL_TYPES else "f32")
 
 

@@ -17,13 +17,14 @@ _LOG_SECONDS = 5.0
 
 
 class StatusLine:
-    """Rewritten in place on a terminal. If ``logged``, a file gets a line every few seconds."""
+    """Rewritten in place on a terminal. A file gets a line every few seconds, if ``logged_after``
+    says from when on."""
 
-    def __init__(self, text: Callable[[], str], logged: bool = False) -> None:
+    def __init__(self, text: Callable[[], str], logged_after: float = math.inf) -> None:
         self._text = text
         self._in_place = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._interval = _TERMINAL_SECONDS if self._in_place else _LOG_SECONDS
-        self._due = time.monotonic() + (0 if self._in_place else 1 if logged else math.inf)
+        self._due = time.monotonic() + (0 if self._in_place else logged_after)
         self._shown = ""
         self._show_warning = warnings.showwarning
 

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files over a radio link: recordings, the payload format, the transmitter and the receiver."""
+"""Links: their description and files, sending and receiving, and the payload format."""

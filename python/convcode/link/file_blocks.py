@@ -13,14 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..frame_format import FrameFormat
-from .byte_sources import FileSource
-from .formats import open_recording
+from ..io.byte_sources import FileSource
+from ..io.formats import open_recording
+from ..io.sample_types import CF32, F32
+from ..io.streaming import ChunkReader, PduSink, PulledSource, frame_of
+from ..io.writers import names_a_file
+from .description import LinkLike, as_link, payload_span
 from .frame_writer import STYLES, FrameWriter
-from .sample_types import CF32, F32
 from .sending import FileFrames
-from .streaming import ChunkReader, PduSink, PulledSource, frame_of
-from .writers import names_a_file
 
+_CRC_SIZE = 2
 _OUTPUT_TYPES = {"complex": CF32, "float": F32}
 
 
@@ -72,18 +74,27 @@ class payload_source(_FileSource):
     """Reads a file, once, as frames in the payload format of ``convcode tx``.
 
     Output: bytes, frame after frame, for the stream input of a ``ccsds_framer`` whose format
-    has the same ``frame_size`` and ``crc``.
+    has the same ``frame_size`` and ``crc``, or of a ``transmitter`` with the same ``link``.
     """
 
     def __init__(
-        self, path: str | os.PathLike[str], frame_size: int = 223, crc: bool = False
+        self,
+        path: str | os.PathLike[str],
+        frame_size: int = 223,
+        crc: bool = False,
+        *,
+        link: LinkLike | None = None,
     ) -> None:
+        frame_format = (
+            as_link(link).frame_format if link else FrameFormat(frame_size, None, crc=crc)
+        )
+        span = payload_span(frame_format)
         file = FileSource(os.fspath(path))
-        frames = FileFrames(file, FrameFormat(frame_size, rs=None, crc=crc).data_size)
+        frames = FileFrames(file, span.stop - span.start)
 
         def chunks() -> Iterator[NDArray[np.uint8]]:
             with closing(file):
-                yield from (batch.ravel() for batch in frames)
+                yield from (np.pad(batch, ((0, 0), (span.start, 0))).ravel() for batch in frames)
 
         super().__init__("payload_source", np.uint8, ChunkReader(chunks()))
 
@@ -91,14 +102,16 @@ class payload_source(_FileSource):
 class payload_sink(PduSink):
     """Writes frames as ``convcode rx`` does. When it stops, it says which bytes are missing.
 
-    Message port "in": the PDUs of ``ccsds_deframer``.
+    Message port "in": the PDUs of ``receiver`` or ``ccsds_deframer``.
 
     Args:
         path: the file; ``-`` is standard output.
         style: ``payload`` restores a file that was sent in the payload format, and writes other
-            frames as they are; ``raw`` writes every frame as it is; ``hex`` a line for each.
+            frames as they are; ``raw`` writes every frame as it is; ``hex`` a line for each;
+            ``kiss`` a KISS frame; ``cadu`` the frame with its marker and parity, for SatDump.
         crc: the frames end in a CRC-16.
         verified: False if the link has neither RS nor a CRC, so that frames may be damaged.
+        link: takes the place of ``crc`` and ``verified``. The style ``cadu`` needs it.
     """
 
     def __init__(
@@ -107,16 +120,23 @@ class payload_sink(PduSink):
         style: str = "payload",
         crc: bool = False,
         verified: bool = True,
+        *,
+        link: LinkLike | None = None,
     ) -> None:
         if style not in STYLES:
             raise ValueError(f"unknown style {style!r}; choose from {', '.join(STYLES)}")
+        frame_format = as_link(link).frame_format if link else None
+        if style == "cadu" and frame_format is None:
+            raise ValueError("the style cadu needs the link, for its marker and parity")
         super().__init__("payload_sink", self._write)
         self._path = os.fspath(path)
         # It stays open, since the flowgraph may be started again.
         self._file = sys.stdout.buffer if self._path == "-" else open(self._path, "wb")  # noqa: SIM115
-        self._writer = FrameWriter(
-            self._file, names_a_file(self._path), style, crc, verified or crc
-        )
+        target = (self._file, names_a_file(self._path), style)
+        if frame_format is None:
+            self._writer = FrameWriter(*target, slice(-_CRC_SIZE if crc else None), verified or crc)
+        else:
+            self._writer = FrameWriter.for_format(*target, frame_format)
         self._failed = False
 
     def stop(self) -> bool:
@@ -133,7 +153,7 @@ class payload_sink(PduSink):
             if pdu is None:
                 self._writer.finish()
             else:
-                self._writer.write(frame_of(pdu))
+                self._writer.write([frame_of(pdu)])
         except (OSError, ValueError) as error:
             self._failed = True
             print(f"{self._path} is incomplete: {error}", file=sys.stderr)

@@ -1,40 +1,75 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes received frames: as the files they carry, as they are, or as hex lines."""
+"""Writes received frames: as the files they carry, as they are, or for another program."""
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
 from .. import _native
+from ..frame_format import FrameFormat, layout_of
 from . import payload
+from .description import payload_span
 from .reassembly import Reassembler
 
-STYLES = ("payload", "raw", "hex")
-CRC_SIZE = 2
+STYLES = ("payload", "raw", "hex", "cadu", "kiss")
+
+_KISS_END, _KISS_ESCAPE = b"\xc0", b"\xdb"
+
+
+def _as_kiss(frame: bytes) -> bytes:
+    """A data frame for port 0."""
+    escaped = frame.replace(_KISS_ESCAPE, b"\xdb\xdd").replace(_KISS_END, b"\xdb\xdc")
+    return _KISS_END + b"\0" + escaped + _KISS_END
+
+
+def _encoder(style: str, frame_format: FrameFormat | None) -> Callable[[bytes], bytes]:
+    if style != "cadu":
+        return {"hex": lambda frame: f"{frame.hex()}\n".encode(), "kiss": _as_kiss}.get(
+            style, bytes
+        )
+    build: Callable[[bytes], bytes] = layout_of(frame_format).build
+    return build
 
 
 class FrameWriter:
     """Whatever the style, it follows the files that pass, to say what they lack.
 
-    ``crc`` says that frames end in a CRC-16, and ``verified`` that they passed RS or that CRC.
+    Args:
+        span: the bytes of a frame that may hold the payload format.
+        verified: the frames passed RS or a CRC.
+        frame_format: needed for the style ``cadu``.
     """
 
     def __init__(
-        self, output: BinaryIO | None, can_seek: bool, style: str, crc: bool, verified: bool
+        self,
+        output: BinaryIO | None,
+        can_seek: bool,
+        style: str,
+        span: slice,
+        verified: bool,
+        frame_format: FrameFormat | None = None,
     ) -> None:
         self._output = output
         self._style = style
-        self._files = Reassembler(
-            output if style == "payload" else None, can_seek, CRC_SIZE * crc, verified
-        )
+        self._encode = _encoder(style, frame_format)
+        self._files = Reassembler(output if style == "payload" else None, can_seek, span, verified)
         self._first_frame = b""
 
-    def write(self, frame: bytes) -> None:
-        self._first_frame = self._first_frame or frame
-        self._files.add(frame)
-        if self._output is not None and self._style != "payload":
-            self._output.write(frame if self._style == "raw" else f"{frame.hex()}\n".encode())
+    @classmethod
+    def for_format(
+        cls, output: BinaryIO | None, can_seek: bool, style: str, frame_format: FrameFormat
+    ) -> FrameWriter:
+        verified = frame_format.crc or frame_format.rs is not None
+        return cls(output, can_seek, style, payload_span(frame_format), verified, frame_format)
+
+    def write(self, frames: Iterable[bytes]) -> None:
+        for frame in frames:
+            self._first_frame = self._first_frame or frame
+            self._files.add(frame)
+            if self._output is not None and self._style != "payload":
+                self._output.write(self._encode(frame))
         self._flush()
 
     def finish(self) -> None:

@@ -49,20 +49,20 @@ class Reassembler:
     Args:
         output: where to write, from its start; None only keeps count.
         can_seek: whether the output may be written out of order.
-        trailer_size: bytes at the end of each frame that belong to the link (its CRC).
+        span: the bytes of a frame that do not belong to the link, as its CRC does.
         verified: whether RS or a CRC vouches for the frames. If not, one that fails the
             payload's check may be a damaged one of ours, and must not displace the rest.
     """
 
     def __init__(
-        self, output: BinaryIO | None, can_seek: bool, trailer_size: int, verified: bool
+        self, output: BinaryIO | None, can_seek: bool, span: slice, verified: bool
     ) -> None:
         self.files: dict[int, ReceivedFile] = {}
         self.other_frames = 0
         self.newer_version: int | None = None
         self._output = output
         self._can_seek = can_seek or output is None
-        self._trailer_size = trailer_size
+        self._span = span
         self._verified = verified
         self._written = 0
         self._open: ReceivedFile | None = None
@@ -73,7 +73,7 @@ class Reassembler:
 
     def add(self, frame: bytes) -> None:
         """Take the next frame."""
-        body = frame[: len(frame) - self._trailer_size]
+        body = frame[self._span]
         if piece := payload.unpack(body):
             self._add_piece(piece)
         elif self._verified or not self.files:

@@ -1,138 +1,206 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From samples to frames: a recording or a radio, the demodulator and the deframer."""
+"""From a recording, a live input or an array to frames, through the core's receiver."""
 
 from __future__ import annotations
 
-import functools
 import math
-import queue
+import os
 import time
-from collections.abc import Generator
+import warnings
+from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
-from gnuradio import blocks, gr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from ..blocks.framing import ccsds_deframer
-from ..blocks.modem import demodulator
-from .recording import Recording
-from .settings import Link
-from .streaming import ChunkSink, PduSink, PulledSource, run
+from .. import _native
+from ..frame_format import whole_number
+from ..frames import Frame
+from ..io.formats import open_recording
+from ..io.recording import Recording
+from ..io.sample_types import CF32, F32
+from . import report
+from .description import (
+    DEFAULT_SAMPLE_RATE,
+    MODULATIONS,
+    Link,
+    LinkLike,
+    as_link,
+    is_fm,
+    native_link,
+)
+from .settings import link_from, read_setting
 
-_MAX_BACKLOG = 1024  # frames that may wait to be written before a recording is read on
-_BACKLOG_PAUSE = 0.005  # seconds
-_FLUSH_SECONDS = 2.0  # for a radio that has stalled, and so cannot pass the end on
-_ENDLESS = 2**63
+_SAMPLES_A_READ = 2**16  # few calls go through Python, and the samples stay in the cache
 
 
-class Receiver:
-    """Decodes one input. ``demodulator`` (None for symbols) and ``deframer`` tell how it goes.
+class Reception:
+    """Decodes one input, and tells how it goes.
 
     Args:
-        source: a ``Recording``, or a block with a complex output.
+        sample_rate: None if the input holds soft symbols; complex ones are QPSK.
         frequency_offset: where in an IQ input the signal is, in Hz from its centre.
-        timeout: seconds without a sample after which a recording counts as ended.
+        timeout: seconds without a sample after which the input counts as ended.
+        keep_symbols: the soft symbols will be asked for.
     """
 
     def __init__(
         self,
         link: Link,
-        source: Recording | Any,
-        sample_rate: float,
+        recording: Recording,
+        sample_rate: float | None,
         effort: str = "full",
         marker_errors: int | None = None,
         frequency_offset: float = 0.0,
         timeout: float | None = None,
+        keep_symbols: bool = False,
     ) -> None:
+        self.is_complex = recording.item_type is np.complex64
+        if sample_rate is None and self.is_complex and MODULATIONS[link.modulation][0] != 2:
+            link = replace(link, modulation="qpsk")
         self.link = link
+        self.recording = recording
         self.sample_rate = sample_rate
-        self.recording = source if isinstance(source, Recording) else None
-        self.is_complex = self.recording is None or self.recording.item_type is np.complex64
-        self.is_endless = self.recording is None or self.recording.is_endless
+        self.error: Exception | None = None  # what ended the input early
         self._timeout = timeout or math.inf
-        self._last_sample_time = time.monotonic()
-        self._give_up_time = math.inf
-        self._frames_taken = 0
-        if self.recording is None:
-            self._gate = blocks.head(gr.sizeof_gr_complex, _ENDLESS)
-            self._chain = [source, self._gate]
-        else:
-            self._gate = PulledSource("recording", self.recording.item_type, self._read_into)
-            self._chain = [self._gate]
-        if frequency_offset:
-            self._chain.append(self._tuner(frequency_offset))
-        self.demodulator = None
-        if link.is_modulated:
-            self.demodulator = demodulator(
-                link.modulation, sample_rate, link.symbol_rate, not self.is_complex, link.rolloff
-            )
-            self._chain.append(self.demodulator)
-        is_qpsk = link.modulation == "qpsk" or (self.is_complex and not link.is_modulated)
-        self._symbol_type: type[np.generic] = np.complex64 if is_qpsk else np.float32
-        self._write_error: OSError | None = None
-        self.deframer = ccsds_deframer(
-            link.frame_format, link.code, link.puncture, effort, is_qpsk, marker_errors
+        self._has_ended = False
+        if marker_errors is not None:
+            marker_errors = whole_number(marker_errors, "marker_errors")
+        options = _native.ReceiverOptions(
+            "symbols" if sample_rate is None else "iq" if self.is_complex else "audio",
+            sample_rate or 0,
+            *(str(effort), marker_errors, link.keep_parity, recording.is_endless, keep_symbols),
         )
+        self._receiver = _native.Receiver(native_link(link), options)
+        self._receiver.set_frequency_offset(frequency_offset)
 
-    @property
-    def error(self) -> Exception | None:
-        """What ended the input early, if anything did."""
-        return self._write_error or (self._gate.error if self.recording else None)
+    def status(self) -> Any:
+        """Has the fields ``demodulator`` and ``deframer``."""
+        return self._receiver.status()
 
-    def receive(self, symbols_file: BinaryIO | None = None) -> Generator[Any | None, None, None]:
-        """Yield each frame's PDU, and None now and then while there is none. Call it once.
-
-        The soft symbols go to ``symbols_file``, as floats.
-        """
-        pdus: queue.Queue[Any] = queue.Queue()
-        sink = PduSink("frame_sink", pdus.put)
-        graph = gr.top_block("receiver")
-        graph.connect(*self._chain, self.deframer)
-        graph.msg_connect(self.deframer, "out", sink, "in")
-        if symbols_file is not None:
-            saver = ChunkSink(self._symbol_type, functools.partial(self._save, symbols_file))
-            graph.connect(self._chain[-1], saver)
-        self._last_sample_time = time.monotonic()
-        with closing(run(graph, pdus)) as received:
-            for pdu in received:
-                self._frames_taken += pdu is not None
-                yield pdu
-                if pdu is None and time.monotonic() > self._give_up_time:
-                    graph.stop()
+    def batches(self, symbols_file: BinaryIO | None = None) -> Generator[list[Frame], None, None]:
+        """Yield the frames of each piece of input, and none now and then while it is silent."""
+        for _ in self._run():
+            if symbols_file is not None:
+                symbols_file.write(self._receiver.take_symbols().data)
+            yield [Frame(*frame) for frame in self._receiver.take_frames()]
 
     def end(self) -> None:
-        """Read no more. ``receive`` still yields every frame of what has been read."""
-        if self.recording is None:
-            self._gate.set_length(0)
-            self._give_up_time = min(self._give_up_time, time.monotonic() + _FLUSH_SECONDS)
-        else:
-            self._gate.end()
+        """Read no more. ``batches`` still yields every frame of what has been read."""
+        self._has_ended = True
 
-    def _save(self, file: BinaryIO, symbols: NDArray[np.generic]) -> None:
-        try:
-            file.write(symbols.data)
-        except OSError as error:  # raised here, it would hang the flowgraph
-            self._write_error = error
-            self.end()
+    def _run(self) -> Iterator[None]:
+        samples = np.empty(_SAMPLES_A_READ, self.recording.item_type)
+        last_sample_time = time.monotonic()
+        while not self._has_ended and time.monotonic() - last_sample_time <= self._timeout:
+            try:
+                count = self.recording.read_into(samples, scaled=not self.sample_rate)
+            except (OSError, ValueError) as error:  # what has been read is still decoded
+                self.error, count = error, None
+            if count is None:
+                break
+            if count:
+                self._receiver.push(samples[:count].view(np.float32))
+            yield
+            last_sample_time = time.monotonic() if count else last_sample_time
+        self._receiver.finish()
+        yield
 
-    def _read_into(self, samples: NDArray[np.generic]) -> int | None:
-        assert self.recording is not None
-        # Message queues have no bound, so a slow output must hold up the input here.
-        if self.deframer.status().frames - self._frames_taken > _MAX_BACKLOG:
-            time.sleep(_BACKLOG_PAUSE)
-            return 0
-        count = self.recording.read_into(samples)
-        if count:
-            self._last_sample_time = time.monotonic()
-        elif time.monotonic() - self._last_sample_time > self._timeout:
-            return None
-        return count
 
-    def _tuner(self, frequency_offset: float) -> Any:
-        if not (self.is_complex and self.link.is_modulated):
-            raise ValueError("--frequency-offset is for IQ; in real audio the carrier is found")
-        if abs(frequency_offset) > self.sample_rate / 2:
-            raise ValueError("--frequency-offset must be within half the sample rate")
-        return blocks.rotator_cc(-2 * math.pi * frequency_offset / self.sample_rate)
+def stream_type_for(link: Link, as_symbols: bool = False) -> Any:
+    """What a socket, or a pipe full of floats, is taken to hold."""
+    return F32 if as_symbols or is_fm(link) else CF32
+
+
+def recorded_link(recording: Recording) -> Link | None:
+    """The link that ``convcode tx`` wrote into a recording's metadata."""
+    if recording.link_settings is None:
+        return None
+    try:
+        pairs = sorted(recording.link_settings.items(), key=lambda pair: pair[0] != "version")
+        return link_from(dict(read_setting(key, str(text)) for key, text in pairs))
+    except ValueError as error:
+        raise ValueError(f"the link in the metadata of {recording.name}: {error}") from None
+
+
+def sample_rate_for(recording: Recording, given: float | None, link_is_known: bool) -> float | None:
+    """The rate at which to read an input; None if it holds soft symbols.
+
+    Real values that come with no rate are symbols, if the link is known. IQ needs a rate.
+    """
+    stated = recording.sample_rate
+    if recording.holds_symbols:
+        return None
+    if given and stated and given != stated:
+        warnings.warn(f"{recording.name} states a sample rate of {stated:.10g}", stacklevel=1)
+    if given or stated:
+        return given or stated
+    if not link_is_known:
+        return DEFAULT_SAMPLE_RATE  # it may come from 'convcode tx'
+    return recording.hinted_rate if recording.item_type is np.complex64 else None
+
+
+def receive(
+    source: str | os.PathLike[str] | ArrayLike,
+    link: LinkLike | None = None,
+    sample_rate: float | None = None,
+    *,
+    effort: str = "full",
+    frequency_offset: float = 0.0,
+    format: str | None = None,
+) -> Iterator[Frame]:
+    """Yield the checked frames of a recording, as ``convcode rx`` finds them.
+
+    If there are none, a warning says how far the signal got.
+
+    Args:
+        source: a file that ``convcode rx`` reads, or an array: complex for IQ, real for audio.
+            Without any sample rate, real values are soft symbols; for QPSK, I and Q in turn.
+        link: a ``Link``, a name or a link file. By default that of a recording's metadata, or
+            else that of CCSDS.
+        sample_rate: samples per second, where the file does not state it.
+        effort: ``full`` goes back to the symbols of a frame that fails; ``plain`` is one pass.
+        frequency_offset: where in IQ the signal is, if over half the symbol rate from the centre.
+        format: a file's sample type, where neither its header nor its name gives it.
+
+    >>> from gnuradio import convcode
+    >>> link = Link(frame_format=convcode.FrameFormat(5))
+    >>> bits = convcode.encode_frames(link.frame_format, b"hello").ravel()
+    >>> [frame.data for frame in receive(2.0 * convcode.encode("ccsds", bits) - 1, link)]
+    [b'hello']
+    """
+    given = None if link is None else as_link(link)
+    if sample_rate is not None and not sample_rate > 0:
+        raise ValueError(f"the sample rate must be above zero, not {sample_rate}")
+    if isinstance(source, str | os.PathLike):
+        recording = open_recording(
+            os.fspath(source), format, None, stream_type_for(given or Link())
+        )
+    else:
+        recording = Recording.of_array(source)
+    try:
+        chosen = given or recorded_link(recording) or Link()
+        rate = sample_rate_for(recording, sample_rate, link_is_known=True)
+        if rate is None and recording.item_type is np.complex64 and not recording.holds_symbols:
+            raise ValueError(
+                f"{recording.name} is IQ, and does not state its rate; give sample_rate"
+            )
+        reception = Reception(chosen, recording, rate, effort, frequency_offset=frequency_offset)
+    except BaseException:
+        recording.close()
+        raise
+    return _frames_of(reception)
+
+
+def _frames_of(reception: Reception) -> Iterator[Frame]:
+    with closing(reception.recording):
+        for batch in reception.batches():
+            yield from batch
+    if reception.error:
+        raise reception.error
+    if not reception.status().deframer.frames:
+        warnings.warn(f"no frames: {report.diagnosis(reception)}", stacklevel=2)
+    for doubt in report.doubts(reception):
+        warnings.warn(doubt, stacklevel=2)

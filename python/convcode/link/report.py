@@ -1,11 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Says in words how a receiver is doing, and how far a signal got that gave no frame."""
+"""Says in words how a reception is going, and how far a signal got that gave no frame."""
 
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
-from .receiver import Receiver
+from ..frames import CONSTANT_FRAMES
+from .description import DEFAULT_SAMPLE_RATE, is_fm
+
+if TYPE_CHECKING:
+    from .receiver import Reception
 
 _NO_SIGNAL_DB = -10  # an Es/N0 at which the lock was on something else
 _STRONG_DB = 6  # an Eb/N0 at which noise loses no frame
@@ -15,132 +20,168 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def status_line(receiver: Receiver) -> str:
+def status_line(reception: Reception) -> str:
     """The state of each stage now."""
-    status, demodulator = receiver.deframer.status(), receiver.demodulator
-    parts = []
-    if demodulator is not None:
-        carrier = f"carrier {demodulator.frequency_offset():+.0f} Hz"
-        parts.append(carrier if demodulator.locked() else "no carrier")
-    parts.append("code locked" if status.code_locked else "no code lock")
-    if status.code_locked and math.isfinite(status.ebn0_db):
+    now = reception.status()
+    status, demodulator = now.deframer, now.demodulator
+    progress = reception.recording.progress()
+    parts = [] if progress is None else [f"{math.floor(100 * progress)}%"]
+    if reception.sample_rate:
+        carrier = f"carrier {demodulator.frequency_offset:+z.0f} Hz"
+        parts.append(carrier if demodulator.locked else "no carrier")
+    if reception.link.code is not None:
+        parts.append("code locked" if status.code_locked else "no code lock")
+    if (status.code_locked or reception.link.code is None) and math.isfinite(status.ebn0_db):
         parts.append(f"Eb/N0 {status.ebn0_db:.1f} dB")
     parts.append(counted(status.frames, "frame"))
     if status.failures:
         parts.append(f"{status.failures} failed")
+    if status.shed:
+        parts.append(f"{status.shed} with no time for full effort")
     return " | ".join(parts)
 
 
-def summary(receiver: Receiver) -> str:
+def summary(reception: Reception) -> str:
     """The whole of a run that gave frames."""
-    status, demodulator = receiver.deframer.status(), receiver.demodulator
+    now = reception.status()
+    status = now.deframer
     parts = [counted(status.frames, "frame"), f"{counted(status.corrected, 'byte')} corrected"]
     if status.rescued:
         parts.append(f"{status.rescued} beyond plain decoding")
     if status.failures:
         parts.append(f"{status.failures} more failed")
-    if math.isfinite(status.ebn0_db):
-        parts.append(f"code lock at Eb/N0 {status.ebn0_db:.1f} dB")
-    if (
-        demodulator is not None
-        and demodulator.carrier_found()
-        and receiver.link.modulation != "nrz"
-    ):
-        parts.append(f"carrier at {demodulator.frequency_offset():+.0f} Hz")
+    if status.cut:
+        parts.append(f"{status.cut} more cut short")
+    if math.isfinite(status.mean_ebn0_db):
+        parts.append(f"Eb/N0 {status.mean_ebn0_db:.1f} dB")
+    if now.demodulator.carrier_found and not is_fm(reception.link):
+        parts.append(f"carrier at {now.demodulator.frequency_offset:+z.0f} Hz")
     return ", ".join(parts)
 
 
-def diagnosis(receiver: Receiver) -> str:
+def doubts(reception: Reception) -> list[str]:
+    """What to check after a run."""
+    status = reception.status().deframer
+    found = []
+    if 0 < status.frames == status.constant:
+        found.append(f"{CONSTANT_FRAMES}. If the link has no such code, give --rs none")
+    if status.shed:
+        found.append(
+            f"to keep up with the input, {counted(status.shed, 'failed frame')} got no full "
+            "effort; a recording of it, read from its file, may give more"
+        )
+    if 0 < status.frames < status.failures:
+        found.append(f"most frames failed. {_frame_advice(reception)}")
+    return found
+
+
+def diagnosis(reception: Reception) -> str:
     """The first stage that the signal did not pass, and what to try."""
-    status, recording = receiver.deframer.status(), receiver.recording
-    if recording is not None and not recording.samples_read:
+    now, recording = reception.status(), reception.recording
+    status, demodulator = now.deframer, now.demodulator
+    if not recording.samples_read:
         if recording.is_endless:
             return f"no samples came from {recording.name}. Check that the sender is running."
         return f"{recording.name} is empty: it holds no samples."
     if status.markers:
-        return _failed_frames(receiver)
-    if status.code_lock_seen:
+        return _failed_frames(reception)
+    if status.cut:
+        size = reception.link.frame_format.frame_size
         return (
-            f"no marker. The code locked{_at_level(status.ebn0_db)}, but the bits hold no whole "
-            f"frame. Try {_other_precoding(receiver)}; check --marker and --frame-size, and the "
-            "order and inversion of --code (ccsds, nasa-dsn, dvb)."
-            + (_input_advice(receiver) if receiver.demodulator and not receiver.is_complex else "")
+            f"cut short. The marker was found {counted(status.cut, 'time')}, but the signal ended "
+            f"before its frame did. Check --frame-size (now {size})."
         )
-    demodulator = receiver.demodulator
-    if demodulator is None or (
-        demodulator.carrier_found() and demodulator.esn0_db() > _NO_SIGNAL_DB
+    if status.code_lock_seen:
+        return _no_marker(reception)
+    if reception.sample_rate and not (
+        demodulator.carrier_found and demodulator.esn0_db > _NO_SIGNAL_DB
     ):
-        return _no_code_lock(receiver)
-    return _no_carrier(receiver)
+        return _no_carrier(reception)
+    return _no_marker(reception) if reception.link.code is None else _no_code_lock(reception)
 
 
-def doubt(receiver: Receiver) -> str | None:
-    """What to check after a run in which most frames failed."""
-    status = receiver.deframer.status()
-    if status.failures <= status.frames:
-        return None
-    return f"most frames failed. {_frame_advice(receiver)}"
-
-
-def _no_carrier(receiver: Receiver) -> str:
-    link = receiver.link
+def _no_carrier(reception: Reception) -> str:
+    link = reception.link
     return (
         f"no carrier. There is no {link.modulation} signal of {link.symbol_rate:.10g} baud at "
-        f"{receiver.sample_rate:.10g} samples a second. Check --symbol-rate, --sample-rate, "
-        f"--modulation and --format.{_input_advice(receiver)}"
+        f"{reception.sample_rate:.10g} samples a second. Check --symbol-rate, --sample-rate, "
+        f"--modulation and --format.{_input_advice(reception)}"
     )
 
 
-def _no_code_lock(receiver: Receiver) -> str:
-    link, demodulator = receiver.link, receiver.demodulator
-    symbols, options = "The symbols", "--puncture and --format."
-    if demodulator is not None:
-        symbols = f"There is a signal (Es/N0 {demodulator.esn0_db():.1f} dB), but its symbols"
-        options = (
-            f"--puncture, --modulation and --symbol-rate (now {link.symbol_rate:.10g})."
-            f"{_input_advice(receiver)}"
-        )
+def _no_code_lock(reception: Reception) -> str:
+    link = reception.link
+    symbols, options, source = "The symbols", "--puncture and --format.", ""
+    if reception.sample_rate:
+        esn0_db, rate = reception.status().demodulator.esn0_db, link.symbol_rate
+        symbols = f"There is a signal (Es/N0 {esn0_db:.1f} dB), but its symbols"
+        options = f"--puncture, --modulation, --sample-rate and --symbol-rate (now {rate:.10g})."
+        source = " in what --save-symbols writes"
     pattern = "" if link.puncture is None else f" punctured by {link.puncture}"
     return (
         f"no code lock. {symbols} do not fit the code {link.code}{pattern}, or are too noisy. "
-        f"Check --code (satellites use ccsds, nasa-dsn or dvb), {options} "
-        f"'convcode identify' names the code{' in what --save-symbols writes' * bool(demodulator)}."
+        f"Check --code (satellites use ccsds, nasa-dsn, dvb or none), {options}"
+        f"{_input_advice(reception)} 'convcode identify' names the code{source}."
     )
 
 
-def _input_advice(receiver: Receiver) -> str:
-    link, recording = receiver.link, receiver.recording
+def _no_marker(reception: Reception) -> str:
+    link = reception.link
+    precoding = "--no-differential" if link.frame_format.differential else "--differential"
+    if link.code is None:
+        return (
+            f"no marker. The bits hold no whole frame. Try {precoding}; check --marker, and that "
+            f"the link is uncoded.{_input_advice(reception)}"
+        )
+    without = " (without --differential)" * link.frame_format.differential
+    return (
+        f"no marker. The code locked{_at_level(reception.status().deframer.ebn0_db)}, but the bits "
+        f"hold no whole frame. Try {precoding}{without}; check --marker and --frame-size, and the "
+        "order and inversion of --code (ccsds, nasa-dsn, dvb)."
+        + ("" if reception.is_complex or not reception.sample_rate else _input_advice(reception))
+    )
+
+
+def _input_advice(reception: Reception) -> str:
+    link, recording = reception.link, reception.recording
+    if not reception.sample_rate:
+        return " The input was read as soft symbols; audio needs --sample-rate." * (
+            not recording.holds_symbols
+        )
     advice = ""
-    if receiver.is_complex:
+    if reception.is_complex:
         advice += (
             f" If the signal is over {link.symbol_rate / 2:.10g} Hz from the centre, "
             "say where with --frequency-offset."
         )
-    elif link.modulation != "nrz":
+    elif not is_fm(link):
         advice += (
             " An FM receiver's audio needs --modulation nrz; soft symbols --modulation symbols."
         )
-    if recording is not None and recording.is_stereo:
+    if recording.is_stereo:
         advice += " Stereo is read as IQ; for audio in one channel give --channel."
-    if recording is not None and not (recording.sample_rate or link.given_sample_rate):
-        advice += " The input does not state its rate, so that was a guess: give --sample-rate."
+    if not recording.sample_rate and reception.sample_rate in (
+        DEFAULT_SAMPLE_RATE,
+        recording.hinted_rate,
+    ):
+        advice += " The input does not state its rate; if that one is wrong, give --sample-rate."
     return advice
 
 
-def _failed_frames(receiver: Receiver) -> str:
-    status = receiver.deframer.status()
-    frame_format = receiver.link.frame_format
+def _failed_frames(reception: Reception) -> str:
+    status = reception.status().deframer
+    frame_format = reception.link.frame_format
     check = "CRC" if frame_format.rs is None else "RS or CRC" if frame_format.crc else "RS"
     return (
         f"{check} failed. The marker was found {counted(status.markers, 'time')}"
-        f"{_at_level(status.ebn0_db)}, but no frame passed. {_frame_advice(receiver)}"
+        f"{_at_level(status.ebn0_db)}, but no frame passed. {_frame_advice(reception)}"
     )
 
 
-def _frame_advice(receiver: Receiver) -> str:
-    frame_format = receiver.link.frame_format
+def _frame_advice(reception: Reception) -> str:
+    frame_format = reception.link.frame_format
     options = "--rs-parity, --interleave, " * bool(frame_format.rs) + "--crc, " * frame_format.crc
-    is_strong = receiver.deframer.status().ebn0_db > _STRONG_DB
+    is_strong = reception.status().deframer.ebn0_db > _STRONG_DB
     weakness = "" if is_strong else " If they are right, the signal is too weak."
     return (
         f"Check {options}--frame-size (now {frame_format.frame_size}), --rs (dual, conventional, "
@@ -150,7 +191,3 @@ def _frame_advice(receiver: Receiver) -> str:
 
 def _at_level(ebn0_db: float) -> str:
     return f" at Eb/N0 {ebn0_db:.1f} dB" if math.isfinite(ebn0_db) else ""
-
-
-def _other_precoding(receiver: Receiver) -> str:
-    return f"{'without ' if receiver.link.frame_format.differential else ''}--differential"

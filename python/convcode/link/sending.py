@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .byte_sources import FileSource
+from ..io.byte_sources import FileSource
 from .payload import Packer, RawPacker
 
 _READ_SIZE = 2**15

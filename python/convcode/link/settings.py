@@ -1,53 +1,222 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What both ends of a link must agree on."""
+"""A link as named settings in text: the keys of a link file, and the options of the commands."""
 
 from __future__ import annotations
 
+import dataclasses
+import difflib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
+from .. import _native
 from ..code import Code
-from ..coding import scheme_of
-from ..frame_format import FrameFormat
-from ..puncture import Puncture
+from ..frame_format import FrameFormat, ReedSolomon
+from ..frames import has_code
+from ..io.quantities import parse_rate
+from .description import MODULATIONS, Link, parse_puncture
 
-MODULATIONS = ("bpsk", "qpsk", "nrz", "symbols")
-DEFAULT_SAMPLE_RATE = 48000.0
-DEFAULT_SYMBOL_RATE = 9600.0
+VERSION = 1
+_YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 
 
 @dataclass(frozen=True)
-class Link:
-    """The code, the frames and the waveform. A rate is None if the user did not give it."""
+class Setting:
+    """A key, how its text is read, and what it means."""
 
-    code: Code
-    puncture: Puncture | None
-    frame_format: FrameFormat
-    modulation: str
-    given_sample_rate: float | None
-    given_symbol_rate: float | None
-    rolloff: float
+    key: str
+    meaning: str
+    parse: Callable[[str], Any] = str
+    choices: tuple[str, ...] = ()
+    metavar: str | None = None
+    is_option: bool = True  # the rare ones are only in files
 
-    def __post_init__(self) -> None:
-        scheme_of(self.code, self.puncture, "stream")
+    def read(self, text: str) -> Any:
+        if not self.choices:
+            return self.parse(text)
+        if (name := text.strip().lower()) not in self.choices:
+            raise ValueError(f"unknown value {text!r:.40}; choose from {', '.join(self.choices)}")
+        return self.parse(name)
 
-    @property
-    def is_modulated(self) -> bool:
-        return self.modulation != "symbols"
 
-    @property
-    def symbol_rate(self) -> float:
-        return self.given_symbol_rate or DEFAULT_SYMBOL_RATE
+def parse_flag(text: str) -> bool:
+    if (word := text.strip().lower()) not in _YES + _NO:
+        raise ValueError(f"unknown value {text!r:.40}; choose from true, false")
+    return word in _YES
 
-    @property
-    def bits_per_symbol(self) -> float:
-        """Information bits a channel symbol, with the code, puncturing and RS parity charged."""
-        sent_share = 1.0 if self.puncture is None else float(self.puncture.mask.mean())
-        outer_rate: float = self.frame_format.frame_size / self.frame_format.codeblock_size
-        code_bits = 2 if self.modulation == "qpsk" else 1
-        return code_bits * float(self.code.rate) / sent_share * outer_rate
 
-    def describe(self) -> str:
-        """One line for people."""
-        parts = [f"{self.modulation} at {self.symbol_rate:.10g} baud"] if self.is_modulated else []
-        parts.append(f"code {self.code}" + (f" punctured {self.puncture}" if self.puncture else ""))
-        return ", ".join([*parts, f"{self.frame_format.frame_size}-byte frames"])
+def _whole(text: str) -> int:
+    try:
+        return int(text, 16 if text.strip().lower().startswith("0x") else 10)
+    except ValueError:
+        raise ValueError(f"{text!r:.40} is not a whole number") from None
+
+
+def _rolloff(text: str) -> float:
+    try:
+        return Link(rolloff=float(text)).rolloff
+    except ValueError:
+        raise ValueError(f"{text!r:.40} is not a number from 0.1 to 1") from None
+
+
+def _code(text: str) -> Code | None:
+    return Code.parse(text) if has_code(text) else None
+
+
+def _marker(text: str) -> bytes:
+    return FrameFormat(marker=text).marker
+
+
+def _scrambler(text: str) -> str | bytes:
+    """A name, or 0x and the bytes of a sequence."""
+    name = text.strip().lower()
+    return FrameFormat(scrambler=bytes.fromhex(name[2:]) if name[:2] == "0x" else name).scrambler
+
+
+SETTINGS = {
+    setting.key: setting
+    for setting in [
+        Setting("description", "One line for people.", is_option=False),
+        Setting(
+            "modulation",
+            "Of the carrier; nrz is FSK, as FM audio or IQ.",
+            choices=tuple(MODULATIONS),
+        ),
+        Setting("symbol-rate", "Channel symbols per second.", parse_rate, metavar="RATE"),
+        Setting("rolloff", "Of the root-raised-cosine pulses.", _rolloff, metavar="NUMBER"),
+        Setting("swap-iq", "The first bit of a symbol is on Q.", parse_flag, is_option=False),
+        Setting("code", "A preset, octal generators (171,~133), or none.", _code, metavar="CODE"),
+        Setting(
+            "puncture",
+            "A preset (dvb-3/4), a matrix (101,110) or a mask.",
+            parse_puncture,
+            metavar="PATTERN",
+        ),
+        Setting("differential", "NRZ-M before the encoder.", parse_flag),
+        Setting("marker", "Starts each frame: 2 to 8 bytes.", _marker, metavar="HEX"),
+        Setting("marker-in-frame", "The parity covers the marker.", parse_flag, is_option=False),
+        Setting("scrambler", "Restarts after each marker.", _scrambler),
+        Setting(
+            "rs", "The basis of the Reed-Solomon code.", choices=("dual", "conventional", "none")
+        ),
+        Setting("rs-parity", "Bytes in each word: 32 is RS(255,223).", _whole),
+        Setting("rs-field", "The polynomial of GF(256).", _whole, is_option=False),
+        Setting("rs-first-root", "Of the generator.", _whole, is_option=False),
+        Setting("rs-primitive", "The exponent of the roots' base.", _whole, is_option=False),
+        Setting("interleave", "Reed-Solomon words in each frame, up to 8.", _whole, metavar="N"),
+        Setting("frame-size", "Without marker and parity.", _whole, metavar="BYTES"),
+        Setting("crc", "A frame's last two bytes are the CCSDS CRC-16.", parse_flag),
+        Setting("keep-parity", "Frames are delivered with parity.", parse_flag, is_option=False),
+    ]
+}
+SCRAMBLERS = tuple(_native.scramblers())
+
+
+def read_setting(key: str, text: str) -> tuple[str, Any]:
+    """A key in its usual spelling, and its value. An error names the key."""
+    name = key.strip().lower().lstrip("-").replace("_", "-").replace(" ", "-")
+    if name == "version":
+        return name, _version(text)
+    if name not in SETTINGS:
+        close = difflib.get_close_matches(name, SETTINGS, 1)
+        guess = f" (did you mean {close[0]}?)" if close else ""
+        raise ValueError(
+            f"unknown key {key!r:.40}{guess}; choose from version, {', '.join(SETTINGS)}"
+        )
+    try:
+        return name, SETTINGS[name].read(text)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
+def _version(text: str) -> int:
+    if text.strip() not in (str(VERSION), f"{VERSION}.0"):
+        raise ValueError(
+            f"version: this gr-convcode reads version {VERSION}, not {text!r:.20}; "
+            "a higher one needs a newer release"
+        )
+    return VERSION
+
+
+def link_from(values: Mapping[str, Any]) -> Link:
+    """The link with these settings, as ``read_setting`` gives them; the rest are the defaults."""
+
+    def arguments(kind: type, prefix: str = "") -> dict[str, Any]:
+        keys = {
+            field.name: prefix + field.name.replace("_", "-") for field in dataclasses.fields(kind)
+        }
+        return {name: values[key] for name, key in keys.items() if key in values}
+
+    basis = values.get("rs", "dual")
+    try:
+        rs = None if basis == "none" else ReedSolomon(basis, **arguments(ReedSolomon, "rs-"))
+        frame_format = FrameFormat(**arguments(FrameFormat) | {"rs": rs})
+    except ValueError as error:
+        raise ValueError(f"{_keys_behind(str(error))}{error}") from None
+    return Link(frame_format=frame_format, **arguments(Link))
+
+
+def _keys_behind(message: str) -> str:
+    """The core's checks of several settings together speak in words, so this names the key."""
+    keys = {
+        "frame size": "frame-size",
+        "interleaving": "interleave",
+        "parity": "rs-parity",
+        "first root": "rs-first-root",
+        "exponent": "rs-primitive",
+        "field": "rs-field",
+    }
+    return next((f"{key}: " for words, key in keys.items() if words in message), "")
+
+
+def settings_of(link: Link) -> dict[str, str]:
+    """The text of each setting. Rare ones are left out where they have their usual value, and so
+    is a frame size that follows from the code."""
+    frames, rs = link.frame_format, link.frame_format.rs
+    presets = {Code(name): name for name, *_ in reversed(_native.code_presets())}
+    values: dict[str, Any] = {
+        "description": link.description,
+        "modulation": link.modulation,
+        "symbol-rate": f"{link.symbol_rate:.15g}",
+        "rolloff": f"{link.rolloff:.15g}",
+        "swap-iq": link.swap_iq,
+        "code": presets.get(link.code, link.code) if isinstance(link.code, Code) else "none",
+        "puncture": link.puncture or "none",
+        "differential": frames.differential,
+        "marker": frames.marker.hex().upper(),
+        "marker-in-frame": frames.marker_in_frame,
+        "scrambler": f"0x{frames.scrambler.hex()}"
+        if isinstance(frames.scrambler, bytes)
+        else frames.scrambler,
+        "rs": rs.basis if rs else "none",
+        "interleave": frames.interleave,
+        "crc": frames.crc,
+        "keep-parity": link.keep_parity,
+    }
+    if rs:
+        usual = ReedSolomon(parity=rs.parity)
+        values["rs-parity"] = rs.parity
+        values["rs-field"] = rs.field != usual.field and hex(rs.field)
+        values["rs-first-root"] = rs.first_root != usual.first_root and str(rs.first_root)
+        values["rs-primitive"] = rs.primitive != usual.primitive and rs.primitive
+    if not rs or frames.frame_size != (255 - rs.parity) * frames.interleave:
+        values["frame-size"] = frames.frame_size
+    return {
+        key: str(values[key]).lower() if isinstance(values[key], bool) else str(values[key])
+        for key, setting in SETTINGS.items()
+        if key in values and (setting.is_option or values[key])
+    }
+
+
+def with_settings(link: Link, values: Mapping[str, Any]) -> Link:
+    """The link with some settings overridden."""
+    if not values:
+        return link
+    own = dict(read_setting(key, text) for key, text in settings_of(link).items())
+    if values.get("rs") == "none" and link.frame_format.rs:
+        own |= {"interleave": 1, "frame-size": link.frame_format.frame_size}
+    if "code" in values and values["code"] is None:
+        own["puncture"] = None
+    if "modulation" in values and MODULATIONS[values["modulation"]][0] != 2:
+        own["swap-iq"] = False
+    return link_from(own | dict(values))

@@ -18,9 +18,12 @@ from ...analysis.notation import aligned
 from ...analysis.plots import plot_ber
 from ...analysis.simulation import DEFAULT_ERRORS, DEFAULT_MAX_BITS, simulate_ber
 from ...code import Code
+from ...frame_format import FrameFormat
+from ...link.description import Link
 from ..ber_monitor import BerMonitor
 from ..ebn0_list import EBN0_LIST
 from ..files import are_distinct, open_input, open_output, refuse_same_file
+from ..link_options import LINK
 from ..options import CODE_HELP, TERMINATION, Parsed, checking_usage, puncture_option
 from ..pictures import PICTURE, save_picture
 
@@ -37,6 +40,7 @@ def _one_of(name: str, choices: tuple[str, ...], help: str) -> Callable[[_Comman
 
 
 @click.command(context_settings={"show_default": True})
+@click.option("--link", type=LINK, help="Take the codes and the frame size from this link.")
 @click.option("--code", type=_CODE_OR_NONE, default="ccsds", help=f"{CODE_HELP} Or 'none'.")
 @puncture_option
 @click.option("--ebn0", type=EBN0_LIST, default="0:5:1", help="In dB: 3,3.5,4 or START:STOP:STEP.")
@@ -60,6 +64,7 @@ def _one_of(name: str, choices: tuple[str, ...], help: str) -> Callable[[_Comman
 @click.option("--compare", metavar="FILE", multiple=True, help="Add a saved curve to the plot.")
 @click.option("--quiet", is_flag=True, help="Show no progress.")
 def command(
+    link: Link | None,
     ebn0: tuple[float, ...],
     dask: str | None,
     json_name: str | None,
@@ -78,6 +83,8 @@ def command(
     convcode ber --code ccsds --ebn0 0:5:0.5 --json soft.json
     convcode ber --decisions hard --ebn0 2:7:0.5 --compare soft.json --plot ber.svg
     """
+    if link is not None:
+        options |= _options_from(link)
     outputs = [name for name in (json_name, csv_name, plot) if name is not None]
     _check_outputs(outputs)
     if compare and plot is None:
@@ -110,6 +117,22 @@ def command(
     _write(csv_name, curve.to_csv())
     if plot is not None:
         save_picture(plot_ber(curve, *others), plot)
+
+
+def _options_from(link: Link) -> dict[str, Any]:
+    """Those that the user has not given."""
+    frames = link.frame_format
+    basis = frames.rs.basis if frames.rs else "none"
+    if frames.rs != FrameFormat(rs=basis).rs:
+        raise click.UsageError("ber simulates CCSDS's RS(255,223), and this link has another code")
+    taken = {"code": link.code, "puncture": link.puncture, "frame_bits": 8 * frames.frame_size}
+    taken |= {"rs": basis, "interleave": frames.interleave}
+    source = click.get_current_context().get_parameter_source
+    return {
+        key: value
+        for key, value in taken.items()
+        if source(key) == click.core.ParameterSource.DEFAULT
+    }
 
 
 def _is_plain_file(name: str) -> bool:

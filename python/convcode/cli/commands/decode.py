@@ -3,11 +3,14 @@
 
 from __future__ import annotations
 
+import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ... import _native
 from ...arrays import SYMBOL_TYPES, as_symbols
 from ...code import Code
 from ...coding import scheme_of
@@ -30,6 +33,17 @@ THREADED_PIECE_BYTES = 1 << 24
     "--auto-sync",
     is_flag=True,
     help="Find where steps and the pattern begin, and follow slips. Implies --termination stream.",
+)
+@click.option(
+    "--qpsk",
+    is_flag=True,
+    help="The symbols are I and Q in turn, in any rotation. Implies --auto-sync.",
+)
+@click.option(
+    "--reading",
+    type=click.IntRange(1, 64),
+    metavar="N",
+    help="Which, where a punctured code fits QPSK in more than one way.  [default: 1]",
 )
 @click.option(
     "--algorithm",
@@ -56,6 +70,8 @@ def command(
     frame_bits: int | None,
     format: str | None,
     auto_sync: bool,
+    qpsk: bool,
+    reading: int | None,
     algorithm: str,
     unpacked: bool,
     threads: int,
@@ -69,11 +85,13 @@ def command(
       convcode decode photo.f32 photo.jpg --code dvb --puncture dvb-3/4
       convcode decode recording.f32 bits --code ccsds --auto-sync --unpacked
     """
+    auto_sync = auto_sync or qpsk or reading is not None
+    sync_options = {"qpsk": qpsk, "reading": reading or 1} if auto_sync else None
     if auto_sync:
         termination = _termination_for_auto_sync(termination, frame_bits)
     with checking_usage():
         scheme = scheme_of(code, puncture, termination)
-        decoder = make_decoder(scheme, frame_bits, auto_sync, algorithm, threads)
+        decoder = make_decoder(scheme, frame_bits, sync_options, algorithm, threads)
         unit_symbols = scheme.frame_symbols(frame_bits) if frame_bits else 1
     refuse_same_file(source, target)
     format = symbol_format(source, format)
@@ -100,7 +118,9 @@ def command(
         writer.write(decoder.finish())
         filling = writer.finish()
         if auto_sync:
-            _report_lock(decoder.status)
+            _report_lock(decoder.status, qpsk)
+            if reading is None:
+                _warn_of_readings(scheme, qpsk)
     if loss:
         raise click.ClickException(f"{loss}; the other {writer.count} bits were written")
     if filling:
@@ -125,10 +145,23 @@ def _describe_cut(rest_bytes: int, format: str, unit_symbols: int) -> str:
     return ""
 
 
-def _report_lock(status: Any) -> None:
+def _warn_of_readings(scheme: Any, qpsk: bool) -> None:
+    with suppress(ValueError):  # a pattern too long to search as QPSK
+        if scheme.code.outputs == 2 and (readings := _native.readings(scheme, True)) > 1:
+            warnings.warn(
+                f"{'these' if qpsk else 'if these are I and Q of QPSK, the'} symbols have "
+                f"{'two' if readings == 2 else readings} readings that fit this code equally, and "
+                "only a marker shows which was sent. If the bits make no sense, try --qpsk "
+                "--reading 2; 'convcode rx' settles it by itself",
+                stacklevel=1,
+            )
+
+
+def _report_lock(status: Any, qpsk: bool) -> None:
     if not status.lock_seen:
         raise click.ClickException(
-            "no lock: this code fits the symbols at no alignment; try 'convcode identify'"
+            "no lock: this code fits the symbols at no alignment; try "
+            f"{'' if qpsk else '--qpsk if they are I and Q, or '}'convcode identify'"
         )
     click.echo(
         f"locked; {status.realignments} realignment(s), "

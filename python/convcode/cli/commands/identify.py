@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...analysis.identify import FEWEST_SYMBOLS, Identification, identify
 from ...arrays import SYMBOL_TYPES
-from ...link.formats import holds_samples
+from ...io.formats import holds_samples
 from ..files import open_input
 from ..options import symbol_format, symbol_format_option
 
@@ -75,11 +75,13 @@ def _advice(symbols: NDArray[Any], limit: int) -> str:
 def _facts(found: Identification, source: str, format: str) -> dict[str, Any]:
     words = ["convcode", "decode", source, "decoded.bin", "--code", str(found.code)]
     words += ["--puncture", found.puncture] if found.puncture else []
+    words += ["--qpsk"] if found.qpsk else []
     words += ["--format", format] if format != "f32" else []
     return {
         "code": str(found.code),
         "preset": found.preset,
         "puncture": found.puncture,
+        "qpsk": found.qpsk,
         "offset": found.offset,
         "confidence": round(found.confidence, 6),
         "margin": round(found.margin, 1),
@@ -99,6 +101,7 @@ def _as_text(found: Identification, decode_command: str) -> str:
         [
             f"code        {code}  ({name}; K={code.constraint_length}, rate {code.rate})",
             f"puncture    {found.puncture or 'none'}",
+            *(["modulation  QPSK, turned or mirrored"] if found.qpsk else []),
             f"offset      {found.offset} symbol(s) before the first whole period",
             f"confidence  {min(found.confidence, 0.9999):.2%}  "
             f"({found.margin:.0f} standard deviations above chance)",

@@ -10,32 +10,37 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import click
+import numpy as np
 
+from ...io.byte_sources import UnusableInput
+from ...io.formats import extension_of, files_of, open_recording
+from ...io.radio import is_radio, open_radio
+from ...io.recording import Recording
+from ...io.sockets import is_address
 from ...link import report
-from ...link.byte_sources import UnusableInput
-from ...link.formats import files_of, open_recording
-from ...link.radio import is_radio, open_radio
-from ...link.receiver import Receiver
-from ...link.recording import Recording
-from ...link.sample_types import CF32, F32
-from ...link.settings import DEFAULT_SAMPLE_RATE, Link
-from ...link.sockets import is_address
+from ...link.description import Link
+from ...link.receiver import Reception, recorded_link, sample_rate_for, stream_type_for
 from ..files import are_distinct, open_output, refuse_same_file
 from ..frame_output import FrameOutput, open_frame_output
-from ..link_options import HERTZ, RATE, choice, link_options, number
+from ..link_options import HERTZ, RATE, LinkOptions, choice, link_options, number
 from ..options import checking_usage
 from ..status import StatusLine, say
+
+_STYLES_BY_EXTENSION = {"cadu": "cadu", "kiss": "kiss", "kss": "kiss"}
 
 
 @click.command()
 @click.argument("input_name", metavar="IN")
 @click.argument("output_name", metavar="OUT")
 @link_options
-@click.option("--hex", "as_hex", is_flag=True, help="Write each frame as a line of hex.")
+@click.option("--hex", is_flag=True, help="Write each frame as a line of hex.")
 @click.option("--raw", is_flag=True, help="Write each frame as it is, even those of 'convcode tx'.")
+@click.option("--cadu", is_flag=True, help="Write frames with marker and parity, as OUT.cadu does.")
+@click.option("--kiss", is_flag=True, help="Write KISS frames, as OUT.kiss does.")
 @click.option(
     "--effort",
     type=choice("plain", "full"),
@@ -74,7 +79,7 @@ from ..status import StatusLine, say
 @click.option("--frequency", type=RATE, metavar="HZ", help="What a radio is tuned to.")
 @click.option("--gain", type=number("db", -200, 200), help="Of a radio.  [default: automatic]")
 @click.option("--antenna", metavar="NAME", help="Of a radio.")
-def command(as_hex: bool, raw: bool, channel: int | None, **options: Any) -> None:
+def command(channel: int | None, **options: Any) -> None:
     """Find the signal in a recording or a live stream, and write its frames.
 
     IN is a file, '-', a ZeroMQ sender (tcp://HOST:PORT) or a radio (soapy:DRIVER). OUT is a file,
@@ -83,12 +88,18 @@ def command(as_hex: bool, raw: bool, channel: int | None, **options: Any) -> Non
 
     \b
       convcode rx photo.sigmf-meta photo.jpg
+      convcode rx pass.cu8 pass.cadu --link meteor-m2-lrpt --sample-rate 300k
       convcode rx pass.wav - --hex --symbol-rate 9600 --rs conventional --frame-size 114
       convcode rx soapy:rtlsdr frames.hex --hex --frequency 437.2M --sample-rate 240k
     """
-    if (as_hex and raw) or ((as_hex or raw) and is_address(options["output_name"])):
-        raise click.UsageError("choose one of --hex, --raw and a ZeroMQ output")
-    style = "hex" if as_hex else "raw" if raw else "payload"
+    styles = [style for style in ("hex", "raw", "cadu", "kiss") if options.pop(style)]
+    if len(styles) + is_address(options["output_name"]) > 1:
+        raise click.UsageError("choose one of --hex, --raw, --cadu, --kiss and a ZeroMQ output")
+    style = (
+        styles[0]
+        if styles
+        else _STYLES_BY_EXTENSION.get(extension_of(options["output_name"]), "payload")
+    )
     try:
         _run(style, channel, **options)
     except _MonoAudio as audio:
@@ -109,7 +120,7 @@ def _run(
     channel: int | None,
     input_name: str,
     output_name: str,
-    link: Link,
+    given: LinkOptions,
     format: str | None,
     save_symbols: str | None,
     frequency: float | None,
@@ -122,8 +133,7 @@ def _run(
         raise click.UsageError("--save-symbols needs another file than OUT")
     with ExitStack() as stack:
         if is_radio(input_name):
-            source = _open_radio(input_name, link, frequency, gain, antenna)
-            sample_rate = source.get_sample_rate(0)
+            source = _open_radio(input_name, given, frequency, gain, antenna)
         elif any(option is not None for option in (frequency, gain, antenna)):
             raise click.UsageError(
                 "--frequency, --gain and --antenna are for a radio (soapy:DRIVER); "
@@ -132,74 +142,86 @@ def _run(
         else:
             for name, output_file in itertools.product(files_of(input_name), outputs):
                 refuse_same_file(name, output_file)
-            source = stack.enter_context(closing(_open(input_name, link, format, channel)))
-            sample_rate = _sample_rate(source, link)
+            source = _open(input_name, given, format, channel)
+        stack.enter_context(closing(source))
+        link, sample_rate = _link_and_rate(source, given)
         with checking_usage():
-            receiver = Receiver(link, source, sample_rate, **receiving)
+            reception = Reception(
+                link, source, sample_rate, keep_symbols=bool(save_symbols), **receiving
+            )
         is_live = is_radio(input_name) or is_address(input_name)
-        with open_frame_output(output_name, style, receiver, is_live) as output:
+        with open_frame_output(output_name, style, reception, is_live) as output:
             until_whole = is_live and output.restores_files
             with open_output(save_symbols) if save_symbols else nullcontext() as symbols:
-                interrupted = _receive(receiver, output, symbols, until_whole)
-                if symbols and isinstance(receiver.error, OSError):
-                    raise receiver.error
-            if not receiver.deframer.status().frames:
+                interrupted = _receive(reception, output, symbols, until_whole)
+            if not reception.status().deframer.frames:
                 may_retry = os.path.isfile(input_name) and not receiving["frequency_offset"]
                 if may_retry and not interrupted and (mono := source.mono_channel()):
                     raise _MonoAudio(mono)
-                raise receiver.error or ValueError(f"no frames: {report.diagnosis(receiver)}")
-    _conclude(receiver, output, interrupted)
+                raise reception.error or ValueError(f"no frames: {report.diagnosis(reception)}")
+    _conclude(reception, output, interrupted)
 
 
 def _open_radio(
-    name: str, link: Link, frequency: float | None, gain: float | None, antenna: str | None
-) -> Any:
-    if frequency is None or link.given_sample_rate is None:
+    name: str, given: LinkOptions, frequency: float | None, gain: float | None, antenna: str | None
+) -> Recording:
+    if frequency is None or given.sample_rate is None:
         raise click.UsageError("a radio needs --frequency and --sample-rate")
-    if not link.is_modulated:
+    if given.as_symbols:
         raise click.UsageError("a radio gives samples, so --modulation cannot be symbols")
     with checking_usage():
-        return open_radio(name, link.given_sample_rate, frequency, gain, antenna)
+        return open_radio(name, given.sample_rate, frequency, gain, antenna)
 
 
-def _open(name: str, link: Link, format: str | None, channel: int | None) -> Recording:
+def _open(name: str, given: LinkOptions, format: str | None, channel: int | None) -> Recording:
     if name == "-" and sys.stdin.isatty():
         raise click.UsageError("standard input is a terminal; name a recording, or use a pipe")
-    stream_type = F32 if link.modulation in ("nrz", "symbols") else CF32
+    modulation = given.settings.get("modulation") or (given.named or Link()).modulation
     try:
-        return open_recording(name, format, channel, stream_type)
+        return open_recording(
+            name, format, channel, stream_type_for(Link(modulation), given.as_symbols)
+        )
     except UnusableInput as error:
         raise click.UsageError(str(error)) from None
 
 
-def _sample_rate(recording: Recording, link: Link) -> float:
-    given, stated = link.given_sample_rate, recording.sample_rate
-    if given and stated and given != stated and link.is_modulated:
-        warnings.warn(f"{recording.name} states a sample rate of {stated:.10g}", stacklevel=1)
-    if rate := given or stated:
-        return rate
-    if link.is_modulated and link.given_symbol_rate:
+def _link_and_rate(recording: Recording, given: LinkOptions) -> tuple[Link, float | None]:
+    """The rate is None for soft symbols."""
+    recorded = None if given.named else recorded_link(recording)
+    link = given.link(recorded)
+    is_described = bool(given.named or recorded)
+    if recording.holds_symbols and not (is_described or "modulation" in given.settings):
+        link = replace(link, modulation="qpsk")  # its turns include those of BPSK
+    if given.as_symbols:
+        recording.holds_symbols = True
+    if is_radio(recording.name):
+        return link, recording.sample_rate
+    rate = sample_rate_for(
+        recording, given.sample_rate, is_described or "symbol-rate" in given.settings
+    )
+    is_iq = recording.item_type is np.complex64
+    if rate is None and not recording.holds_symbols and (is_iq or not is_described):
         raise click.UsageError(f"{recording.name} does not state its rate; give --sample-rate")
-    return DEFAULT_SAMPLE_RATE  # with neither rate given, it may come from 'convcode tx'
+    return link, rate
 
 
 def _receive(
-    receiver: Receiver, output: FrameOutput, symbols: BinaryIO | None, until_whole: bool
+    reception: Reception, output: FrameOutput, symbols: BinaryIO | None, until_whole: bool
 ) -> bool:
     """Returns whether Ctrl-C ended it."""
     shares_terminal = output.name == "-" and sys.stdout.isatty()
+    logged_after = 1 if reception.recording.is_endless else 5
     with (
-        _ending_on_signals(receiver.end) as signals,
-        StatusLine(lambda: report.status_line(receiver), receiver.is_endless) as status,
-        closing(receiver.receive(symbols)) as pdus,
+        _ending_on_signals(reception.end) as signals,
+        StatusLine(lambda: report.status_line(reception), logged_after) as status,
     ):
-        for pdu in pdus:
-            if until_whole and output.frames.has_whole_files:
-                break
-            if pdu is not None:
+        for frames in reception.batches(symbols):
+            if frames:
                 if shares_terminal:
                     status.clear()
-                output.write(pdu)
+                output.write(frames)
+            if until_whole and output.frames.has_whole_files:
+                break
             status.update()
     return bool(signals)
 
@@ -230,17 +252,17 @@ def _ending_on_signals(end: Callable[[], None]) -> Iterator[list[int]]:
                 signal.signal(kind, handler)
 
 
-def _conclude(receiver: Receiver, output: FrameOutput, interrupted: bool) -> None:
-    for line in (report.summary(receiver), *output.frames.notes()):
+def _conclude(reception: Reception, output: FrameOutput, interrupted: bool) -> None:
+    for line in (report.summary(reception), *output.frames.notes()):
         say(line)
-    if doubt := report.doubt(receiver):
+    for doubt in report.doubts(reception):
         warnings.warn(doubt, stacklevel=1)
     losses = output.frames.losses()
     for line in losses:
         say(f"convcode: incomplete: {line}")
-    if receiver.error:
-        raise receiver.error
-    if interrupted and not receiver.is_endless:
+    if reception.error:
+        raise reception.error
+    if interrupted and not reception.recording.is_endless:
         raise KeyboardInterrupt  # only for a live input is that the ordinary end
     if losses:
         raise click.exceptions.Exit(1)

@@ -6,18 +6,23 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import Any
 
 import click
 
-from ...link.byte_sources import FileSource
+from ...io.byte_sources import FileSource
+from ...io.formats import extension_of
+from ...io.sample_types import SYMBOL_EXTENSIONS
+from ...io.sigmf import LINK_FIELD, SYMBOLS_FIELD
+from ...io.sockets import Publisher
+from ...io.writers import Destination, Write, names_a_file
+from ...link.description import describe_coding, is_fm, payload_span
 from ...link.report import counted
 from ...link.sending import FileFrames
-from ...link.settings import Link
-from ...link.sockets import Publisher
-from ...link.transmitter import Impairments, Transmitter
-from ...link.writers import Destination, Write, names_a_file
+from ...link.settings import VERSION, settings_of
+from ...link.transmitter import Impairments, Transmission, usual_sample_rate
 from ..files import open_output, refuse_same_file
-from ..link_options import HERTZ, link_options, number
+from ..link_options import HERTZ, LinkOptions, link_options, number
 from ..options import checking_usage
 from ..status import StatusLine, say
 
@@ -37,7 +42,7 @@ from ..status import StatusLine, say
 def command(
     input_name: str,
     output_name: str,
-    link: Link,
+    given: LinkOptions,
     format: str | None,
     raw: bool,
     mono: bool,
@@ -50,19 +55,25 @@ def command(
 
     The name of OUT chooses the format: .cf32, .cs16, .cs8, .cu8, .wav, .flac, .ogg, .sigmf-meta or
     .sigmf; '-' is cf32 on standard output, and tcp://:PORT a ZeroMQ PUB socket on loopback.
-    The sample rate is 48000 unless it is given.
+    SigMF metadata records the link, so that rx needs no options. Unless it is given, the sample
+    rate is 48000, or four times a symbol rate that is too high for that.
 
     \b
       convcode tx photo.jpg photo.sigmf-meta --ebn0 3 --frequency-offset 1200
     """
+    link = given.link()
+    as_symbols = given.as_symbols or extension_of(output_name) in SYMBOL_EXTENSIONS
+    sample_rate = None if as_symbols else given.sample_rate or usual_sample_rate(link)
     with checking_usage():
-        prefers_real = mono or link.modulation in ("nrz", "symbols")
+        prefers_real = mono or as_symbols or is_fm(link)
         destination = Destination.choose(output_name, format, prefers_real)
         if mono and destination.sample_type.is_complex:
             raise ValueError("--mono needs a real format, such as wav, f32 or s16")
         impairments = Impairments(ebn0, frequency_offset, clock_error, seed or 0)
-        transmitter = Transmitter(link, destination.sample_type, destination.clips, impairments)
-        destination.check(transmitter.sample_rate)
+        transmission = Transmission(
+            link, sample_rate, destination.sample_type, destination.clips, impairments
+        )
+        destination.check(transmission.sample_rate)
         file = FileSource(input_name)
     for name in filter(None, (destination.name, destination.metadata_name)):
         refuse_same_file(input_name, name)
@@ -70,29 +81,35 @@ def command(
         raise click.UsageError("samples are not for a terminal; name a file, or use a pipe")
     if names_a_file(destination.name):
         file.store()  # nobody is waiting, so every frame can state a pipe's size too
+    description = describe_coding(link) if as_symbols else str(link)
+    notes = {
+        "core:description": description,
+        LINK_FIELD: {"version": str(VERSION)} | settings_of(link),
+        SYMBOLS_FIELD: as_symbols,
+    }
+    span = payload_span(link.frame_format)
     with closing(file):
         with checking_usage():
             pipe_id = None if seed is None else seed % 2**32
-            frames = FileFrames(file, link.frame_format.data_size, raw, pipe_id)
-        samples = _transmit(transmitter, frames, destination, link)
+            frames = FileFrames(file, span.stop - (0 if raw else span.start), raw, pipe_id)
+        samples = _transmit(transmission, frames, destination, notes)
     say(
         f"sent {counted(frames.bytes_read, 'byte')} in {counted(frames.frames, 'frame')}: "
-        f"{link.describe()}; {samples / transmitter.sample_rate:.1f} s "
-        f"at {transmitter.sample_rate:.10g} samples a second"
+        f"{description}; {samples / transmission.sample_rate:.1f} s "
+        f"at {transmission.sample_rate:.10g} samples a second"
     )
 
 
 def _transmit(
-    transmitter: Transmitter, frames: FileFrames, destination: Destination, link: Link
+    transmission: Transmission, frames: FileFrames, destination: Destination, notes: dict[str, Any]
 ) -> int:
     """Returns the number of samples."""
     count = 0
     with (
-        _writing(destination, transmitter.sample_rate, link.describe()) as write,
-        StatusLine(lambda: f"{count / transmitter.sample_rate:.0f} s of signal") as status,
-        closing(transmitter.send(frames)) as signal,
+        _writing(destination, transmission.sample_rate, notes) as write,
+        StatusLine(lambda: f"{count / transmission.sample_rate:.0f} s of signal") as status,
     ):
-        for samples in signal:
+        for samples in transmission.send(frames):
             write(samples)
             count += len(samples)
             if names_a_file(destination.name):  # in a pipeline the line is the receiver's
@@ -101,9 +118,11 @@ def _transmit(
 
 
 @contextmanager
-def _writing(destination: Destination, sample_rate: float, description: str) -> Iterator[Write]:
+def _writing(
+    destination: Destination, sample_rate: float, notes: dict[str, Any]
+) -> Iterator[Write]:
     if destination.container != "socket":
-        with destination.writing(open_output, sample_rate, description) as write:
+        with destination.writing(open_output, sample_rate, notes) as write:
             yield write
         return
     with checking_usage():

@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: convcode_receiver
+label: Receiver
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: string
+    default: ccsds
+    options: [by70-1, ccsds, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit, meteor-m2-lrpt,
+        metop-ahrpt, npp-hrd, trisat, voyager]  # generated: links
+-   id: type
+    label: Input Type
+    dtype: enum
+    default: complex
+    options: [complex, float, symbols]
+    option_labels: [Complex (IQ), Float (audio), Soft symbols]
+    option_attributes:
+        port: [complex, float, float]
+    hide: ${ 'none' if type == 'symbols' else 'part' }
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '48000'
+    hide: ${ 'all' if type == 'symbols' else 'none' }
+-   id: symbol_rate
+    label: Symbol Rate
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if type == 'symbols' else 'none' if symbol_rate else 'part' }
+-   id: frequency_offset
+    label: Frequency Offset
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if type != 'complex' else 'none' if frequency_offset else 'part' }
+-   id: effort
+    label: Effort
+    dtype: enum
+    default: full
+    options: [full, plain]
+    option_labels: [Full, Plain]
+    hide: ${ 'part' if effort == 'full' else 'none' }
+-   id: live
+    label: Source
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [A recording, A radio]
+
+inputs:
+-   domain: stream
+    dtype: ${ type.port }
+-   domain: message
+    id: frequency_offset
+    label: freq
+    optional: true
+    hide: ${ type != 'complex' }
+
+outputs:
+-   domain: message
+    id: out
+    optional: true
+
+asserts:
+- ${ convcode.receiver(link, sample_rate, input_type=type, symbol_rate=symbol_rate, frequency_offset=frequency_offset if type == 'complex' else 0) is not None }
+
+templates:
+    imports: from gnuradio import convcode
+    make: convcode.receiver(${link}, ${sample_rate}, input_type='${type}', symbol_rate=${symbol_rate}, frequency_offset=${ frequency_offset if type == 'complex' else 0 }, effort='${effort}', live=${live})
+    callbacks:
+    - set_frequency_offset(${ frequency_offset if type == 'complex' else 0 })
+
+documentation: |-
+    A whole receiver, the same as 'convcode rx': it finds the carrier, the symbol clock, the code's phase and the markers, and gives each frame that passes its checks. Connect a source before it and a Payload Sink after it.
+
+    In: IQ or audio at any level; or soft symbols as floats, for QPSK I and Q in turn.
+    Out: a PDU for each frame, with the keys of the CCSDS Deframer.
+
+    Link: a name from the list, or the path of a link file. 'convcode links NAME' prints one to edit.
+    Symbol Rate: 0 is the link's own.
+    Frequency Offset: where the signal is, in Hz, if that is over half the symbol rate from the centre. A variable or a message on the port freq changes it while the flowgraph runs.
+    Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
+    Source: behind a radio, it gives up rescuing frames while it is behind, so that no sample is dropped.
+
+file_format: 1

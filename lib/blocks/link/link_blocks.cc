@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/link/link_blocks.h"
+
+#include "core/modem/modulation.h"
+
+#include <cmath>
+
+namespace gr::convcode {
+namespace {
+
+constexpr int batch_samples = 1 << 16;
+/// What is sent has half the amplitude that a radio can take, so that no peak is clipped.
+constexpr float sent_level = 0.5F;
+
+int bits_of(const link_description& link)
+{
+    return modem::modulation::named(link.modulation).bits_per_symbol();
+}
+
+std::size_t item_values(signal_kind kind) { return kind == signal_kind::iq ? 2 : 1; }
+
+double symbols_per_line_bit(const link_description& link)
+{
+    return link.frames.rate() / link.bits_per_symbol();
+}
+
+} // namespace
+
+receiver_block::receiver_block(const link_description& link, const receiver_options& options)
+    : gr::block("receiver", ports(1, sizeof(float) * item_values(options.input)), ports(0, 0)),
+      holding_block(1, batch_samples),
+      d_receiver(link, options)
+{
+    message_port_register_out(pmt::mp("out"));
+    message_port_register_in(pmt::mp("frequency_offset"));
+    set_msg_handler(pmt::mp("frequency_offset"),
+                    [this](const pmt::pmt_t& message) { take_frequency(message); });
+}
+
+void receiver_block::take_frequency(const pmt::pmt_t& message)
+{
+    try {
+        set_frequency_offset(pmt::to_double(pmt::is_pair(message) ? pmt::cdr(message) : message));
+    } catch (const std::logic_error& error) { // PMT's errors are among these
+        d_logger->error("kept the frequency offset: {}", error.what());
+    }
+}
+
+void receiver_block::take(int /*port*/, const void* items, std::size_t count)
+{
+    d_receiver.push(static_cast<const float*>(items),
+                    count * input_signature()->sizeof_stream_item(0) / sizeof(float));
+    publish_frames(*this, d_receiver.take_frames());
+    if (!d_has_told_of_shedding && status().deframer.shed > 0) {
+        d_logger->warn("to keep up with the input, some failed frames get no full effort");
+        d_has_told_of_shedding = true;
+    }
+}
+
+void receiver_block::finish()
+{
+    d_receiver.finish();
+    publish_frames(*this, d_receiver.take_frames());
+    warn_if_all_are_constant(*d_logger, status().deframer);
+}
+
+void receiver_block::restart()
+{
+    d_receiver.restart();
+    d_receiver.take_frames();
+}
+
+transmitter_block::transmitter_block(const link_description& link,
+                                     signal_kind output,
+                                     double sample_rate,
+                                     bool stream)
+    : gr::block(
+          "transmitter", ports(stream ? 1 : 0, 1), ports(1, sizeof(float) * item_values(output))),
+      frame_taking_block(link.frames, static_cast<double>(link.frames.sent_bits())),
+      d_link(link),
+      d_output(output),
+      d_sample_rate(sample_rate),
+      d_transmitter(link, output, sample_rate),
+      d_may_end_burst(!stream)
+{
+}
+
+bool transmitter_block::has_more() const
+{
+    return d_transmitter.available() > 0 || has_frame() || (d_is_in_burst && d_may_end_burst);
+}
+
+void transmitter_block::make_more()
+{
+    if (d_transmitter.available() == 0) {
+        d_is_in_burst = has_frame();
+        if (d_is_in_burst) {
+            d_transmitter.push(next_frame().data());
+        } else {
+            d_transmitter.end_burst();
+        }
+    }
+    const std::size_t count = std::min<std::size_t>(d_transmitter.available(), batch_samples);
+    d_values.resize(count * item_values(d_output));
+    d_transmitter.pop(d_values.data(), count);
+    for (float& value : d_values) {
+        value *= d_output == signal_kind::symbols ? 1 : sent_level;
+    }
+    give(d_values);
+}
+
+void transmitter_block::finish()
+{
+    frame_taking_block::finish();
+    d_may_end_burst = true;
+}
+
+void transmitter_block::restart()
+{
+    frame_taking_block::restart();
+    d_transmitter = transmitter(d_link, d_output, d_sample_rate);
+    d_is_in_burst = false;
+    d_may_end_burst = input_signature()->max_streams() == 0;
+}
+
+/// Where the byte's frame begins.
+std::optional<std::uint64_t> transmitter_block::output_of(std::uint64_t byte)
+{
+    const frame_format& format = d_link.frames;
+    const std::uint64_t line_bits =
+        transmitter::idle_bits + byte / format.data_size() * format.sent_bits();
+    const double symbols = static_cast<double>(line_bits) * symbols_per_line_bit(d_link);
+    return std::llround(symbols * (d_output == signal_kind::symbols
+                                       ? bits_of(d_link)
+                                       : d_sample_rate / d_link.symbol_rate));
+}
+
+} // namespace gr::convcode

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/dsp/frequency_tracker.h"
+#include "core/dsp/phase_smoother.h"
+
+namespace gr::convcode::dsp {
+
+/// Tracks the phase of a spectral line of unknown frequency: the job of a phase-locked loop, for
+/// both the carrier and the symbol clock, but looking ahead as well as back.
+///
+/// It follows the line's frequency through a spectrogram, takes that out, and smooths the phase
+/// that remains. Spectrograms of several frame lengths compete: long frames find a weak line,
+/// short ones keep up with a fast one. With no feedback there is no pull-in time and no bandwidth
+/// to choose.
+///
+/// A strong and steady line needs no spectrograms. It *coasts*: each step is derotated at the
+/// frequency of the last, and kept if it then adds up in phase. If not, the spectrograms start
+/// again from before that step.
+class phase_tracker
+{
+public:
+    struct settings {
+        std::vector<frequency_tracker::settings> trackers; ///< each with frames 4 times the last's
+        index cell_size = 0; ///< samples for each point of the track; even, and divides 32
+        int narrowest = 0;   ///< see phase_smoother
+        int widest = 0;
+    };
+
+    /// The line at sample `cell_size` times the point's place.
+    struct point {
+        double phase = 0;     ///< in cycles, unwrapped
+        double frequency = 0; ///< in cycles a sample
+        bool locked = false;
+    };
+
+    explicit phase_tracker(const settings& settings);
+
+    /// Room for `count` more samples of the line, which the caller fills before run().
+    split extend(index count) { return d_samples.extend(count); }
+    void run();
+
+    index cell_size() const { return d_settings.cell_size; }
+    /// How many points are known.
+    index end() const { return d_residues.end(); }
+    point operator[](index place) const
+    {
+        point result = d_course[place];
+        result.phase += d_residues[place];
+        return result;
+    }
+    void forget_before(index place);
+
+private:
+    frequency_tracker::estimate choose_estimate(index sample) const;
+    void follow_step();
+    bool coast(float least_snr);
+    void stop_coasting();
+    void derotate_batch();
+    void add_course(index samples, bool locked);
+    void measure_drift();
+
+    settings d_settings;
+    std::vector<frequency_tracker> d_trackers;
+    phase_smoother d_smoother;
+    split_history d_samples;
+    history<point> d_course; ///< what the frequency alone accounts for
+    history<double> d_residues;
+
+    index d_step; ///< half of the longest frame
+    split_array d_derotated;
+    split_array d_cells;
+    bool d_is_coasting = false;
+    bool d_is_locked = false;
+    index d_next_sample = 0;
+    double d_frequency = 0;
+    index d_followed = 0;
+    std::vector<double> d_recent; ///< the frequency after each of the last steps, oldest first
+    double d_drift = 0;
+    double d_phase = 0;
+};
+
+} // namespace gr::convcode::dsp

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/dsp/mixer.h"
+#include "core/modem/modulation.h"
+
+#include <gnuradio/convcode/demodulator_status.h>
+
+#include <atomic>
+#include <limits>
+
+namespace gr::convcode::modem {
+
+/// Samples in, soft symbols out: the front end, and then the modulation's detector.
+///
+/// No stage has a feedback loop that must pull in. Each looks some way ahead, so the first symbol
+/// of a signal is demodulated as well as any other.
+class demodulator
+{
+public:
+    /// Throws std::invalid_argument for input that the modulation cannot take.
+    demodulator(const waveform& waveform, bool audio);
+
+    /// Where in IQ the signal is, in hertz. Any thread may set it.
+    void set_frequency_offset(double hertz);
+
+    /// Takes `count` samples: (I, Q) pairs, or single floats of audio.
+    void push(const float* samples, index count);
+    /// The two halves of push(). One thread may filter while another detects, and calls the rest.
+    void filter(const float* samples, index count, baseband_frames& frames);
+    void detect(baseband_frames& frames);
+    /// Ends the stream, which makes all remaining symbols available. Neither half may be running.
+    void finish();
+
+    index popped() const { return d_popped; }
+    index available() const;
+    /// Where the centres of the available symbols are in the input, in samples.
+    double position(index symbol) const;
+    /// How many of the available symbols lie before a position.
+    index symbols_before(double position) const;
+    /// Appends all available symbols, with bits_per_symbol() floats for each.
+    void pop(std::vector<float>& soft);
+
+    const demodulator_status& status() const { return d_status; }
+
+private:
+    void note_locks(index first_symbol);
+    void update_status();
+
+    waveform d_waveform;
+    bool d_is_audio;
+    std::atomic<double> d_frequency_offset{ 0 };
+    mixer d_mixer;
+    front_end d_front_end;
+    index d_samples = 0;
+
+    baseband_frames d_frames;
+    baseband d_baseband;
+    std::unique_ptr<detector> d_detector;
+    double d_input_step; ///< input samples for each unit of the symbols' places
+    symbol_stream d_symbols;
+    index d_popped = 0;
+    double d_last_position = std::numeric_limits<double>::infinity(); ///< once it is known
+    history<symbol_notes> d_locked_notes;
+    demodulator_status d_status;
+};
+
+} // namespace gr::convcode::modem

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/dsp/m2m4_estimator.h"
+#include "core/modem/symbol_stream.h"
+
+namespace gr::convcode::modem {
+
+/// Automatic gain control, looking ahead: makes soft symbols of mean power 1, and measures Es/N0.
+class symbol_agc
+{
+public:
+    struct settings {
+        int rails;     ///< 2 if Q carries data too
+        bool fm_audio; ///< it has an offset to remove, and clicks to limit
+    };
+
+    explicit symbol_agc(settings settings);
+
+    /// Levels whole groups of the first `end` symbols, in place.
+    void run(symbol_stream& symbols, index end);
+    /// How many symbols are done.
+    index end() const { return d_next_group * symbol_stream::group; }
+
+    /// Over the last few thousand symbols that were locked. NaN if none was.
+    double esn0_db() const;
+
+private:
+    /// Of one group; zero for silence.
+    struct moments {
+        float mean = 0;  ///< only FM audio has one
+        float power = 0; ///< about that mean
+    };
+
+    void measure_group(split values);
+    void level_group(symbol_stream& symbols);
+    float local_offset() const;
+
+    settings d_settings;
+    history<moments> d_moments;
+    index d_next_group = 0;
+    m2m4_estimator d_snr;
+};
+
+} // namespace gr::convcode::modem

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/sync/marker.h"
+
+#include "core/stages/rs_code.h"
+
+#include <gnuradio/convcode/encoder.h>
+
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+namespace gr::convcode {
+namespace {
+
+/// Standard deviations of noise, which passes it 3 times in a million. At the weakest level that
+/// decodes, the 52 symbols of a 32-bit marker at rate 1/2 give 5.4 +- 0.4.
+constexpr float least_correlation = 4.2F;
+constexpr double correlation_evidence = 16;
+
+} // namespace
+
+bool is_shift_register(const code& code)
+{
+    return code.is_single_register() && code.is_feed_forward();
+}
+
+std::vector<float> expected_symbols(const code* code, const std::uint8_t* bits, std::size_t steps)
+{
+    std::vector<std::uint8_t> sent(bits, bits + steps);
+    std::size_t unknown = 0;
+    if (code != nullptr) {
+        sent.resize(steps * code->outputs());
+        stream_encoder(*code).encode(bits, steps, sent.data());
+        unknown = code->memory() * code->outputs();
+    }
+    std::vector<float> signs(sent.size());
+    for (std::size_t i = unknown; i < signs.size(); ++i) {
+        signs[i] = static_cast<float>(2 * sent[i] - 1);
+    }
+    return signs;
+}
+
+marker::marker(const frame_format& format, const code* code, std::optional<int> max_errors)
+    : d_bits(8 * format.marker.size()), d_is_differential(format.differential)
+{
+    const auto size = static_cast<int>(bits());
+    const int tolerated = max_errors.value_or(size / 8);
+    if (tolerated < 0 || tolerated > size / 4) {
+        throw std::invalid_argument("a marker of " + std::to_string(size) + " bits may have 0 to " +
+                                    std::to_string(size / 4) + " errors, not " +
+                                    std::to_string(tolerated));
+    }
+    double patterns = 0;
+    for (int errors = 0; errors <= tolerated; ++errors) {
+        patterns += std::exp2(log2_choose(size, errors));
+        d_evidence.push_back(size - 1 - std::log2(patterns)); // one bit goes to the polarity
+    }
+
+    for (int i = 0; i < size; ++i) {
+        d_bits[i] = (format.marker[i / 8] >> (7 - i % 8)) & 1U;
+    }
+    if (code == nullptr) {
+        return;
+    }
+    std::vector<std::uint8_t> line_bits = d_bits;
+    if (d_is_differential) {
+        std::partial_sum(d_bits.begin(), d_bits.end(), line_bits.begin(), std::bit_xor<>());
+    }
+    for (std::vector<float>& symbols : d_symbols) {
+        symbols = expected_symbols(code, line_bits.data(), line_bits.size());
+        symbols.resize((symbols.size() + lanes - 1) / lanes * lanes);
+        for (std::uint8_t& bit : line_bits) {
+            bit ^= 1U;
+        }
+    }
+}
+
+sighting marker::in_bits(const std::uint8_t* line_bits) const
+{
+    const auto size = static_cast<int>(bits());
+    std::uint8_t errors = 0;
+    sighting found;
+    if (d_is_differential) {
+        for (int i = 1; i < size; ++i) {
+            errors += line_bits[i - 1] ^ line_bits[i] ^ d_bits[i];
+        }
+    } else {
+        for (int i = 0; i < size; ++i) {
+            errors += line_bits[i] ^ d_bits[i];
+        }
+        found.inverted = 2 * errors > size;
+    }
+    found.errors = found.inverted ? size - errors : errors;
+    if (found.errors < static_cast<int>(d_evidence.size())) {
+        found.evidence = d_evidence[found.errors];
+    }
+    return found;
+}
+
+sighting marker::in_symbols(const std::uint8_t* line_bits, const float* symbols) const
+{
+    sighting found = in_bits(line_bits);
+    if (found.is_seen()) {
+        return found;
+    }
+    // Separate sums for each lane let the compiler use vectors.
+    std::array<std::array<float, lanes>, 3> sums{};
+    for (std::size_t first = 0; first < d_symbols[0].size(); first += lanes) {
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
+            const float upright = symbols[first + lane] * d_symbols[0][first + lane];
+            sums[0][lane] += upright;
+            sums[1][lane] += symbols[first + lane] * d_symbols[1][first + lane];
+            sums[2][lane] += upright * upright;
+        }
+    }
+    const auto total = [&](int sum) {
+        return std::accumulate(sums[sum].begin(), sums[sum].end(), 0.0F);
+    };
+    const float upright = total(0);
+    const float inverted = total(1);
+    const float energy = total(2);
+    if (energy > 0 && std::max(upright, inverted) > least_correlation * std::sqrt(energy)) {
+        found.inverted = !d_is_differential && inverted > upright;
+        found.errors = found.inverted == in_bits(line_bits).inverted
+                           ? found.errors
+                           : static_cast<int>(bits()) - found.errors;
+        found.evidence = correlation_evidence;
+    }
+    return found;
+}
+
+} // namespace gr::convcode

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+#include "blocks/link/link_blocks.h"
+#include "core/codes/text.h"
+#include "core/framing/frame_layout.h"
+
+namespace gr::convcode {
+namespace {
+
+signal_kind parse_kind(std::string_view text)
+{
+    return static_cast<signal_kind>(choose(text, "signal", { "iq", "audio", "symbols" }));
+}
+
+link_description make_link(const std::string& modulation,
+                           double symbol_rate,
+                           double rolloff,
+                           const std::optional<scheme>& inner,
+                           const frame_layout& layout,
+                           bool swap_iq)
+{
+    return { modulation, symbol_rate, rolloff, inner, layout.format(), swap_iq };
+}
+
+receiver_options make_options(std::string_view input,
+                              double sample_rate,
+                              std::string_view effort,
+                              std::optional<int> marker_errors,
+                              bool keep_parity,
+                              bool live,
+                              bool keep_symbols)
+{
+    receiver_options options;
+    options.input = parse_kind(input);
+    options.sample_rate = sample_rate;
+    options.frames = { parse_effort(effort), marker_errors, keep_parity };
+    options.threaded = true;
+    options.live = live;
+    options.keep_symbols = keep_symbols;
+    return options;
+}
+
+void bind_receiver(py::module_& module)
+{
+    using unlocked = py::call_guard<py::gil_scoped_release>;
+    py::class_<receiver_options>(module, "ReceiverOptions").def(py::init(&make_options));
+    py::class_<receiver_status>(module, "ReceiverStatus")
+        .def_readonly("demodulator", &receiver_status::demodulator)
+        .def_readonly("deframer", &receiver_status::deframer);
+    py::class_<receiver>(module, "Receiver")
+        .def(py::init<const link_description&, const receiver_options&>())
+        .def("push",
+             [](receiver& self, const array_of<float>& values) {
+                 const py::gil_scoped_release released;
+                 self.push(values.data(), values.size());
+             })
+        .def("finish", &receiver::finish, unlocked())
+        .def("take_frames", [](receiver& self) { return to_list(self.take_frames()); })
+        .def("take_symbols", [](receiver& self) { return to_array(self.take_symbols()); })
+        .def("status", &receiver::status)
+        .def("set_frequency_offset", &receiver::set_frequency_offset);
+    py::class_<receiver_block, gr::block, gr::basic_block, std::shared_ptr<receiver_block>>(
+        module, "ReceiverBlock")
+        .def(py::init(&gnuradio::make_block_sptr<receiver_block, const link_description&,
+                                                 const receiver_options&>))
+        .def("_status", &receiver_block::status)
+        .def("_set_frequency_offset", &receiver_block::set_frequency_offset);
+}
+
+void bind_transmitter(py::module_& module)
+{
+    module.attr("idle_bits") = transmitter::idle_bits;
+    py::class_<transmitter>(module, "Transmitter")
+        .def(
+            py::init([](const link_description& link, std::string_view output, double sample_rate) {
+                return transmitter(link, parse_kind(output), sample_rate);
+            }))
+        .def("push", [](transmitter& self,
+                        const array_of<std::uint8_t>& frame) { self.push(frame.data()); })
+        .def("end_burst", &transmitter::end_burst)
+        .def("available", &transmitter::available)
+        .def("pop", [](transmitter& self, std::size_t count, std::size_t width) {
+            std::vector<float> values(count * width);
+            self.pop(values.data(), count);
+            return to_array(std::move(values));
+        });
+    py::class_<transmitter_block, gr::block, gr::basic_block, std::shared_ptr<transmitter_block>>(
+        module, "TransmitterBlock")
+        .def(py::init([](const link_description& link, std::string_view output, double sample_rate,
+                         bool stream) {
+            return gnuradio::make_block_sptr<transmitter_block>(link, parse_kind(output),
+                                                                sample_rate, stream);
+        }));
+}
+
+void bind(py::module_& module)
+{
+    py::class_<link_description>(module, "LinkDescription")
+        .def(py::init(&make_link))
+        .def_property_readonly("bits_per_symbol", &link_description::bits_per_symbol);
+    bind_receiver(module);
+    bind_transmitter(module);
+}
+
+const binding registered(bind);
+
+} // namespace
+} // namespace gr::convcode

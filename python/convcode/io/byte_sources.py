@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Bytes from files and pipes, read so that a silent pipe never holds up the end of a run."""
+
+from __future__ import annotations
+
+import os
+import select
+import stat
+import tempfile
+from collections import deque
+from collections.abc import Iterable
+from contextlib import ExitStack
+from typing import BinaryIO, Protocol
+
+POLL_SECONDS = 0.1
+_MOST_PEEKED = 2**20  # bytes at a time
+
+
+class UnusableInput(ValueError):
+    """The input cannot be opened, or an option must say what it is: wrong usage."""
+
+
+class ByteSource(Protocol):
+    def read_into(self, buffer: memoryview) -> int | None:
+        """The number of bytes read: 0 if none came within ``POLL_SECONDS``, None at the end."""
+
+    def progress(self) -> float | None:
+        """The share that has been read, if the end is known."""
+
+    def close(self) -> None: ...
+
+
+class FileSource:
+    """A file, a pipe or, for '-', standard input."""
+
+    def __init__(self, name: str) -> None:
+        self.name = "standard input" if name == "-" else name
+        try:
+            target = os.dup(0) if name == "-" else name
+            self._file: BinaryIO = open(target, "rb", buffering=0)  # noqa: SIM115
+        except OSError as error:
+            raise UnusableInput(f"cannot read {self.name}: {error.strerror}") from None
+        status = os.fstat(self.descriptor)
+        self.is_regular = stat.S_ISREG(status.st_mode)
+        self.is_endless = not self.is_regular  # it is not expected to end by itself
+        self.position = self._file.tell() if self.is_regular else 0
+        self.size = status.st_size if self.is_regular else None
+        self._peeked = b""
+
+    @property
+    def descriptor(self) -> int:
+        return self._file.fileno()
+
+    def peek(self, count: int) -> bytes:
+        """The next bytes, which stay unread. There are fewer only at the end."""
+        if self.is_regular:
+            return os.pread(self.descriptor, count, self.position)
+        while len(self._peeked) < count:
+            more = memoryview(bytearray(min(count - len(self._peeked), _MOST_PEEKED)))
+            if (added := self._read_stream(more)) is None:
+                break
+            self._peeked += more[:added]
+        return self._peeked[:count]
+
+    def read(self, count: int) -> bytes:
+        """Wait for the next bytes. There are fewer only at the end."""
+        data = self.peek(count)
+        self._peeked = self._peeked[count:]
+        self.position += len(data)
+        return data
+
+    def read_into(self, buffer: memoryview) -> int | None:
+        """As ``ByteSource``."""
+        if self.is_regular:
+            count = os.preadv(self.descriptor, [buffer], self.position)
+        elif self._peeked:
+            count = min(len(buffer), len(self._peeked))
+            buffer[:count], self._peeked = self._peeked[:count], self._peeked[count:]
+        elif added := self._read_stream(buffer):
+            count = added
+        else:
+            return added
+        self.position += count
+        return count or None
+
+    def _read_stream(self, buffer: memoryview) -> int | None:
+        if not select.select([self._file], [], [], POLL_SECONDS)[0]:
+            return 0
+        return os.readv(self.descriptor, [buffer]) or None
+
+    def progress(self) -> float | None:
+        """As ``ByteSource``."""
+        return min(self.position / self.size, 1.0) if self.size else None
+
+    def store(self) -> None:
+        """Read a pipe to its end, into a temporary file that then takes its place."""
+        if self.is_regular:
+            return
+        with ExitStack() as on_failure:
+            copy = on_failure.enter_context(tempfile.TemporaryFile())
+            while data := self.read(2**16):
+                copy.write(data)
+            self.is_regular, self.position, self.size = True, 0, copy.tell()
+            copy.seek(0)
+            on_failure.pop_all()
+        self._file.close()
+        self._file = copy
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class SpanSource:
+    """Only the given (first, past the last) byte ranges of a regular file."""
+
+    def __init__(self, file: FileSource, spans: Iterable[tuple[int, int]]) -> None:
+        self._file = file
+        self._spans = deque(span for span in spans if span[0] < span[1])
+
+    def read_into(self, buffer: memoryview) -> int | None:
+        """As ``ByteSource``."""
+        if not self._spans:
+            return None
+        self._file.position, end = self._spans.popleft()
+        count = self._file.read_into(buffer[: end - self._file.position])
+        if count and self._file.position < end:
+            self._spans.appendleft((self._file.position, end))
+        return count
+
+    def progress(self) -> float | None:
+        """As ``ByteSource``."""
+        return self._file.progress()
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class MemorySource:
+    """Bytes that are in memory."""
+
+    def __init__(self, data: memoryview) -> None:
+        self._size = len(data)
+        self._rest = data
+
+    def read_into(self, buffer: memoryview) -> int | None:
+        """As ``ByteSource``."""
+        count = min(len(buffer), len(self._rest))
+        buffer[:count], self._rest = self._rest[:count], self._rest[count:]
+        return count or None
+
+    def progress(self) -> float | None:
+        """As ``ByteSource``."""
+        return 1 - len(self._rest) / self._size if self._size else None
+
+    def close(self) -> None:
+        """The bytes are their owner's."""

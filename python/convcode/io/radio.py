@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A software-defined radio as an input, through gr-soapy."""
+
+from __future__ import annotations
+
+import queue
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from .byte_sources import POLL_SECONDS, UnusableInput
+from .recording import Contents, Recording
+from .sample_types import CF32
+from .streaming import ChunkSink
+
+_PREFIX = "soapy:"
+_BUFFER_SAMPLES = 2**16
+_QUEUED_CHUNKS = 256  # of up to half that buffer: 64 MiB, to ride over a slow output
+
+
+def is_radio(name: str) -> bool:
+    return name.lower().startswith(_PREFIX)
+
+
+class _Radio:
+    """A ``ByteSource`` that runs a source block."""
+
+    def __init__(self, source: Any) -> None:
+        self._chunks: queue.Queue[NDArray[np.complex64]] = queue.Queue(_QUEUED_CHUNKS)
+        self._rest = memoryview(b"")
+        self._is_open, self._is_started = True, False
+        self._graph = gr.top_block("radio")
+        source.set_min_output_buffer(0, _BUFFER_SAMPLES)
+        self._graph.connect(source, ChunkSink(np.complex64, self._put))
+
+    def _put(self, samples: NDArray[np.complex64]) -> None:
+        while self._is_open:
+            with suppress(queue.Full):
+                return self._chunks.put(samples, timeout=POLL_SECONDS)
+        return None
+
+    def read_into(self, buffer: memoryview) -> int | None:
+        if not self._is_started:
+            self._is_started = True
+            self._graph.start()
+        if not self._rest:
+            with suppress(queue.Empty):
+                self._rest = self._chunks.get(timeout=POLL_SECONDS).view(np.uint8).data
+        count = min(len(buffer), len(self._rest))
+        buffer[:count], self._rest = self._rest[:count], self._rest[count:]
+        return count
+
+    def progress(self) -> None:
+        """As ``ByteSource``."""
+
+    def close(self) -> None:
+        self._is_open = False
+        self._graph.stop()
+        self._graph.wait()
+
+
+def open_radio(
+    name: str, sample_rate: float, frequency: float, gain_db: float | None, antenna: str | None
+) -> Recording:
+    """The samples of a tuned radio. With no gain, the radio's own control sets it.
+
+    ``name`` is like ``soapy:rtlsdr`` or ``soapy:driver=rtlsdr,serial=7``.
+    """
+    from gnuradio import soapy
+
+    arguments = [part.strip() for part in name[len(_PREFIX) :].lstrip("/").split(",")]
+    if "=" not in arguments[0]:
+        arguments[0] = f"driver={arguments[0]}"
+    device = next((part for part in arguments if part.startswith("driver=")), "driver=")
+    if device == "driver=":
+        raise UnusableInput("name the radio's driver, as in soapy:rtlsdr")
+    arguments.remove(device)
+    try:
+        source = soapy.source(device, "fc32", 1, ",".join(arguments), "", [""], [""])
+    except (RuntimeError, ValueError) as error:
+        raise UnusableInput(
+            f"cannot open the radio {name} ({error}); is it plugged in, and is its module "
+            "installed (soapysdr-module-*)? 'SoapySDRUtil --find' lists the radios"
+        ) from None
+    try:
+        source.set_sample_rate(0, sample_rate)
+        source.set_frequency(0, frequency)
+        if antenna:
+            source.set_antenna(0, antenna)
+        if source.has_gain_mode(0):
+            source.set_gain_mode(0, gain_db is None)
+        if gain_db is not None:
+            source.set_gain(0, gain_db)
+    except (RuntimeError, ValueError) as error:
+        raise UnusableInput(f"the radio {name} refuses a setting: {error}") from None
+    return Recording(
+        name, Contents(_Radio(source), CF32, source.get_sample_rate(0), is_endless=True)
+    )

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples out of bytes, whatever held them."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..arrays import as_soft
+from .byte_sources import ByteSource, MemorySource, UnusableInput
+from .sample_types import CF32, F32, SampleType
+
+MAX_CHANNELS = 256
+_MAX_READ = 2**20  # bytes
+_PAIRS_MEASURED = 1024  # of each read
+_MONO_SHARE = 0.02  # of the power that is not common to both channels; for IQ it is 0.25
+
+
+@dataclass(frozen=True)
+class Contents:
+    """Where the samples of an input are, and what its header or its name says about them."""
+
+    source: ByteSource
+    sample_type: SampleType
+    sample_rate: float | None = None
+    channels: int = 1
+    pair_is_iq: bool = False  # audio formats: two real channels are I and Q
+    is_endless: bool = False  # a pipe or a socket, which is not expected to end by itself
+    holds_symbols: bool = False  # soft or hard symbols, not samples
+    hinted_rate: float | None = None  # a number in the name that may be the sample rate
+    link_settings: dict[str, Any] | None = None  # as 'convcode tx' recorded them
+
+
+class Recording:
+    """One channel of an input, as float32 or complex64.
+
+    ``channel`` counts from 1. It is needed if there are several, except for a stereo IQ pair.
+    """
+
+    def __init__(self, name: str, contents: Contents, channel: int | None = None) -> None:
+        self.name = name
+        self.sample_rate = contents.sample_rate
+        self.is_endless = contents.is_endless
+        self.holds_symbols = contents.holds_symbols or contents.sample_type.kind == "h"
+        self.hinted_rate = contents.hinted_rate
+        self.link_settings = contents.link_settings
+        self.is_stereo = contents.pair_is_iq and contents.channels == 2 and channel is None
+        self.samples_read = 0
+        self._source = contents.source
+        self._type = stored = contents.sample_type
+        self._channels = contents.channels
+        if self.is_stereo:
+            self._type = SampleType(stored.kind, stored.value_size, True, stored.byte_order)
+            self._channels = 1
+        if not 1 <= self._channels <= MAX_CHANNELS:
+            raise ValueError(
+                f"{name} states {self._channels} channels; the limit is {MAX_CHANNELS}"
+            )
+        if (channel is None and self._channels > 1) or not 1 <= (channel or 1) <= self._channels:
+            raise UnusableInput(
+                f"{name} has {self._channels} channel(s); choose one with --channel, from 1"
+            )
+        self._channel = (channel or 1) - 1
+        self._scratch = np.empty(_MAX_READ, dtype=np.uint8)
+        self._unfinished = self._scratch[:0]  # the first bytes of a sample
+        self._moments = np.zeros((2, 2))  # of left and right
+
+    @classmethod
+    def of_array(cls, samples: ArrayLike) -> Recording:
+        """Complex values are IQ. Integers that are all 0 or 1 are hard symbols."""
+        array = np.asarray(samples)
+        if array.ndim != 1:
+            raise ValueError(f"a recording must be 1-D, not {array.ndim}-D")
+        is_iq = array.dtype.kind == "c"
+        values = np.ascontiguousarray(array, np.complex64) if is_iq else as_soft(array)
+        return cls(
+            "the array", Contents(MemorySource(values.view(np.uint8).data), CF32 if is_iq else F32)
+        )
+
+    @property
+    def item_type(self) -> type[np.generic]:
+        return self._type.item_type
+
+    def read_into(self, samples: NDArray[np.generic], scaled: bool = True) -> int | None:
+        """The number of samples read: 0 if none has come yet, None at the end.
+
+        If not ``scaled``, their level may be any.
+        """
+        step = self._type.size * self._channels
+        in_place = self._type.is_native and self._channels == 1
+        stored = samples.view(np.uint8) if in_place else self._scratch[: len(samples) * step]
+        kept = len(self._unfinished)
+        stored[:kept] = self._unfinished
+        added = self._source.read_into(stored[kept:].data)
+        if added is None:
+            if kept:
+                warnings.warn(f"{self.name} is cut short in the middle of a sample", stacklevel=2)
+            return None
+        count = (kept + added) // step
+        self._unfinished = stored[count * step : kept + added].copy()
+        if not in_place:
+            chosen = stored[: count * step].reshape(count, self._channels, self._type.size)
+            self._type.decode(
+                chosen[:, self._channel].ravel(), samples[:count].view(np.float32), scaled
+            )
+        if self.is_stereo:
+            pairs = samples[: min(count, _PAIRS_MEASURED)].view(np.float32).reshape(-1, 2)
+            self._moments += np.einsum("ij,ik->jk", pairs, pairs, dtype=float)
+        self.samples_read += count
+        return count
+
+    def progress(self) -> float | None:
+        """The share that has been read, if the end is known."""
+        return self._source.progress()
+
+    def mono_channel(self) -> int | None:
+        """The louder channel, if the stereo read so far is one signal: alike, or half silent."""
+        (left, both), (_, right) = self._moments
+        is_mono = left * right - both**2 < _MONO_SHARE * (left + right) ** 2
+        return (2 if right > left else 1) if is_mono else None
+
+    def close(self) -> None:
+        self._source.close()

@@ -1,0 +1,229 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""SigMF recordings: a pair of files, an archive, or metadata that describes some other file."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import Any
+
+from .byte_sources import FileSource, SpanSource, UnusableInput
+from .quantities import parse_rate
+from .recording import Contents
+from .sample_types import SampleType
+
+META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+PAIR = (META, DATA)
+MAX_METADATA_SIZE = 2**24
+_MAX_ARCHIVE_MEMBERS = 1024
+#: Our extension's fields: the link's settings as text, and whether the values are soft symbols.
+LINK_FIELD, SYMBOLS_FIELD = "convcode:link", "convcode:symbols"
+
+
+def partner(path: Path, extension: str) -> Path:
+    """The other file of a pair, in whatever letter case it exists."""
+    wanted = path.with_suffix(extension)
+    if not wanted.exists():
+        with suppress(OSError):
+            for other in sorted(path.parent.iterdir()):
+                if other.name.lower() == wanted.name.lower():
+                    return other
+    return wanted
+
+
+def find_metadata(path: Path) -> Path | None:
+    """The metadata of a recording named by either file, by its base name or by its dataset."""
+    if path.suffix.lower() == META:
+        return path
+    if path.suffix.lower() == DATA:
+        return beside if (beside := partner(path, META)).exists() else None
+    appended = Path(f"{path}{META}")
+    if not path.exists():
+        base = path.with_suffix(META) if path.suffix.lower() == ARCHIVE else appended
+        return base if base.exists() else None
+    for beside in (appended, path.with_suffix(META)) if path.is_file() else ():
+        with suppress(ValueError):
+            if _Metadata.load(beside).dataset_name() == path.name:
+                return beside
+    return None
+
+
+def dataset_of(metadata_path: Path) -> Path:
+    """The file that holds the samples which a metadata file describes."""
+    name = _Metadata.load(metadata_path).dataset_name()
+    if name and (metadata_path.parent / name).exists():
+        return metadata_path.parent / name
+    return partner(metadata_path, DATA)
+
+
+def read_pair(metadata_path: Path, sample_type: SampleType | None) -> Contents:
+    """Find the samples of a metadata file. ``sample_type`` overrides the stated one."""
+    metadata = _Metadata.load(metadata_path)
+    path = dataset_of(metadata_path)
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(closing(FileSource(str(path))))
+        if file.size is None:
+            raise UnusableInput(f"the SigMF dataset {path} must be a regular file")
+        contents = metadata.contents(file, 0, file.size, sample_type)
+        on_failure.pop_all()
+    return contents
+
+
+def read_archive(file: FileSource, sample_type: SampleType | None) -> Contents:
+    """Find the samples of the one recording in an archive, without unpacking it."""
+    if file.size is None:
+        raise UnusableInput("a SigMF archive cannot come through a pipe; give its name")
+    members = dict(_archive_members(file))
+    datasets = [name for name in members if name.endswith(DATA)]
+    if len(datasets) > 1:
+        raise ValueError(f"{file.name} holds {len(datasets)} recordings; unpack it with tar")
+    metadata_name = datasets[0].removesuffix(DATA) + META if datasets else ""
+    if metadata_name not in members:
+        raise ValueError(f"{file.name} is cut short, or is not a tar file with a SigMF recording")
+    file.position, size = members[metadata_name]
+    metadata = _Metadata(file.name, file.read(min(size, MAX_METADATA_SIZE + 1)))
+    start, size = members[datasets[0]]
+    if start + size > file.size:
+        warnings.warn(f"{file.name} is cut short; reading what is there", stacklevel=2)
+    return metadata.contents(file, start, min(start + size, file.size), sample_type)
+
+
+def metadata_text(
+    sample_type: SampleType, sample_rate: float, notes: dict[str, Any], dataset: str | None = None
+) -> bytes:
+    """The metadata of a recording. ``notes`` are more global fields.
+
+    ``dataset`` names its samples if they are not a .sigmf-data.
+    """
+    fields = {
+        "core:datatype": sample_type.sigmf_name,
+        "core:sample_rate": sample_rate,
+        "core:version": "1.2.0",
+        "core:recorder": "gr-convcode",
+        "core:extensions": [{"name": "convcode", "version": "1.0.0", "optional": True}],
+        **notes,
+    } | ({"core:dataset": dataset} if dataset else {})
+    whole = {"global": fields, "captures": [{"core:sample_start": 0}], "annotations": []}
+    return json.dumps(whole, indent=2).encode() + b"\n"
+
+
+def _archive_members(file: FileSource) -> Iterator[tuple[str, tuple[int, int]]]:
+    """Each file's name in lower case, with its place and size."""
+    import tarfile
+
+    with (
+        open(file.descriptor, "rb", closefd=False) as stream,
+        suppress(tarfile.TarError, MemoryError, OverflowError),
+        tarfile.open(fileobj=stream, mode="r:") as archive,
+    ):
+        for _, member in zip(range(_MAX_ARCHIVE_MEMBERS), archive, strict=False):
+            if member.isfile() and member.size >= 0 and not Path(member.name).name.startswith("._"):
+                yield member.name.lower(), (member.offset_data, member.size)
+
+
+class _Metadata:
+    """The fields that say how to read the samples."""
+
+    def __init__(self, name: str, stored: bytes) -> None:
+        self._name = name
+        if len(stored) > MAX_METADATA_SIZE:
+            raise self._error(f"it is larger than the limit of {MAX_METADATA_SIZE >> 20} MiB")
+        try:
+            # Bytes of another code page can only be in free text, which is not used.
+            whole = json.loads(stored.decode(json.detect_encoding(stored), errors="replace"))
+        except (ValueError, RecursionError) as error:
+            raise self._error(f"it is not valid JSON ({str(error)[:100]})") from None
+        if not isinstance(whole, dict) or not isinstance(whole.get("global"), dict):
+            raise self._error('it has no "global" object')
+        self._global: dict[str, Any] = whole["global"]
+        self._captures = self._objects(whole, "captures")
+        self._annotations = self._objects(whole, "annotations")
+
+    @classmethod
+    def load(cls, path: Path) -> _Metadata:
+        with closing(FileSource(str(path))) as file:
+            return cls(str(path), file.read(MAX_METADATA_SIZE + 1))
+
+    def dataset_name(self) -> str | None:
+        """A file in the metadata's own folder, as the standard demands."""
+        name = self._global.get("core:dataset")
+        return name.replace("\\", "/").rpartition("/")[2][:255] if isinstance(name, str) else None
+
+    def contents(
+        self, file: FileSource, start: int, end: int, sample_type: SampleType | None
+    ) -> Contents:
+        """The samples that lie between these bytes of the file."""
+        stated = self._global.get("core:datatype")
+        sample_type = sample_type or SampleType.find(str(stated))
+        if sample_type is None:
+            raise self._error(
+                f"core:datatype is {stated!r:.40}, not a type such as cf32_le, ci16_le or cu8; "
+                "correct it, or give --format"
+            )
+        channels = self._count(self._global, "core:num_channels", 1)
+        sample_size = sample_type.size * max(channels, 1)
+        end -= self._count(self._global, "core:trailing_bytes", 0)
+        spans = list(self._spans(start, end, sample_size))
+        self._report_cut(
+            file.name, sum(max(last - first, 0) for first, last in spans) // sample_size
+        )
+        link = self._global.get(LINK_FIELD)
+        return Contents(
+            SpanSource(file, spans),
+            sample_type,
+            self._sample_rate(),
+            channels,
+            holds_symbols=self._global.get(SYMBOLS_FIELD) is True,
+            link_settings=link if isinstance(link, dict) else None,
+        )
+
+    def _spans(self, position: int, end: int, sample_size: int) -> Iterator[tuple[int, int]]:
+        """The byte ranges between the headers that captures may have."""
+        sample = 0
+        for capture in self._captures:
+            if header_size := self._count(capture, "core:header_bytes", 0):
+                count = max(self._count(capture, "core:sample_start", 0) - sample, 0)
+                yield position, min(position + count * sample_size, end)
+                position += count * sample_size + header_size
+                sample += count
+        yield position, end
+
+    def _report_cut(self, dataset: str, samples: int) -> None:
+        offset = self._count(self._global, "core:offset", 0)
+        for segment in self._captures + self._annotations:
+            ends = [segment.get(key, 0) for key in ("core:sample_start", "core:sample_count")]
+            if all(isinstance(value, int) for value in ends) and sum(ends) - offset > samples:
+                warnings.warn(
+                    f"{dataset} is cut short: its metadata describes over {samples} samples",
+                    stacklevel=2,
+                )
+                return
+
+    def _sample_rate(self) -> float | None:
+        stated = self._global.get("core:sample_rate")
+        try:
+            return None if stated is None else parse_rate(str(stated))
+        except ValueError as error:
+            warnings.warn(f"{self._name}: ignoring core:sample_rate: {error}", stacklevel=2)
+            return None
+
+    def _count(self, fields: dict[str, Any], key: str, default: int) -> int:
+        value = fields.get(key)
+        text = str(default if value is None else value).strip().removesuffix(".0")
+        if not text.isdecimal() or len(text) > 18:
+            raise self._error(f"{key} must be a whole number from 0 up, not {value!r:.40}")
+        return int(text)
+
+    def _objects(self, whole: dict[str, Any], key: str) -> list[dict[str, Any]]:
+        listed = whole.get(key) or []
+        if isinstance(listed, dict):  # MATLAB writes a list of one so
+            return [listed]
+        if not isinstance(listed, list) or not all(isinstance(item, dict) for item in listed):
+            raise self._error(f'"{key}" is not a list of objects')
+        return listed
+
+    def _error(self, cause: str) -> ValueError:
+        return ValueError(f"cannot use the SigMF metadata of {self._name}: {cause}")

@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A whole receiver and a whole transmitter, each as one block."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from .. import _native
+from .description import Link, LinkLike, as_link, native_link
+
+_SIGNALS = {"complex": "iq", "float": "audio", "symbols": "symbols"}
+
+
+class receiver(_native.ReceiverBlock):
+    """Finds a link's signal, and gives its checked frames. It is the receiver of ``convcode rx``.
+
+    Input: samples at any level. Message port ``frequency_offset``: a number, or a pair that ends
+    in one, as QT GUI sinks send when they are double-clicked.
+    Output: a PDU for each frame on the port ``out``, with the keys of ``ccsds_deframer``.
+
+    Args:
+        link: a ``Link``, a name that ``convcode links`` lists, or a link file.
+        sample_rate: in hertz; any number from twice the symbol rate up.
+        input_type: ``complex`` for IQ, ``float`` for audio, or ``symbols`` for soft symbols as
+            floats; for QPSK, I and Q in turn.
+        symbol_rate: overrides the link's.
+        frequency_offset: where in IQ the signal is, if over half the symbol rate from the centre.
+        effort: ``full`` goes back to the symbols of a frame that fails; ``plain`` is one pass.
+        live: the input is a radio. The block then sheds effort sooner than hold it up.
+    """
+
+    def __init__(
+        self,
+        link: LinkLike = "ccsds",
+        sample_rate: float = 48000,
+        *,
+        input_type: str = "complex",
+        symbol_rate: float | None = None,
+        frequency_offset: float = 0.0,
+        effort: str = "full",
+        live: bool = False,
+    ) -> None:
+        chosen = _at_rate(link, symbol_rate)
+        options = _native.ReceiverOptions(
+            _signal(input_type),
+            sample_rate,
+            str(effort),
+            None,
+            chosen.keep_parity,
+            bool(live),
+            False,
+        )
+        super().__init__(native_link(chosen), options)
+        self.set_frequency_offset(frequency_offset)
+
+    def set_frequency_offset(self, hertz: float) -> None:
+        """Retune. This is safe while the flowgraph runs."""
+        self._set_frequency_offset(float(hertz))
+
+    def status(self) -> Any:
+        """How far the signal has got; safe from any thread.
+
+        Its ``deframer`` is the status of ``ccsds_deframer``. Its ``demodulator`` has ``locked``,
+        ``carrier_found``, ``frequency_offset``, ``symbol_rate`` and ``esn0_db``.
+        """
+        return self._status()
+
+
+class transmitter(_native.TransmitterBlock):
+    """Sends frames as a link's signal. It is the transmitter of ``convcode tx``.
+
+    Input: a PDU for each frame on the port ``in``, or a stream of bytes. A short PDU or last
+    frame is padded with zeros. Frames that are waiting go back to back, and each such burst has
+    1024 random bits before and after it. A tag moves to the start of its frame.
+    Output: samples with an RMS level of 0.5, or symbols of +1 and -1.
+
+    Args:
+        link: a ``Link``, a name that ``convcode links`` lists, or a link file.
+        sample_rate: in hertz; any number from twice the symbol rate up.
+        output_type: ``complex`` for IQ, ``float`` for the audio of an FM transmitter, or
+            ``symbols``.
+        symbol_rate: overrides the link's.
+        stream: take a stream of bytes, which unlike messages holds back a fast source.
+    """
+
+    def __init__(
+        self,
+        link: LinkLike = "ccsds",
+        sample_rate: float = 48000,
+        *,
+        output_type: str = "complex",
+        symbol_rate: float | None = None,
+        stream: bool = False,
+    ) -> None:
+        sent = native_link(_at_rate(link, symbol_rate), sending=True)
+        super().__init__(sent, _signal(output_type), sample_rate, bool(stream))
+
+
+def _at_rate(link: LinkLike, symbol_rate: float | None) -> Link:
+    return replace(as_link(link), symbol_rate=symbol_rate) if symbol_rate else as_link(link)
+
+
+def _signal(name: str) -> str:
+    if (key := str(name).strip().lower()) not in _SIGNALS:
+        raise ValueError(f"unknown type {name!r}; choose from {', '.join(_SIGNALS)}")
+    return _SIGNALS[key]

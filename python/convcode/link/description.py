@@ -1,0 +1,145 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A link: all that a transmitter and a receiver must agree on."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+from .. import _native
+from ..code import Code
+from ..coding import scheme_of
+from ..frame_format import FrameFormat, layout_of
+from ..frames import has_code
+from ..puncture import Puncture
+
+DEFAULT_SAMPLE_RATE = 48000.0
+#: By name: the bits of a symbol, and whether its audio is that of an FM radio.
+MODULATIONS: dict[str, tuple[int, bool]] = _native.modulations()
+
+
+@dataclass(frozen=True)
+class Link:
+    """The modulation, the code and the frames of a link. The defaults are those of CCSDS.
+
+    ``Link.load`` gives a named link or reads a link file, and ``dataclasses.replace`` changes one.
+
+    Args:
+        modulation: one of those that ``convcode rx --help`` lists, such as ``bpsk``.
+        symbol_rate: channel symbols per second, after coding.
+        rolloff: of the root-raised-cosine pulses, from 0.1 to 1.
+        code: the convolutional code, or None.
+        puncture: its pattern. With the code ``ccsds``, one that is named ``ccsds-3/4`` or the like
+            also drops the inversion of the second output, as that standard does.
+        frame_format: marker, scrambler, Reed-Solomon code and frame size.
+        swap_iq: the first code bit of a QPSK symbol is sent on Q. A receiver finds that by itself.
+        keep_parity: a received frame ends with its Reed-Solomon parity.
+        description: one line for people.
+
+    >>> print(Link.load("goes-hrit"))
+    bpsk at 927000 baud, code 171,133, 892-byte frames
+    """
+
+    modulation: str = "bpsk"
+    symbol_rate: float = 9600.0
+    rolloff: float = 0.35
+    code: Code | str | None = "ccsds"
+    puncture: Puncture | str | None = None
+    frame_format: FrameFormat = FrameFormat()
+    swap_iq: bool = False
+    keep_parity: bool = False
+    description: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            modulation=parse_modulation(self.modulation),
+            symbol_rate=_number("symbol_rate", self.symbol_rate, 1e-3, 1e12),
+            rolloff=_number("rolloff", self.rolloff, 0.1, 1),
+            code=Code.parse(self.code) if self.code is not None and has_code(self.code) else None,
+            puncture=parse_puncture(self.puncture),
+            swap_iq=bool(self.swap_iq),
+            keep_parity=bool(self.keep_parity),
+        )
+        if self.code is None and self.puncture is not None:
+            raise ValueError("puncturing needs a code; set the puncture to none")
+        if self.swap_iq and MODULATIONS[self.modulation][0] != 2:
+            raise ValueError(f"swap-iq needs two bits in a symbol, and {self.modulation} has one")
+        native_link(self)
+
+    @staticmethod
+    def load(name: str | os.PathLike[str]) -> Link:
+        """A link that ``convcode links`` lists, or the one in a YAML file."""
+        from .link_file import load
+
+        return load(name)
+
+    def to_yaml(self) -> str:
+        """The text of a link file."""
+        from .link_file import to_yaml
+
+        return to_yaml(self)
+
+    def __str__(self) -> str:
+        return f"{self.modulation} at {self.symbol_rate:.10g} baud, {describe_coding(self)}"
+
+
+LinkLike = Link | str | os.PathLike[str]
+
+
+def as_link(link: LinkLike) -> Link:
+    if not isinstance(link, Link | str | os.PathLike):
+        raise TypeError(f"a link is a convcode.Link, a name or a path, not {link!r:.60}")
+    return link if isinstance(link, Link) else Link.load(link)
+
+
+def native_link(link: Link, sending: bool = False) -> Any:
+    """The core's checked form. Its receiver takes CCSDS's punctured code in either form."""
+    code = link.code
+    if sending and code == Code("ccsds") and str(link.puncture).startswith("ccsds"):
+        code = "ccsds-punctured"
+    inner = None if code is None else scheme_of(code, link.puncture, "stream")
+    layout = layout_of(link.frame_format)
+    return _native.LinkDescription(
+        link.modulation, link.symbol_rate, link.rolloff, inner, layout, link.swap_iq
+    )
+
+
+def is_fm(link: Link) -> bool:
+    return MODULATIONS[link.modulation][1]
+
+
+def payload_span(frame_format: FrameFormat) -> slice:
+    """The bytes of a frame that its sender is free to fill."""
+    return slice(len(frame_format.marker) * frame_format.marker_in_frame, frame_format.data_size)
+
+
+def describe_coding(link: Link) -> str:
+    code = "no code" if link.code is None else f"code {link.code}"
+    pattern = f" punctured {link.puncture}" if link.puncture else ""
+    return f"{code}{pattern}, {link.frame_format.frame_size}-byte frames"
+
+
+def parse_modulation(text: object) -> str:
+    name = str(text).strip().lower()
+    if name not in MODULATIONS:
+        raise ValueError(f"unknown modulation {text!r:.40}; choose from {', '.join(MODULATIONS)}")
+    return name
+
+
+def parse_puncture(pattern: Any) -> str | None:
+    """The pattern as text, which keeps a preset's name; None if it removes nothing."""
+    checked = Puncture(pattern)
+    if checked.mask.all():
+        return None
+    return pattern.strip("\ufeff \t\r\n").lower() if isinstance(pattern, str) else str(checked)
+
+
+def _number(name: str, value: Any, lowest: float, highest: float) -> float:
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r:.40}")
+    if not (math.isfinite(value) and lowest <= float(value) <= highest):
+        raise ValueError(f"{name} must be from {lowest:g} to {highest:g}, not {value}")
+    return float(value)
