@@ -132,10 +132,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ type == 'bits' or convcode.Code(code) }
-- ${ type == 'bits' or convcode.Puncture(puncture) }
-- ${ convcode.FrameFormat(frame_size, None if rs == 'none' else convcode.ReedSolomon(str(rs), parity, int(str(field), 0), first_root, primitive), 1 if rs == 'none' else interleave, differential, marker, str(scrambler), crc, marker_in_frame) }
-- ${ marker_errors is None or 0 <= marker_errors <= len(marker) }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -177,5 +174,7 @@ documentation: |-
     Format tab: for links that depart from CCSDS. A first root of None is that of CCSDS, 128 - parity/2.
     Marker Errors: wrong bits to tolerate; None is one in eight.
     Keep Parity: deliver the corrected parity after each frame.
+
+    Fixed at start, so that a slider or a chooser has no effect: Input Type, Code, Puncturing, Effort, Frame Size (bytes), Reed-Solomon, RS Parity (bytes), Interleaving Depth, NRZ-M, CRC-16, Marker (hex), Marker Is Part of Frame, Scrambler, RS Field Polynomial, RS First Root, RS Primitive Element, Marker Errors, Keep Parity.
 
 file_format: 1

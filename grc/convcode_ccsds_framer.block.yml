@@ -100,7 +100,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ convcode.FrameFormat(frame_size, None if rs == 'none' else convcode.ReedSolomon(str(rs), parity, int(str(field), 0), first_root, primitive), 1 if rs == 'none' else interleave, differential, marker, str(scrambler), crc, marker_in_frame) }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -130,5 +130,7 @@ documentation: |-
     Frame Size: bytes without the parity; a multiple of the depth, and at most 223 (or 239) times it. Less shortens the code.
     CRC-16: the last two bytes of each frame are the CCSDS check value.
     Format tab: for links that depart from CCSDS. A first root of None is that of CCSDS, 128 - parity/2.
+
+    Fixed at start, so that a slider or a chooser has no effect: Input Type, Frame Size (bytes), Reed-Solomon, RS Parity (bytes), Interleaving Depth, NRZ-M, CRC-16, Marker (hex), Marker Is Part of Frame, Scrambler, RS Field Polynomial, RS First Root, RS Primitive Element.
 
 file_format: 1

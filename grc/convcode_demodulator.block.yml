@@ -43,9 +43,7 @@ outputs:
     dtype: ${ modulation.symbols }
 
 asserts:
-- ${ symbol_rate > 0 }
-- ${ sample_rate >= 2 * symbol_rate }
-- ${ 0.1 <= rolloff <= 1 }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -61,5 +59,7 @@ documentation: |-
     It looks some 12,000 symbols ahead, so it loses none while it locks. The last ones come out when the input ends.
 
     A Function Probe can read locked, carrier_found, frequency_offset, measured_symbol_rate and esn0_db.
+
+    Fixed at start, so that a slider or a chooser has no effect: Input Type, Modulation, Sample Rate, Symbol Rate, Roll-off.
 
 file_format: 1

@@ -30,19 +30,29 @@ parameters:
     options: [ccsds, nasa-dsn, dvb, wifi, gsm, gsm-hs, gsm-afs-7.95, lte, dab, m17, umts-1/2,
         umts-1/3, is-95, cassini, wspr, k3, k3-1/3]  # generated: all-codes
     hide: ${ 'all' if termination == 'stream' else 'none' }
+-   id: show_cmd
+    label: Command Port
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Hidden, Shown]
+    hide: part
 
 inputs:
 -   domain: stream
     dtype: float
+-   domain: message
+    id: cmd
+    optional: true
+    hide: ${ not show_cmd }
 
 outputs:
 -   domain: stream
     dtype: float
 
 asserts:
-- ${ convcode.Puncture(puncture) }
-- ${ termination == 'stream' or frame_bits > 0 }
-- ${ termination == 'stream' or convcode.depuncturer(puncture, frame_bits, code, termination) }
+- ${ convcode.grc.holds(termination == 'stream' or frame_bits > 0, 'Frame Bits must be at least 1') }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -52,6 +62,8 @@ templates:
         % else:
         convcode.depuncturer(${puncture}, frame_bits=${frame_bits}, code=${code}, termination='${termination}')
         % endif
+    callbacks:
+    - convcode.grc.change(self.${id}, ${ None if termination == 'stream' else code }, ${puncture})
 
 documentation: |-
     Puts an erasure, 0.0, wherever the Puncturer removed a code bit. The input must start where the pattern starts.
@@ -63,5 +75,9 @@ documentation: |-
     Pattern: pick a preset, or type a matrix with a row for each output (101,110), a mask over the serial stream (110110) or the removed positions and their period (drop=2,5/6). 1 = sent.
 
     Termination, Frame Bits, Code: as on the encoder. With frames, the pattern restarts with each and runs on through the tail.
+
+    A variable, or a message such as (puncture . dvb-2/3) on the port cmd, changes the pattern while the flowgraph runs. Only a Viterbi Decoder with Auto Sync, given the pattern itself, finds its place again after that.
+
+    Fixed at start, so that a slider or a chooser has no effect: Termination, Frame Bits.
 
 file_format: 1

@@ -68,13 +68,8 @@ outputs:
     optional: true
 
 asserts:
-- ${ convcode.Code(code) }
-- ${ convcode.Puncture(puncture) }
-- ${ convcode.grc.code_rate(code, puncture) }
-- ${ source != 'stream' or frame_bits > 0 }
-- ${ convcode.Crc(crc) }
-- ${ source != 'stream' or frame_bits >= convcode.Crc(crc).width }
-- ${ 1 <= list_size <= 2**20 }
+- ${ convcode.grc.holds(source != 'stream' or frame_bits > 0, 'Frame Bits must be at least 1') }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -93,5 +88,7 @@ documentation: |-
     CRC: pick one, or type width=16,poly=0x1021,init=0xffff,xor=0xffff,reflected (the last three are optional).
 
     List Size: the most paths to try. A hopeless frame passes with a probability of up to List Size / 2^width, so a short CRC wants a short list.
+
+    Fixed at start, so that a slider or a chooser has no effect: Code, Puncturing, Termination, Input, Frame Bits, CRC, List Size, Output Bytes.
 
 file_format: 1

@@ -36,9 +36,7 @@ outputs:
     dtype: ${ modulation.samples }
 
 asserts:
-- ${ symbol_rate > 0 }
-- ${ sample_rate >= 2 * symbol_rate }
-- ${ 0.1 <= rolloff <= 1 }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -54,5 +52,7 @@ documentation: |-
     Sample Rate: any number from twice the symbol rate up; the ratio need not be whole.
 
     Roll-off: the pulse's excess bandwidth, from 0.1 to 1.
+
+    Fixed at start, so that a slider or a chooser has no effect: Modulation, Sample Rate, Symbol Rate, Roll-off.
 
 file_format: 1

@@ -43,8 +43,8 @@ inputs:
     optional: true
 
 asserts:
-- ${ style != 'cadu' or link }
-- ${ not link or convcode.Link.load(link) }
+- ${ convcode.grc.holds(style != 'cadu' or link, 'CADU needs a Link, for its marker and parity') }
+- ${ convcode.grc.accepts(convcode.Link.load, link or 'ccsds') }
 
 templates:
     imports: from gnuradio import convcode
@@ -56,5 +56,7 @@ documentation: |-
     Write: a file from a Payload Source or 'convcode tx' is restored, with zeros for lost bytes, which are listed when the flowgraph stops. Frames in any other format are written as they are.
 
     Link: the Receiver's. CADU needs it, for the marker and the parity. Without it, CRC-16 and Reed-Solomon say whether the deframer checks these.
+
+    Fixed at start, so that a slider or a chooser has no effect: File, Write, Link, CRC-16, Reed-Solomon.
 
 file_format: 1

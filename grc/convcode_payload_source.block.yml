@@ -34,8 +34,8 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ frame_size >= 12 }
-- ${ not link or convcode.Link.load(link) }
+- ${ convcode.grc.holds(frame_size >= 12, 'the payload format needs frames of at least 12 bytes') }
+- ${ convcode.grc.accepts(convcode.Link.load, link or 'ccsds') }
 
 templates:
     imports: from gnuradio import convcode
@@ -45,5 +45,7 @@ documentation: |-
     Reads a file, once, as frames in the payload format of 'convcode tx'. A Payload Sink or 'convcode rx' restores the file with its exact length, and says which bytes are missing.
 
     Output: bytes for the stream input of a Transmitter with the same Link, or of a CCSDS Framer with the same Frame Size and CRC-16.
+
+    Fixed at start, so that a slider or a chooser has no effect: File, Link, Frame Size (bytes), CRC-16.
 
 file_format: 1

@@ -64,7 +64,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ convcode.receiver(link, sample_rate, input_type=type, symbol_rate=symbol_rate, frequency_offset=frequency_offset if type == 'complex' else 0) is not None }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -83,5 +83,7 @@ documentation: |-
     Frequency Offset: where the signal is, in Hz, if that is over half the symbol rate from the centre. A variable or a message on the port freq changes it while the flowgraph runs.
     Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
     Source: behind a radio, it gives up rescuing frames while it is behind, so that no sample is dropped.
+
+    Fixed at start, so that a slider or a chooser has no effect: Link, Input Type, Sample Rate, Symbol Rate, Effort, Source.
 
 file_format: 1

@@ -20,7 +20,7 @@ parameters:
     label: Format
     dtype: string
     default: auto
-    options: [auto, cf32, cs16, cs8, cu8, f32, s16, s8, u8, hard, wav, flac, ogg, sigmf]  # generated: formats
+    options: [auto, cf32, cs16, cs8, cu8, f32, s16, s8, u8, u3, hard, packed, wav, flac, ogg, sigmf]  # generated: formats
     hide: ${ 'part' if format == 'auto' else 'none' }
 -   id: channel
     label: Channel
@@ -33,7 +33,7 @@ outputs:
     dtype: ${ type }
 
 asserts:
-- ${ channel >= 0 }
+- ${ convcode.grc.holds(channel >= 0, 'channels count from 1, and 0 is the default') }
 
 templates:
     imports: from gnuradio import convcode
@@ -47,5 +47,7 @@ documentation: |-
     Channel: which of several, from 1. With 0 there must be only one, or a stereo pair, which is IQ.
 
     Output: samples in which the full scale of an integer type is 1.0.
+
+    Fixed at start, so that a slider or a chooser has no effect: File, Output Type, Format, Channel.
 
 file_format: 1

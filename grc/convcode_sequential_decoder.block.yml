@@ -84,13 +84,8 @@ outputs:
     optional: true
 
 asserts:
-- ${ convcode.Code(code) }
-- ${ convcode.Puncture(puncture) }
-- ${ convcode.grc.code_rate(code, puncture) }
-- ${ source != 'stream' or frame_bits > 0 }
-- ${ noise == 0 or 0.001 <= noise <= 1000 }
-- ${ max_work >= 0 }
-- ${ 1 <= max_memory <= 16384 }
+- ${ convcode.grc.holds(source != 'stream' or frame_bits > 0, 'Frame Bits must be at least 1') }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -109,5 +104,7 @@ documentation: |-
     Max Work: the nodes that a frame may expand; 0 allows a million, and a thousand for each bit.
 
     Min Metric: noise passes as a frame less often than once in 2 to this power. None is 12, or less for very short frames.
+
+    Fixed at start, so that a slider or a chooser has no effect: Code, Puncturing, Termination, Input, Frame Bits, Algorithm, Noise, Max Work, Max Memory (MiB), Min Metric, Output Bytes.
 
 file_format: 1

@@ -60,11 +60,8 @@ outputs:
     dtype: float
 
 asserts:
-- ${ convcode.Code(code) }
-- ${ convcode.Puncture(puncture) }
-- ${ convcode.grc.code_rate(code, puncture) }
-- ${ termination == 'stream' or frame_bits > 0 }
-- ${ convcode.soft_decoder(code, puncture, termination, None if termination == 'stream' else frame_bits, noise=noise or None) }
+- ${ convcode.grc.holds(termination == 'stream' or frame_bits > 0, 'Frame Bits must be at least 1') }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -81,5 +78,7 @@ documentation: |-
     Noise: its standard deviation on symbols of +-1. With 0 the symbols are taken as log-likelihood ratios.
 
     Priors Input: a float for each bit, a ratio like the output's. 0 says nothing, and infinity pins the bit.
+
+    Fixed at start, so that a slider or a chooser has no effect: Code, Puncturing, Termination, Frame Bits, Algorithm, Noise, Priors Input.
 
 file_format: 1

@@ -59,9 +59,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ convcode.Code(code) }
-- ${ convcode.Puncture(puncture) }
-- ${ convcode.tagged_decoder(code, puncture, termination, packed, packed_code_bits, length_tag, format) }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -77,5 +75,7 @@ documentation: |-
     Code: pick a preset, or type octal generators (171,~133) or the ID of a Code Definition.
     Puncturing: a preset, a matrix (101,110) or a mask (110110). It restarts with each packet.
     Packed bytes have their first bit as the most significant. Zeros fill up the last byte of packed code bits.
+
+    Fixed at start, so that a slider or a chooser has no effect: Input Type, Code, Puncturing, Termination, Data, Hard Code Bits, Length Tag.
 
 file_format: 1

@@ -50,9 +50,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ convcode.Code(code) }
-- ${ convcode.Puncture(puncture) }
-- ${ convcode.tagged_encoder(code, puncture, termination, packed, packed_code_bits, length_tag) }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -68,5 +66,7 @@ documentation: |-
     Code: pick a preset, or type octal generators (171,~133) or the ID of a Code Definition.
     Puncturing: a preset, a matrix (101,110) or a mask (110110). It restarts with each packet.
     Packed bytes have their first bit as the most significant. Zeros fill up the last byte of packed code bits.
+
+    Fixed at start, so that a slider or a chooser has no effect: Code, Puncturing, Termination, Data, Code Bits, Length Tag.
 
 file_format: 1

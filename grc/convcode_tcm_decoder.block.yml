@@ -31,8 +31,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ modulation != 'custom' or convcode.Tcm(custom) }
-- ${ gain >= 0 }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -49,5 +48,7 @@ documentation: |-
     Definition: a convcode.Tcm, from a code and its points, or from parity checks.
 
     Gain: the size of the symbols over that of the points; 0 follows their power.
+
+    Fixed at start, so that a slider or a chooser has no effect: Modulation, Definition, Gain.
 
 file_format: 1

@@ -26,7 +26,7 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ modulation != 'custom' or convcode.Tcm(custom) }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -41,5 +41,7 @@ documentation: |-
     Modulation: Ungerboeck's 8PSK codes carry 2 bits a symbol, and V.32's carries 4. Their points have mean energy 1.
 
     Definition: a convcode.Tcm, from a code and its points, or from parity checks.
+
+    Fixed at start, so that a slider or a chooser has no effect: Modulation, Definition.
 
 file_format: 1

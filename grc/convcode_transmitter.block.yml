@@ -52,7 +52,7 @@ outputs:
     dtype: ${ type.port }
 
 asserts:
-- ${ convcode.transmitter(link, sample_rate, output_type=type, symbol_rate=symbol_rate) is not None }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
@@ -66,5 +66,7 @@ documentation: |-
 
     Link: a name from the list, or the path of a link file. 'convcode links NAME' prints one to edit.
     Symbol Rate: 0 is the link's own.
+
+    Fixed at start, so that a slider or a chooser has no effect: Link, Input, Output Type, Sample Rate, Symbol Rate.
 
 file_format: 1

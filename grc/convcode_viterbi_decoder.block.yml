@@ -1,16 +1,18 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: convcode_viterbi_decoder
 label: Viterbi Decoder
 category: '[Convolutional Coding]'
+flags: [python]
 
 parameters:
 -   id: type
     label: Input Type
     dtype: enum
     default: float
-    options: [float, int8, complex]
-    option_labels: [Float, Int8, Complex (QPSK)]
+    options: [float, int8, complex, hard, packed]
+    option_labels: [Float, Int8, Complex (QPSK), Hard bits, Packed hard bits]
     option_attributes:
-        port: [float, byte, complex]
+        port: [float, byte, complex, byte, byte]
     hide: part
 -   id: code
     label: Code
@@ -57,10 +59,28 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: packed
+    label: Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [A bit a byte, Packed bytes]
+    hide: ${ 'none' if packed else 'part' }
+-   id: show_cmd
+    label: Command Port
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Hidden, Shown]
+    hide: part
 
 inputs:
 -   domain: stream
     dtype: ${ type.port }
+-   domain: message
+    id: cmd
+    optional: true
+    hide: ${ not show_cmd }
 
 outputs:
 -   domain: stream
@@ -71,21 +91,21 @@ outputs:
     hide: ${ not auto_sync }
 
 asserts:
-- ${ convcode.Code(code) }
-- ${ convcode.Puncture(puncture) }
-- ${ termination == 'stream' or frame_bits > 0 }
-- ${ termination == 'stream' or not auto_sync }
-- ${ convcode.viterbi_decoder(code, puncture, auto_sync, termination, 0 if termination == 'stream' else frame_bits, max_delay, threads, type, reading) is not None }
+- ${ convcode.grc.holds(termination == 'stream' or not auto_sync, 'Auto Sync needs the Termination Stream') }
+- ${ convcode.grc.holds(termination == 'stream' or frame_bits > 0, 'Frame Bits must be at least 1') }
+- ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
-    make: convcode.viterbi_decoder(${code}, puncture=${puncture}, auto_sync=${auto_sync}, termination='${termination}', frame_bits=${ 0 if termination == 'stream' else frame_bits }, max_delay=${max_delay}, threads=${threads}, input_type='${type}', reading=${reading})
+    make: convcode.viterbi_decoder(${code}, puncture=${puncture}, auto_sync=${auto_sync}, termination='${termination}', frame_bits=${ 0 if termination == 'stream' else frame_bits }, max_delay=${max_delay}, threads=${threads}, input_type='${type}', reading=${reading}, packed=${packed})
+    callbacks:
+    - convcode.grc.change(self.${id}, ${code}, ${puncture})
 
 documentation: |-
     Decodes a convolutional code. It sets its own gain, keeps tags on their bits, and delivers every bit when a file ends.
 
-    In: soft symbols of any scale; positive means 1 and zero means erased. A complex item holds two symbols, I first.
-    Out: bits, one a byte.
+    In: soft symbols of any scale; positive means 1 and zero means erased. A complex item holds two symbols, I first. Hard bits are one a byte, or eight.
+    Out: a bit a byte, or packed bytes for a File Sink.
 
     Code: a preset, octal generators such as 171,~133 (~ inverts an output), or the ID of a Code Definition.
     Puncturing: the sender's pattern. Leave it at none behind a Depuncturer.
@@ -94,5 +114,9 @@ documentation: |-
     Reading: some punctured codes fit QPSK in two ways, with other bits in each. The block logs that; try 1 and 2.
     Max Delay: the most bits held back. Use about 10 K (70 for K=7) on a slow live link; it costs speed.
     Threads: helps with long codes. The bits do not depend on it.
+
+    A variable, or a message such as (puncture . dvb-2/3) on the port cmd, changes Code or Puncturing while the flowgraph runs. With Auto Sync the link then recovers by itself.
+
+    Fixed at start, so that a slider or a chooser has no effect: Input Type, Termination, Frame Bits, Auto Sync, Reading, Max Delay (bits), Threads, Output.
 
 file_format: 1

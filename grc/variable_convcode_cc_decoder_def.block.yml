@@ -66,8 +66,8 @@ parameters:
 value: ${ convcode.cc_decoder.make(framebits, k, rate, polys, state_start, state_end, mode, padding) }
 
 asserts:
-- ${ rate == len(polys) }
-- ${ dim1 > 0 and dim2 > 0 }
+- ${ convcode.grc.holds(rate == len(polys), 'Rate Inverse must be the number of polynomials') }
+- ${ convcode.grc.holds(dim1 > 0 and dim2 > 0, 'a dimension must be at least 1') }
 
 templates:
     imports: |-
@@ -76,7 +76,7 @@ templates:
     var_make: |-
         self.${id} = ${id} = ${ '[' * int(ndim) }convcode.cc_decoder.make(\
         ${framebits}, ${k}, ${rate}, ${polys}, ${state_start}, ${state_end}, ${mode}, ${padding}, floats=${floats})\
-        % for count in [dim1, dim2][:int(ndim)]:
+        % for count in [dim1, dim2][:int(ndim)][::-1]:
          for _ in range(${count})]\
         % endfor
 
@@ -88,5 +88,7 @@ documentation: |-
     End State: -1 is the start state, to which gr-fec's encoder returns.
 
     Input: the extended decoders turn symbols near +-1 into bytes. "Floats of any scale" skips that, but their Puncture Pattern and Annihilator then cannot be used.
+
+    Fixed at start, so that a slider or a chooser has no effect: Parallelism, Dimension 1, Dimension 2, Frame Bits, Constraint Length (K), Rate Inverse (1/R), Polynomials, Start State, End State, Mode, Byte Padding, Input.
 
 file_format: 1

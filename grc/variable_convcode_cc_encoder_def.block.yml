@@ -55,8 +55,8 @@ parameters:
 value: ${ convcode.cc_encoder.make(framebits, k, rate, polys, state_start, mode, padding) }
 
 asserts:
-- ${ rate == len(polys) }
-- ${ dim1 > 0 and dim2 > 0 }
+- ${ convcode.grc.holds(rate == len(polys), 'Rate Inverse must be the number of polynomials') }
+- ${ convcode.grc.holds(dim1 > 0 and dim2 > 0, 'a dimension must be at least 1') }
 
 templates:
     imports: |-
@@ -65,7 +65,7 @@ templates:
     var_make: |-
         self.${id} = ${id} = ${ '[' * int(ndim) }convcode.cc_encoder.make(\
         ${framebits}, ${k}, ${rate}, ${polys}, ${state_start}, ${mode}, ${padding})\
-        % for count in [dim1, dim2][:int(ndim)]:
+        % for count in [dim1, dim2][:int(ndim)][::-1]:
          for _ in range(${count})]\
         % endfor
 
@@ -73,5 +73,7 @@ documentation: |-
     Takes the place of gr-fec's CC Encoder Definition, with the same fields: give it the old block's ID, and the FEC Encoder blocks (extended, tagged and async) use it. K may be up to 31, and the rate as low as 1/16.
 
     Polynomials are gr-fec's: decimal, bit-reversed, and negative for an inverted output. [79, -109] is CCSDS.
+
+    Fixed at start, so that a slider or a chooser has no effect: Parallelism, Dimension 1, Dimension 2, Frame Bits, Constraint Length (K), Rate Inverse (1/R), Polynomials, Start State, Mode, Byte Padding.
 
 file_format: 1

@@ -85,11 +85,14 @@ documentation: |-
     Custom generators: octal and in transmit order, the most significant bit tapping the newest input, as in textbooks and MATLAB. ~ inverts an output.
     - Rate 1/n: 171,~133
     - Rate k/n, a row for each input: 23,35,0;0,5,13
+    - Other notations: 0b111,0b101 or left:554,744 or 1+D+D^2,1+D^2
     - Recursive systematic: generators 13,15 with feedback 13
     Feedback and Constraint Length may be left empty, and otherwise have a value for each row, as in 5,4.
 
     gr-fec polynomials: as in its CC Encoder Definition: decimal, bit-reversed, and negative if inverted.
 
     Trellis tables: a row for each state and a column for each input. The first bit of an input or output is its most significant.
+
+    Fixed at start, so that a slider or a chooser has no effect: Given As, Code, Generators (octal), Feedback (octal), Constraint Length, Polynomials, Next States, Outputs, Code Bits a Step.
 
 file_format: 1

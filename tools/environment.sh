@@ -16,10 +16,12 @@ quietly() {
 
 listed() { sed 's/#.*//' "$root/tools/$1" | xargs; }
 
+package_states() { dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true; }
+
 install_packages() {
     command -v dpkg-query >/dev/null || return 0 # not Debian: CMake names what is missing
     local installed package missing=() as_root=()
-    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+    installed=$(package_states "$@")
     for package in "$@"; do
         [[ $'\n'$installed$'\n' == *$'\n'"installed $package"$'\n'* ]] || missing+=("$package")
     done
@@ -56,16 +58,20 @@ prepare_tools() {
 configure_and_build() {
     local folder=$1 target=$2 PATH=$system_path:$PATH
     shift 2
+    # CMake must look again when packages have come: they decide which targets there are.
+    local options
+    # shellcheck disable=SC2046
+    options="$root $* $(package_states $(listed packages.txt) $(listed developer-packages.txt) | cksum)"
     mkdir -p "$folder"
     (
         export CCACHE_BASEDIR=$root # so that other checkouts, and the installing tests, share objects
         flock 9
-        if [ "$(cat "$folder/.options" 2>/dev/null)" != "$root $*" ]; then
+        if [ "$(cat "$folder/.options" 2>/dev/null)" != "$options" ]; then
             say "configuring ${folder#"$root"/}"
             rm -f "$folder/CMakeCache.txt"
             quietly cmake -S "$root" -B "$folder" -G Ninja \
                 -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)" "$@"
-            echo "$root $*" >"$folder/.options"
+            echo "$options" >"$folder/.options"
             say "building $target; the first time takes a few minutes"
         fi
         if [ -t 2 ] && [[ $(ninja -C "$folder" -n -d explain "$target" 2>&1) == *.o\ is\ dirty* ]]; then

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Rewrites each list of options in grc/ that is marked `# generated: TABLE` from that table."""
+"""Rewrites each list of options in grc/ that is marked `# generated: TABLE` from that table,
+and the line of each block's help that says which parameters are fixed at start."""
 
 from __future__ import annotations
 
@@ -7,6 +8,7 @@ import re
 import textwrap
 from pathlib import Path
 
+import yaml
 from gnuradio.convcode import Code, _native
 from gnuradio.convcode.io.formats import LISTED_FORMATS
 from gnuradio.convcode.link import link_file
@@ -51,6 +53,15 @@ def tables() -> dict[str, dict[str, list[str]]]:
     }
 
 
+def with_fixed_parameters(text: str) -> str:
+    block = yaml.safe_load(text)
+    callbacks = " ".join(block["templates"].get("callbacks", []))
+    live = set(re.findall(r"(?:\$\{ ?|else )(\w+)(?! ==)\b", callbacks)) | {"show_cmd"}
+    fixed = dict.fromkeys(row["label"] for row in block["parameters"] if row["id"] not in live)
+    line = f"    Fixed at start, so that a slider or a chooser has no effect: {', '.join(fixed)}.\n"
+    return re.sub(r"(?:\n    Fixed at start.*\n)?\nfile_format", f"\n{line}\nfile_format", text)
+
+
 def regenerated(text: str) -> str:
     def listed(start: str, values: list[str]) -> str:
         line = f"{start}: [{', '.join(values)}]"
@@ -68,7 +79,7 @@ def regenerated(text: str) -> str:
             ]
         return "\n".join(lines) + "\n"
 
-    return MARKED.sub(rewrite, text)
+    return with_fixed_parameters(MARKED.sub(rewrite, text))
 
 
 if __name__ == "__main__":

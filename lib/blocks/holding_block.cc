@@ -92,8 +92,17 @@ int holding_block::general_work(int room,
     const int port = wanted_input();
     if (unsent() == 0 && !has_more() && !inputs.empty()) {
         if (input_items[port] > 0) {
-            feed(port, inputs[port], input_items[port]);
-            consume(port, input_items[port]);
+            const std::uint64_t taken = d_taken;
+            const std::uint64_t end = planned_end(taken).value_or(taken + input_items[port]);
+            if (end == taken) {
+                end_stream();
+                change(taken);
+            } else {
+                const auto count =
+                    static_cast<int>(std::min<std::uint64_t>(input_items[port], end - taken));
+                feed(port, inputs[port], count);
+                consume(port, count);
+            }
         } else if (port == 0 && is_all_that_is_left(0)) {
             end_stream();
             if (unsent() == 0 && !has_more()) {

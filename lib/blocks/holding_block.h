@@ -52,6 +52,11 @@ protected:
     /// If not, unlock() finishes the stream, as it does for the blocks before this one.
     virtual bool survives_unlock() const { return false; }
 
+    /// If the block is to change: at which input, from `taken` on, this stream is finished for it.
+    virtual std::optional<std::uint64_t> planned_end(std::uint64_t /*taken*/) const { return {}; }
+    /// Makes that change. The stream had `taken` inputs.
+    virtual void change(std::uint64_t /*taken*/) {}
+
     /// Tells that an input has a tag, before that input is taken.
     virtual void expect_tag(std::uint64_t /*item*/) {}
     /// The output that gets the next tag, which is on this input; empty if that is not known yet.

@@ -6,7 +6,6 @@ The names in ``__all__`` are the public API, and stay. The modules that they com
 
 from . import _native
 from . import grc as grc
-from ._native import viterbi_decoder
 from .analysis.ber_curve import BerCurve, BerPoint
 from .analysis.bounds import union_bound
 from .analysis.distance import distance_spectrum, free_distance
@@ -22,6 +21,7 @@ from .analysis.plots import (
 from .analysis.properties import code_info
 from .analysis.simulation import simulate_ber
 from .analysis.trace import ViterbiTrace, trace
+from .blocks.ber_counter import ber_counter
 from .blocks.encoding import encoder
 from .blocks.frame_decoders import list_decoder, sequential_decoder
 from .blocks.framing import ccsds_deframer, ccsds_framer
@@ -31,6 +31,7 @@ from .blocks.packets import pdu_decoder, pdu_encoder, tagged_decoder, tagged_enc
 from .blocks.puncturing import depuncturer, puncturer
 from .blocks.soft_decoding import soft_decoder
 from .blocks.trellis_modulation import tcm_decoder, tcm_encoder
+from .blocks.viterbi import viterbi_decoder
 from .code import Code
 from .coding import decode, decode_sequential, encode
 from .crc import Crc
@@ -66,6 +67,7 @@ __all__ = [
     "SequentialResult",
     "Tcm",
     "ViterbiTrace",
+    "ber_counter",
     "best_paths",
     "cc_decoder",
     "cc_decoder_make",

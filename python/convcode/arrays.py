@@ -43,7 +43,11 @@ def as_symbols(symbols: ArrayLike, format: str | None = None) -> tuple[NDArray[A
         format = _guess_format(array)
     else:
         format = format.strip().lower()
+        if format in ("u3", "3-bit", "3bit"):
+            return _from_three_bits(array), "s8"
         _check_format(array, format)
+        if format == "u8":
+            warn_if_three_bit(array)
     if format == "f32" and array.dtype != np.float32:
         with np.errstate(over="ignore"):  # the decoders clip infinity
             array = array.astype(np.float32)
@@ -57,6 +61,40 @@ def as_soft(symbols: ArrayLike, format: str | None = None) -> NDArray[np.float32
     if format == "hard":
         return 2 * soft - 1
     return soft - 128 if format == "u8" else soft
+
+
+def warn_if_three_bit(offset_binary: NDArray[Any]) -> None:
+    """Around 128, values from 0 to 7 would all say "certainly 0"."""
+    start = offset_binary.flat[:_GLANCE]
+    if start.size >= 16 and start.max() <= 7 and 0 < (top := offset_binary.max()) <= 7:
+        likely = "'hard'" if top == 1 else "'u3' (3-bit)"
+        warnings.warn(
+            f"these symbols go from 0 to {top}, but u8 is offset binary around 128, so all mean 0; "
+            f"give the format {likely}",
+            stacklevel=2,
+        )
+
+
+def warn_if_erased(symbols: NDArray[Any], format: str) -> None:
+    """Decoders turn nothing into zeros, which look like data."""
+
+    def is_empty(values: NDArray[Any]) -> bool:
+        return not np.any(np.nan_to_num(as_soft(values, format)))
+
+    if (
+        format != "hard"
+        and symbols.size
+        and not abs(float(symbols.flat[0]) - 128 * (format == "u8")) > 0
+        and is_empty(symbols.flat[:_GLANCE])
+        and is_empty(symbols)
+    ):
+        warnings.warn("every symbol is zero or NaN, which mean erased", stacklevel=3)
+
+
+def _from_three_bits(array: NDArray[Any]) -> NDArray[np.int8]:
+    if not np.isin(array, range(8)).all():
+        raise ValueError("u3 symbols must be integers, 0 to 7")
+    return np.ascontiguousarray(2 * array.astype(np.int8) - 7)
 
 
 def _as_frames(values: ArrayLike, name: str) -> NDArray[Any]:
@@ -91,12 +129,13 @@ def _guess_format(array: NDArray[Any]) -> str:
             raise ValueError("2 * bits - 1 has wrapped around in unsigned integers; use 2.0 * bits")
         raise ValueError(
             "unsigned symbols are hard bits, 0 or 1; for offset binary (128 = erased) "
-            "give format='u8'"
+            "give format='u8', and for 3-bit values from 0 to 7 format='u3'"
         )
     if has_no_sign and array.size and array.min() == 0 < array.max():
         warnings.warn(
             "these soft symbols have zeros, which mean erased, and none is negative; for 0 or 1 "
-            "give integers or format='hard', and for offset binary format='u8'",
+            "give integers or format='hard', for offset binary format='u8', "
+            "and for 3-bit values from 0 to 7 format='u3'",
             stacklevel=4,
         )
     return "s8" if array.dtype == np.int8 else "f32"
@@ -104,7 +143,7 @@ def _guess_format(array: NDArray[Any]) -> str:
 
 def _check_format(array: NDArray[Any], format: str) -> None:
     if format not in SYMBOL_TYPES:
-        raise ValueError(f"unknown symbol format {format!r}; choose from {', '.join(SYMBOL_TYPES)}")
+        raise ValueError(f"unknown symbol format {format!r}; choose from f32, s8, u8, u3, hard")
     if format == "hard" and not _is_binary(array):
         raise ValueError("hard symbols must be 0 or 1")
     if format in ("s8", "u8") and array.dtype != SYMBOL_TYPES[format]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arrays import as_bits, as_symbols
+from .arrays import as_bits, as_symbols, warn_if_erased
 from .batch import checked_count, checked_threads
 from .code import Code
 from .puncture import Puncture, PunctureLike
@@ -65,7 +65,8 @@ def decode(
             one frame raises ``DecodingError``, and a batch is a masked array whose failed rows
             are masked. ``decode_sequential`` has their options and reports.
         threads: to share a long stream or a batch among. The bits do not depend on it.
-        format: ``f32``, ``s8``, ``u8`` (offset binary) or ``hard``, where the type misleads.
+        format: ``f32``, ``s8``, ``u8`` (offset binary), ``u3`` (0 to 7) or ``hard``, where the
+            type misleads.
         frame_bits: the length of a frame. It is needed only with a pattern that removes
             whole steps, where the number of symbols leaves it open.
 
@@ -86,6 +87,7 @@ def decode(
     if name != "viterbi":
         raise ValueError(f"unknown algorithm {algorithm!r}; choose from viterbi, fano, stack")
     symbols, format = as_symbols(soft, format)
+    warn_if_erased(symbols, format)
     bits: NDArray[np.uint8] = _viterbi(scheme, checked_threads(threads)).decode(
         np.atleast_2d(symbols), format, frame_bits
     )

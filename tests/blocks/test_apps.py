@@ -17,21 +17,38 @@ DRIVE_LIVE_LINK = """
 import time
 from PyQt5 import Qt
 from gnuradio import blocks
-from live_link import live_link
+from live_link import live_link, snippets_main_after_init
 application = Qt.QApplication([])
 link = live_link()
 probes = blocks.vector_sink_f(), blocks.vector_sink_f()
 link.connect(link.ber_before, probes[0])
 link.connect(link.ber_after, probes[1])
-link._ebn0_db_win.findChild(Qt.QDoubleSpinBox).setValue(3.0)
+link._ebn0_db_win.findChild(Qt.QDoubleSpinBox).setValue(5.0)
+snippets_main_after_init(link)
 link.start()
 link.show()
-while not probes[1].data():
+link._pattern_combo_box.setCurrentIndex(4)
+while len(probes[1].data()) < 100:
     application.processEvents()
     time.sleep(0.02)
 link.stop()
 link.wait()
-print(*(probe.data()[0] for probe in probes))
+print(*(probe.data()[-1] for probe in probes), link.top_scroll.verticalScrollBar().maximum())
+"""
+
+DRIVE_MODEM_LINK = """
+import time
+from PyQt5 import Qt
+from NAME import NAME
+application = Qt.QApplication([])
+link = NAME()
+link.set_ebn0_db(link.ebn0_db - 1)
+link.start()
+while link.counter.bits() < 150_000:
+    time.sleep(0.02)
+link.stop()
+link.wait()
+print(link.counter.ber())
 """
 
 
@@ -47,7 +64,7 @@ def test_grcc_compiles_the_three_flowgraphs_and_the_file_link_runs(root, tmp_pat
     names = "file_link", "live_link", "decode_symbols"
     files = [root / f"apps/{name}.grc" for name in names]
     subprocess.run(["grcc", "-o", tmp_path, *files], check=True, capture_output=True)
-    assert {script.stem for script in tmp_path.glob("*.py")} == set(names)
+    assert {script.stem for script in tmp_path.glob("*.py")} >= set(names)
     (tmp_path / "in.bin").write_bytes(data := rng.bytes(30_001))
     subprocess.run([sys.executable, "file_link.py"], cwd=tmp_path, check=True, timeout=120)
     assert (tmp_path / "out.bin").read_bytes() == data
@@ -63,7 +80,7 @@ def test_the_file_link_delivers_any_length_until_the_noise_is_too_strong(root, t
     assert damaged != data
 
 
-def test_the_live_link_shows_the_error_rates_of_its_slider(root, tmp_path):
+def test_the_live_link_shows_the_error_rates_of_its_slider_and_chooser(root, tmp_path):
     compile_flowgraph(root / "apps/live_link.grc", tmp_path)
     shown = subprocess.check_output(
         [sys.executable, "-c", DRIVE_LIVE_LINK],
@@ -71,9 +88,40 @@ def test_the_live_link_shows_the_error_rates_of_its_slider(root, tmp_path):
         env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
         timeout=120,
     )
-    before, after = map(float, shown.split()[-2:])
-    assert before == pytest.approx(math.erfc(math.sqrt(0.75 * 10**0.3)) / 2, rel=0.05)
+    before, after, out_of_view = map(float, shown.split()[-3:])
+    assert before == pytest.approx(math.erfc(math.sqrt(7 / 8 * 10**0.5)) / 2, rel=0.05)
     assert 0 < after < before / 4
+    assert out_of_view == 0
+
+
+@pytest.mark.parametrize("name", ["stock_bpsk", "stock_qpsk", "modem_link"])
+def test_the_modem_links_run_as_opened(root, tmp_path, name):
+    compile_flowgraph(root / f"apps/{name}.grc", tmp_path)
+    shown = subprocess.check_output(
+        [sys.executable, "-c", DRIVE_MODEM_LINK.replace("NAME", name)],
+        cwd=tmp_path,
+        env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
+        timeout=120,
+    )
+    assert 0 < float(shown.split()[-1]) < 0.01
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("file_link", "decode_symbols", "file_receiver", "link_receiver", "transmitter"),
+        *("examples/code_shapes", "examples/gr_fec_k9"),
+    ],
+)
+def test_a_missing_input_or_one_that_is_the_output_gets_one_line(root, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    flowgraph = import_flowgraph(root / f"apps/{name}.grc", tmp_path)
+    with pytest.raises(SystemExit, match="there is no file"):
+        flowgraph()
+    (tmp_path / "both.cf32").write_bytes(b"precious")
+    with pytest.raises(SystemExit, match="is the input file"):
+        flowgraph(in_file="both.cf32", out_file="./both.cf32")
+    assert (tmp_path / "both.cf32").read_bytes() == b"precious"
 
 
 @pytest.mark.parametrize(("auto_sync", "skipped"), [(0, 0), (1, 0), (1, 3)])

@@ -97,7 +97,7 @@ def test_our_definitions_have_the_fields_of_gr_fecs(side, kind):
     assert set(edit(key).params) >= set(edit(f"variable_cc_{side}_def").params) - {"value"}
     assert isinstance(construct(edit(key)), kind)
     nested = construct(edit(key, ndim="2", dim1="2", dim2="3"))
-    assert (len(nested), len(nested[0])) == (3, 2)
+    assert (len(nested), len(nested[0])) == (2, 3)
     assert isinstance(nested[0][0], kind)
 
 
@@ -117,4 +117,21 @@ def test_our_definitions_have_the_fields_of_gr_fecs(side, kind):
     ],
 )
 def test_the_editor_catches_bad_values(key, fields):
-    assert complaints(edit(key, **fields))
+    assert (said := complaints(edit(key, **fields)))
+    assert not any("Assertion" in text for text in said)
+
+
+@pytest.mark.parametrize(
+    ("key", "fields", "cause"),
+    [
+        ("viterbi_decoder", {"code": "[79, 109]"}, "is 171,133 here"),
+        ("viterbi_decoder", {"puncture": "3/4"}, "dvb-3/4"),
+        ("viterbi_decoder", {"max_delay": "10"}, "max_delay"),
+        ("ccsds_deframer", {"interleave": "9"}, "interleav"),
+        ("demodulator", {"sample_rate": "9600"}, "sample rate"),
+        ("receiver", {"link": "goes"}, "goes-hrit"),
+    ],
+)
+def test_the_editor_shows_the_cause(key, fields, cause):
+    (said,) = complaints(edit(f"convcode_{key}", **fields))
+    assert cause in said

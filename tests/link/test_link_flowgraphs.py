@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The transmitter and receiver flowgraphs, and the blocks that handle their files."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from flowgraphs import compile_flowgraph, import_flowgraph, run_to_end
@@ -29,6 +32,26 @@ def test_the_file_receiver_understands_tx_and_loses_no_frame_at_the_end(root, tm
     for _ in range(5):
         run_to_end(receiver(in_file="a.wav"))
         assert (tmp_path / "received.bin").read_bytes() == message
+
+
+def test_the_file_receiver_follows_the_header_and_keeps_a_good_file(root, tmp_path, message):
+    assert main(["tx", "message.bin", "a.wav", "--sample-rate", "96k"]) == 0
+    script = compile_flowgraph(root / "apps/file_receiver.grc", tmp_path)
+
+    def status(*options):
+        return subprocess.run(
+            [sys.executable, script, "--in-file", *options], timeout=120
+        ).returncode
+
+    assert status("a.wav") == 0
+    assert status("a.wav", "--sample-rate", "48k") == 1
+    assert status("a.wav", "--out-file", "/dev/full") == 1
+    assert (tmp_path / "received.bin").read_bytes() == message
+    (tmp_path / "cut.wav").write_bytes(
+        (whole := (tmp_path / "a.wav").read_bytes())[: len(whole) // 2]
+    )
+    assert status("cut.wav") == 1
+    assert (tmp_path / "received.earlier.bin").read_bytes() == message
 
 
 def test_the_link_receiver_takes_a_link_by_name(root, tmp_path, message):

@@ -6,6 +6,7 @@ import pty
 import signal
 import socket
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import numpy as np
 import pmt
 import pytest
 import zmq
+from flowgraphs import compile_flowgraph
 from gnuradio import blocks, gr, zeromq
 
 
@@ -141,11 +143,45 @@ def test_ctrl_c_leaves_no_half_written_recording(start, sent, tmp_path):
     assert sender.wait(60) == 130 and not any(tmp_path.iterdir())
 
 
-def test_a_radio_through_gr_soapy(start, sent, tmp_path):
-    source = Path(__file__).with_name("mock_radio.cc")
-    compiler = ["g++", "-shared", "-fPIC", source, "-o", tmp_path / "mock.so", "-lSoapySDR"]
-    subprocess.run(compiler, check=True)
-    environment = os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(tmp_path)}
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """With the SoapySDR driver "mock"."""
+    folder, source = tmp_path_factory.mktemp("driver"), Path(__file__).with_name("mock_radio.cc")
+    subprocess.run(
+        ["g++", "-shared", "-fPIC", source, "-o", folder / "mock.so", "-lSoapySDR"], check=True
+    )
+    return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(folder)}
+
+
+@pytest.mark.parametrize(
+    ("fault", "options", "status", "said"),
+    [
+        ("start", "", 1, "the device is busy"),
+        ("none", "--gain 70", 2, "from 0 to 50 dB"),
+        ("none", "--antenna RX", 2, "TX/RX"),
+        ("none", "--timeout 0.3", 1, "no automatic gain: using 25 dB"),
+        ("silence", "--timeout 0.3", 1, "no samples came"),
+    ],
+)
+def test_a_radio_that_fails_is_named_and_never_hangs(
+    cli, environment, fault, options, status, said
+):
+    tuning = ["--frequency", "437M", "--sample-rate", "48k", *options.split()]
+    result = cli("rx", f"soapy:mock,fault={fault}", "-", *tuning, env=environment)
+    assert (result.returncode, result.stdout) == (status, b"")
+    assert said in result.stderr
+
+
+def test_the_sdr_flowgraph_takes_the_drivers_antenna(root, tmp_path, environment):
+    compile_flowgraph(root / "apps/sdr_receiver.grc", tmp_path)
+    script = "from sdr_receiver import *; app = Qt.QApplication([]); sdr_receiver(driver='mock', address='ipc://pdus')"
+    environment = environment | {"QT_QPA_PLATFORM": "offscreen"}
+    subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, env=environment, check=True, timeout=120
+    )
+
+
+def test_a_radio_through_gr_soapy(start, sent, tmp_path, environment):
     radio = f"soapy:mock,file={sent[1]}"
     options = ["--hex", "--frequency", "437M", "--sample-rate"]
 

@@ -15,9 +15,12 @@ enum class input_type {
     float32,
     int8,
     complex64, ///< QPSK: two symbols an item, I first
+    hard,      ///< a bit a byte
+    packed,    ///< eight hard bits a byte, the first as the most significant
 };
 
-/// From "float", "int8" or "complex". Throws std::invalid_argument, listing the names.
+/// From "float", "int8", "complex", "hard" or "packed". Throws std::invalid_argument, listing the
+/// names.
 input_type parse_input_type(std::string_view text);
 
 struct viterbi_decoder_options {
@@ -29,6 +32,8 @@ struct viterbi_decoder_options {
     viterbi_options viterbi;
     /// For auto_sync, where a punctured code fits QPSK in more than one way: which, from 1.
     int reading = 1;
+    /// Give eight bits a byte, the first as the most significant. Zeros fill up the last byte.
+    bool packed = false;
 };
 
 /// Soft symbols in (positive = 1, zero = erased, any scale, still punctured); bits out, one a
@@ -44,6 +49,13 @@ public:
 
     /// Throws std::invalid_argument for options that do not fit the scheme.
     static sptr make(const scheme& scheme, const viterbi_decoder_options& options = {});
+
+    /// Decodes what follows as a new stream, from the next frame or period of the pattern on. Any
+    /// thread may call it. Throws std::invalid_argument, and then nothing changes. The message
+    /// port "cmd" does the same: it takes a pair or a dictionary with "code" and "puncture".
+    virtual void set_scheme(const scheme& scheme) = 0;
+    /// The latest that was set.
+    virtual scheme current_scheme() const = 0;
 
     /// Always false without auto_sync.
     virtual bool locked() const = 0;

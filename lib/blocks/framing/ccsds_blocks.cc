@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/framing/frame_ports.h"
+#include "blocks/input_warnings.h"
 #include "core/framing/deframer.h"
 
 #include <gnuradio/convcode/ccsds_deframer.h>
@@ -75,6 +76,9 @@ public:
 private:
     void take(int /*port*/, const void* items, std::size_t count) override
     {
+        if (d_format == symbol_format::hard) {
+            d_check.push(*d_logger, items, count);
+        }
         d_deframer.push({ items, count * d_item_symbols, d_format }, d_frames);
         publish();
     }
@@ -98,6 +102,7 @@ private:
     }
 
     deframer d_deframer;
+    bit_check d_check;
     symbol_format d_format;
     std::size_t d_item_symbols;
     std::vector<received_frame> d_frames;

@@ -28,6 +28,7 @@ void modulator_block::restart()
 
 void modulator_block::take(int /*port*/, const void* items, std::size_t count)
 {
+    d_check.push(*d_logger, items, count);
     d_modulator->push(static_cast<const std::uint8_t*>(items), static_cast<index>(count));
 }
 

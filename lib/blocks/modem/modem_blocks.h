@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/holding_block.h"
+#include "blocks/input_warnings.h"
 #include "core/modem/demodulator.h"
 
 #include <mutex>
@@ -26,6 +27,7 @@ private:
     waveform d_waveform;
     std::unique_ptr<modulator> d_modulator;
     std::vector<float> d_samples;
+    bit_check d_check;
 };
 
 /// Samples to soft symbols; see demodulator.

@@ -2,6 +2,7 @@
 #include "blocks/streams/stream_blocks.h"
 
 #include "blocks/holding_block.h"
+#include "blocks/input_warnings.h"
 #include "core/soft/soft_stream.h"
 #include "core/tcm/tcm_encoder.h"
 #include "core/tcm/tcm_stream.h"
@@ -16,7 +17,8 @@ public:
         : gr::block(
               "soft_decoder", ports(has_priors ? 2 : 1, sizeof(float)), ports(1, sizeof(float))),
           holding_block(decoder.scheme().rate()),
-          d_stream(decoder, frame_bits, scale, has_priors)
+          d_stream(decoder, frame_bits, scale, has_priors),
+          d_check(decoder.scheme(), static_cast<std::int64_t>(frame_bits))
     {
     }
 
@@ -26,6 +28,7 @@ private:
     void take(int port, const void* items, std::size_t count) override
     {
         if (port == 0) {
+            report(d_check.push({ items, count }));
             d_stream.add_symbols(static_cast<const float*>(items), count);
         } else {
             d_stream.add_priors(static_cast<const float*>(items), count);
@@ -36,6 +39,7 @@ private:
 
     void finish() override
     {
+        report(d_check.finish());
         d_stream.finish(d_llrs);
         give(d_llrs);
     }
@@ -45,7 +49,17 @@ private:
         return d_stream.bit_of(symbol);
     }
 
+    /// With priors, as in a turbo code, symbols that are too noisy by themselves are ordinary.
+    void report(input_fault fault)
+    {
+        if (fault != input_fault::unfit || input_signature()->max_streams() == 1) {
+            warn_of(*d_logger, fault, "map them to -1 and +1",
+                    "A stream must begin at the start of a step.");
+        }
+    }
+
     soft_stream d_stream;
+    input_check d_check;
     std::vector<float> d_llrs;
 };
 
@@ -64,6 +78,7 @@ private:
     void take(int /*port*/, const void* items, std::size_t count) override
     {
         const auto* bits = static_cast<const std::uint8_t*>(items);
+        d_check.push(*d_logger, bits, count);
         d_bits.insert(d_bits.end(), bits, bits + count);
         encode_held();
     }
@@ -87,6 +102,7 @@ private:
     }
 
     tcm_encoder d_encoder;
+    bit_check d_check;
     std::size_t d_width;
     std::vector<std::uint8_t> d_bits;
 };

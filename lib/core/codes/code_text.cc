@@ -6,7 +6,10 @@
 //   133,145,175/133        with feedback
 //   23,35,0;0,5,13         a row an input (K=5,4: may lead; ~ goes in the first row)
 //   table:2:0,1;0,1:0,3;1,2    code bits a step : next states : outputs, a row a state, decimal
+//
+// notations.h has other ways to write generators.
 #include "core/codes/bits.h"
+#include "core/codes/notations.h"
 #include "core/codes/presets.h"
 #include "core/codes/text.h"
 
@@ -170,6 +173,8 @@ code code::parse(std::string_view text)
     if (consume(rest, "table:")) {
         return parse_table(rest);
     }
+    const std::string octal = in_octal(rest);
+    rest = octal;
     const bool is_list = rest.find_first_of(", ") != std::string_view::npos;
     if (!is_list || (rest.find_first_of("0123456789~-[(") != 0 && rest.substr(0, 2) != "k=")) {
         throw std::invalid_argument(
@@ -177,7 +182,12 @@ code code::parse(std::string_view text)
             "; give two or more octal generators, such as 171,~133, or one of " +
             list_presets(code_presets()));
     }
-    return parse_registers(rest);
+    try {
+        return parse_registers(rest);
+    } catch (const std::invalid_argument& error) {
+        const std::string doubt = doubt_about(normal);
+        throw std::invalid_argument(error.what() + (doubt.empty() ? "" : "; " + doubt));
+    }
 }
 
 std::string code::to_string() const

@@ -61,6 +61,29 @@ std::vector<std::uint8_t> serialise(const std::vector<std::string_view>& rows,
     return mask;
 }
 
+/// Standards puncture differently to the same rate.
+void refuse_bare_rate(std::string_view text)
+{
+    if (text == "1/2") {
+        throw std::invalid_argument("1/2 is a rate, not a pattern; a code of rate 1/2 needs none");
+    }
+    std::string choices;
+    for (const preset& known : puncture_presets()) {
+        std::vector<std::string_view> names = known.aliases;
+        names.insert(names.begin(), known.name);
+        for (const std::string_view name : names) {
+            if (text.find('/') != std::string_view::npos && split(name, "-").back() == text) {
+                choices += (choices.empty() ? "" : ", ") + std::string(name) + " (" +
+                           std::string(known.text) + ")";
+            }
+        }
+    }
+    if (!choices.empty()) {
+        throw std::invalid_argument(std::string(text) + " is a rate, not a pattern; choose from " +
+                                    choices);
+    }
+}
+
 /// From this many sent symbols on, it is quicker to walk a pattern a period at a time.
 constexpr std::size_t long_pattern = 32;
 
@@ -135,6 +158,7 @@ puncture_pattern puncture_pattern::parse(std::string_view text)
     if (const preset* known = find_preset(puncture_presets(), rest)) {
         rest = known->text;
     }
+    refuse_bare_rate(rest);
     std::string compact;
     std::copy_if(rest.begin(), rest.end(), std::back_inserter(compact), [](char c) {
         return std::string_view(" \t[]()").find(c) == std::string_view::npos;

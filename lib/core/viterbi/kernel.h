@@ -14,6 +14,7 @@
 // do exactly this arithmetic, so all of them give the same bits:
 //
 // - Symbols are scaled segment by segment to a fixed geometric mean, clipped and rounded.
+// - In a window with impulse noise, the clipped symbols are made small (kernel_driver.cc).
 // - A branch costs the magnitudes of the symbols that contradict it. The best path then
 //   gains little cost, and only hopeless paths saturate at 255: 8 bits serve every code.
 // - Of two equal paths, that whose oldest bit is 0 survives. Of equal end states, the lowest.
@@ -90,6 +91,8 @@ struct kernel_layout {
 struct kernel {
     int lanes;
     void (*quantise)(const float* symbols, std::size_t count, float level, std::int8_t* quantised);
+    /// How many quantised symbols have a magnitude above `limit`.
+    std::size_t (*count_above)(const std::int8_t* symbols, std::size_t count, int limit);
     void (*depuncture)(const depuncture_table&,
                        const std::int8_t* sent,
                        std::size_t phase,

@@ -2,6 +2,7 @@
 #include "core/viterbi/kernel_driver.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <vector>
 
@@ -66,6 +67,29 @@ int fewest_windows_side_by_side(const kernel& kernel, int memory)
                                      : kernel.lanes * 2 / 3);
 }
 
+/// More than the times that one symbol of a short tail-biting frame is repeated.
+constexpr std::size_t fewest_impulses = 8;
+
+/// Gaussian noise and fading have tails that fall off smoothly, so that they put about as many
+/// symbols just under the clipping level as on it. Impulses pile a few up on it, and those say
+/// next to nothing of their bits.
+void temper_impulses(const kernel& kernel, std::int8_t* symbols, std::size_t count, float level)
+{
+    const auto clip = static_cast<int>(std::lrint(symbol_clip(level)));
+    const std::size_t clipped = kernel.count_above(symbols, count, clip - 1);
+    if (clipped < fewest_impulses || clipped > count / 20 ||
+        clipped < fewest_impulses +
+                      3 * (kernel.count_above(symbols, count, clip - clip / 10) - clipped)) {
+        return;
+    }
+    const auto small = static_cast<std::int8_t>(level / 2);
+    const auto large = static_cast<std::int8_t>(std::min(2.75F * level, 127.0F));
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::int8_t most = std::abs(symbols[i]) == clip ? small : large;
+        symbols[i] = std::clamp(symbols[i], static_cast<std::int8_t>(-most), most);
+    }
+}
+
 } // namespace
 
 kernel_driver::kernel_driver(const scheme& scheme)
@@ -106,11 +130,11 @@ window_batch kernel_driver::convert(const kernel& kernel, const window* windows,
             w->symbols.copy_as_floats(widened);
             floats = widened;
         }
-        if (d_depuncture.sources.empty()) {
-            kernel.quantise(floats, w->symbols.size, d_trellis.level, symbols);
-        } else {
-            auto* sent = memory.sent.get<std::int8_t>(w->symbols.size);
-            kernel.quantise(floats, w->symbols.size, d_trellis.level, sent);
+        auto* sent =
+            d_depuncture.sources.empty() ? symbols : memory.sent.get<std::int8_t>(w->symbols.size);
+        kernel.quantise(floats, w->symbols.size, d_trellis.level, sent);
+        temper_impulses(kernel, sent, w->symbols.size, d_trellis.level);
+        if (sent != symbols) {
             kernel.depuncture(d_depuncture, sent, w->position % d_depuncture.sources.size(),
                               code_bits, symbols);
         }

@@ -42,6 +42,12 @@ void quantise(const float* symbols, std::size_t count, float level, std::int8_t*
     }
 }
 
+std::size_t count_above(const std::int8_t* symbols, std::size_t count, int limit)
+{
+    return std::count_if(symbols, symbols + count,
+                         [limit](int symbol) { return std::abs(symbol) > limit; });
+}
+
 void depuncture(const depuncture_table& table,
                 const std::int8_t* sent,
                 std::size_t phase,
@@ -117,6 +123,7 @@ const kernel& portable_kernel()
 {
     static constexpr kernel portable{ 1,
                                       quantise,
+                                      count_above,
                                       depuncture,
                                       { add_compare_select, trace_back },
                                       { add_compare_select, trace_back } };

@@ -39,6 +39,7 @@ const kernel* vector_kernel()
 {
     static constexpr kernel vectors{ lanes,
                                      quantise,
+                                     count_above,
                                      depuncture,
                                      { by_state::add_compare_select, by_state::trace_back },
                                      { by_window::add_compare_select, by_window::trace_back } };

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "binding.h"
 #include "core/codes/catastrophic.h"
+#include "core/codes/notations.h"
 #include "core/codes/presets.h"
+#include "core/codes/text.h"
 
 #include <gnuradio/convcode/encoder.h>
 
@@ -11,6 +13,13 @@ namespace {
 std::string type_name(const py::handle& object)
 {
     return py::str(py::type::handle_of(object).attr("__name__"));
+}
+
+void warn(const std::string& message)
+{
+    if (PyErr_WarnEx(PyExc_UserWarning, message.c_str(), 1) != 0) {
+        throw py::error_already_set();
+    }
 }
 
 std::string flags_to_text(const py::handle& row)
@@ -129,7 +138,12 @@ code to_code(const py::handle& object)
         throw py::type_error("a code is a Code or text such as 'ccsds' or '171,133', not " +
                              type_name(object));
     }
-    return code::parse(object.attr("encode")("utf-8", "replace").cast<std::string>());
+    const auto text = object.attr("encode")("utf-8", "replace").cast<std::string>();
+    code parsed = code::parse(text);
+    if (const std::string doubt = doubt_about(normalise(text)); !doubt.empty()) {
+        warn(quote(text) + " is read as octal generators; " + doubt);
+    }
+    return parsed;
 }
 
 puncture_pattern to_pattern(const py::handle& object)
@@ -164,13 +178,9 @@ scheme to_scheme(const py::handle& code, const py::handle& puncture, std::string
 {
     scheme made(to_code(code), to_pattern(puncture), parse_termination(termination));
     if (is_catastrophic(made)) {
-        const std::string message =
-            "code " + made.code().to_string() +
-            (made.pattern().sends_all() ? "" : " with this puncturing") +
-            " is catastrophic: a few channel errors can cause an endless run of bit errors";
-        if (PyErr_WarnEx(PyExc_UserWarning, message.c_str(), 1) != 0) {
-            throw py::error_already_set();
-        }
+        warn("code " + made.code().to_string() +
+             (made.pattern().sends_all() ? "" : " with this puncturing") +
+             " is catastrophic: a few channel errors can cause an endless run of bit errors");
     }
     return made;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "binding.h"
 #include "core/sync/alignment_trials.h"
+#include "core/sync/input_check.h"
 #include "core/sync/sync_decoder.h"
 
 #include <gnuradio/convcode/viterbi_decoder.h>
@@ -127,43 +128,31 @@ void bind_sync(py::module_& module)
         .def_property_readonly("status", &sync_stream::status);
 }
 
-constexpr const char* block_description = R"(Viterbi decoder for a stream or for fixed frames.
-
-Input: soft symbols as they were sent (positive = 1, zero = erased, any scale).
-Output: bits, one a byte. Tags stay on their bits, and the end of a file flushes the rest.
-
-Args:
-    code: a Code, a preset or generators.
-    puncture: the sender's pattern.
-    auto_sync: find symbol pairing, puncture phase, polarity and QPSK rotation, and follow
-        slips. Reports by tags, by the message port "status" and by the getters.
-    termination: stream, terminated, truncated or tailbiting.
-    frame_bits: bits in each frame; None when the whole input is one.
-    max_delay: the most bits held back; about 10 K suits a slow live link.
-    threads: to share the work among. The bits do not depend on it.
-    input_type: float, int8, or complex for QPSK (I, then Q).
-    reading: for auto_sync, where a punctured code fits QPSK in two ways: 1 or 2.
-)";
-
 void bind(py::module_& module)
 {
     bind_sync(module);
-    py::class_<viterbi_decoder, gr::block, gr::basic_block, viterbi_decoder::sptr>(
-        module, "viterbi_decoder", block_description)
-        .def(py::init([](const py::object& code, const py::object& puncture, bool auto_sync,
-                         std::string_view termination, std::optional<std::int64_t> frame_bits,
-                         int max_delay, int threads, std::string_view input, int reading) {
-                 return viterbi_decoder::make(to_scheme(code, puncture, termination),
-                                              { parse_input_type(input),
-                                                auto_sync,
-                                                frame_bits.value_or(0),
-                                                { threads, max_delay },
-                                                reading });
-             }),
-             py::arg("code"), py::arg("puncture") = py::none(), py::arg("auto_sync") = false,
-             py::arg("termination") = "stream", py::arg("frame_bits") = py::none(),
-             py::arg("max_delay") = default_max_delay, py::arg("threads") = 1,
-             py::arg("input_type") = "float", py::arg("reading") = 1)
+    py::class_<input_check>(module, "InputCheck")
+        .def(py::init<scheme, std::int64_t>())
+        .def("push",
+             [](input_check& self, const py::array& symbols, std::string_view format) {
+                 return static_cast<int>(self.push(to_symbols(symbols, format)));
+             })
+        .def("finish", [](input_check& self) { return static_cast<int>(self.finish()); });
+
+    py::class_<viterbi_decoder, gr::block, gr::basic_block, viterbi_decoder::sptr>(module,
+                                                                                   "ViterbiDecoder")
+        .def(py::init([](const scheme& scheme, std::string_view input, bool auto_sync,
+                         std::int64_t frame_bits, int threads, int max_delay, int reading,
+                         bool packed) {
+            return viterbi_decoder::make(scheme, { parse_input_type(input),
+                                                   auto_sync,
+                                                   frame_bits,
+                                                   { threads, max_delay },
+                                                   reading,
+                                                   packed });
+        }))
+        .def("_set_scheme", &viterbi_decoder::set_scheme)
+        .def("_scheme", &viterbi_decoder::current_scheme)
         .def("locked", &viterbi_decoder::locked, "With auto_sync: is the code found now?")
         .def("symbol_error_rate", &viterbi_decoder::symbol_error_rate,
              "With auto_sync: the channel's error rate. NaN until the first lock.")

@@ -1,10 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What the Python blocks and the file commands need to work on a stream piece by piece.
 #include "binding.h"
+#include "blocks/streams/ber_counter.h"
 #include "blocks/subscribers.h"
 #include "core/codes/piecewise_encoder.h"
 
 #include <gnuradio/basic_block.h>
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/prefs.h>
+
+#include <spdlog/sinks/stdout_sinks.h>
 
 namespace gr::convcode {
 namespace {
@@ -73,6 +81,42 @@ void depuncture_piece(const puncture_pattern& self,
     self.depuncture(sent.data(), symbols.size(), position, output);
 }
 
+/// The items that wait at a block's first input, if no more will come.
+std::optional<int> last_items(const block_sptr& self)
+{
+    const buffer_reader_sptr input = self->detail()->input(0);
+    const gr::thread::scoped_lock lock(*input->mutex());
+    return input->done() ? std::optional(input->items_available()) : std::nullopt;
+}
+
+void keep_log_off_standard_output()
+{
+    const auto sinks = std::dynamic_pointer_cast<spdlog::sinks::dist_sink_mt>(
+        logging::singleton().default_backend());
+    if (sinks && prefs::singleton()->get_string("LOG", "log_file", "stdout") == "stdout") {
+        const auto sink = std::make_shared<spdlog::sinks::stderr_sink_mt>();
+        sink->set_pattern(logging::default_pattern);
+        sinks->set_sinks({ sink });
+    }
+}
+
+void bind_ber_counter(py::module_& module)
+{
+    py::class_<ber_counter, gr::block, gr::basic_block, std::shared_ptr<ber_counter>>(module,
+                                                                                      "BerCounter")
+        .def(py::init([](std::int64_t max_delay, std::int64_t window, bool packed) {
+            return gnuradio::make_block_sptr<ber_counter>(max_delay, window, packed);
+        }))
+        .def("_reset", &ber_counter::reset)
+        .def("_totals", [](const ber_counter& self) {
+            const bit_comparer::totals totals = self.totals();
+            using namespace py::literals;
+            return py::dict("bits"_a = totals.bits, "errors"_a = totals.errors,
+                            "slips"_a = totals.slips, "delay"_a = totals.latest.delay,
+                            "inverted"_a = totals.latest.inverted, "locked"_a = totals.locked);
+        });
+}
+
 void bind(py::module_& module)
 {
     py::class_<stream_encoder>(module, "StreamEncoder")
@@ -97,13 +141,19 @@ void bind(py::module_& module)
     module.def("depuncture", &depuncture_piece, py::arg("pattern"), py::arg("sent"),
                py::arg("position"), py::arg("symbols").noconvert());
 
-    // Two owners are the Python object and this very argument.
+    bind_ber_counter(module);
+    module.def("last_items", &last_items);
+    module.def("input_capacity", [](const block_sptr& self) {
+        return self->detail()->input(0)->max_possible_items_available();
+    });
+    module.def("keep_log_off_standard_output", &keep_log_off_standard_output);
     module.def(
         "wait_for_subscribers",
         [](const gr::basic_block_sptr& block, const std::string& port) {
             wait_for_subscribers(*block, pmt::mp(port));
         },
         py::call_guard<py::gil_scoped_release>());
+    // Two owners are the Python object and this very argument.
     module.def("is_in_flowgraph",
                [](const basic_block_sptr& block) { return block.use_count() > 2; });
 }

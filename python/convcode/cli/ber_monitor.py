@@ -55,8 +55,9 @@ class BerMonitor:
         self.curve, now = curve, time.monotonic()
         share = max(point.frame_errors / self._errors, point.bits / self._max_bits)
         status = (
-            f"{point.ebn0_db:g} dB: BER {point.ber:.2e}, {point.frame_errors} of {self._errors} "
-            f"wrong frames, {point.bits:.2e} bits"
+            f"{point.ebn0_db:g} dB: BER {point.ber:.2e} in {point.bits:.2e} bits; "
+            f"{point.frame_errors} frames were wrong (it stops at {self._errors}, or at "
+            f"{self._max_bits:g} bits)"
         )
         self._bar.update(self._task, completed=share, description=status)
         if share >= 1 or (not self._has_bar and now - self._logged > _LOG_SECONDS):

@@ -8,35 +8,32 @@ import stat
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import click
 
+from ..io.byte_sources import FileSource, UnusableInput
+from ..io.outputs import holds_data, is_same_file
+
 
 @contextmanager
-def open_input(name: str) -> Iterator[BinaryIO]:
+def open_input(name: str) -> Iterator[FileSource]:
     """Open a file to read. One that cannot be opened is wrong usage."""
-    if name == "-":
-        yield sys.stdin.buffer
-        return
     try:
-        file = Path(name).open("rb")  # noqa: SIM115 (only the opening is guarded)
-    except OSError as error:
-        raise click.UsageError(f"cannot read {name}: {error.strerror}") from None
-    with file:
+        file = FileSource(name)
+    except UnusableInput as error:
+        raise click.UsageError(str(error)) from None
+    with closing(file):
         yield file
 
 
 def refuse_same_file(input_name: str, output_name: str) -> None:
     """Stop if the output is the input, by whatever link or redirection."""
-    try:
-        source = os.stat(0 if input_name == "-" else input_name)
-        target = os.stat(1 if output_name == "-" else output_name)
-    except OSError:
-        return
-    if stat.S_ISREG(source.st_mode) and os.path.samestat(source, target):
+    if is_same_file(
+        0 if input_name == "-" else input_name, 1 if output_name == "-" else output_name
+    ):
         raise click.UsageError(f"the output {output_name} is the input file; choose another name")
 
 
@@ -46,11 +43,11 @@ def are_distinct(names: list[str]) -> bool:
 
 
 @contextmanager
-def open_output(name: str) -> Iterator[BinaryIO]:
+def open_output(name: str, keeps_if_empty: bool = False) -> Iterator[BinaryIO]:
     """Open a file to write. It gets its name only if the block ends without an exception.
 
     Until then an existing file of that name is untouched. Devices and pipes are written
-    directly.
+    directly. With ``keeps_if_empty``, replacing a file by nothing is an error.
     """
     if name == "-":
         yield sys.stdout.buffer
@@ -68,6 +65,10 @@ def open_output(name: str) -> Iterator[BinaryIO]:
         else:
             with _replacing(path.resolve(), name) as file:
                 yield file
+                if keeps_if_empty and not file.tell() and holds_data(path):
+                    raise click.ClickException(
+                        f"the input gave nothing to write; {name} is unchanged"
+                    )
     except OSError as error:
         error.filename = error.filename or name
         raise

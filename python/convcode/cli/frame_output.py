@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any
 
 import click
 import pmt
 
 from ..frames import Frame
+from ..io.outputs import GrowingFile, holds_data, set_aside
 from ..io.sockets import Publisher, is_address
 from ..io.writers import names_a_file
 from ..link.frame_writer import FrameWriter
@@ -30,16 +31,18 @@ class FrameOutput:
     frames: FrameWriter
     restores_files: bool
     publisher: Publisher | None = None
-    old_contents: BinaryIO | None = None  # an existing file, which the first frame replaces
+    is_cut_off: bool = False  # by Ctrl-C or an error
+    earlier: Path | None = None  # where the file that had its name is kept
 
     def write(self, frames: list[Frame]) -> None:
-        if self.old_contents is not None:
-            self.old_contents.truncate(0)
-            self.old_contents = None
         if self.publisher is not None:
             for frame in frames:
                 self.publisher.send(_serialised_pdu(frame))
         self.frames.write(frame.data for frame in frames)
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.is_cut_off and not self.frames.losses()
 
 
 def _serialised_pdu(frame: Frame) -> bytes:
@@ -56,7 +59,8 @@ def open_frame_output(
 ) -> Iterator[FrameOutput]:
     """Open OUT. What cannot be received again goes straight to its file, frame by frame.
 
-    Otherwise the file gets its name at the end, and only if the block raises nothing.
+    Otherwise the file gets its name at the end, and only if the block raises nothing. Either way,
+    an earlier file of that name is kept beside it, unless the new one is whole.
     """
     frame_format = reception.link.frame_format
     is_live = is_live or (style != "payload" and reception.recording.is_endless)
@@ -73,27 +77,31 @@ def open_frame_output(
             return
         can_seek = names_a_file(name)
         grows = is_live and can_seek
-        file = stack.enter_context(_open_in_place(name) if grows else open_output(name))
+        file: Any = stack.enter_context(_open_growing(name) if grows else open_output(name))
         frames = FrameWriter.for_format(file, can_seek, style, frame_format)
-        yield FrameOutput(name, frames, style == "payload", old_contents=file if grows else None)
+        output = FrameOutput(name, frames, style == "payload")
+        yield output
         frames.finish()
+        if grows:
+            file.begin()
+            output.earlier = file.settle(output.is_whole)
+        elif can_seek and not output.is_whole and holds_data(path := Path(name).resolve()):
+            file.flush()
+            output.earlier = set_aside(path)
 
 
 @contextmanager
-def _open_in_place(name: str) -> Iterator[BinaryIO]:
-    """Open a file without emptying it. A new one goes again if it fails before its first byte."""
-    path = Path(name)
-    is_new = not path.exists()
+def _open_growing(name: str) -> Iterator[GrowingFile]:
     try:
-        file = path.open("w+b" if is_new else "r+b")
+        file = GrowingFile(name)
     except OSError as error:
         raise click.UsageError(f"cannot write {name}: {error.strerror}") from None
     try:
-        with file:
+        with closing(file):
             yield file
-    except BaseException as error:
-        if is_new and not path.stat().st_size:
-            path.unlink()
-        if isinstance(error, OSError):
-            error.filename = error.filename or name
+    except OSError as error:
+        error.filename = error.filename or name
         raise
+    finally:
+        if earlier := file.settle(is_whole=False):
+            say(f"the earlier {name} is kept as {earlier}")

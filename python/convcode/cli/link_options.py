@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import functools
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,7 @@ import click
 
 from ..io.formats import FORMAT_NAMES, parse_format
 from ..io.quantities import parse_frequency, parse_rate
-from ..link.description import Link
+from ..link.description import Link, usual_name
 from ..link.settings import SCRAMBLERS, SETTINGS, Setting, parse_flag, settings_of, with_settings
 from .options import Parsed, checking_usage
 
@@ -28,6 +27,11 @@ _CHOICES = {
     "scrambler": SCRAMBLERS,
     "rs-parity": ("32", "16"),
 }
+
+
+class _Modulations(click.Choice):  # type: ignore[type-arg]  # generic only from click 8.2 on
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(usual_name(value), param, ctx)
 
 
 def choice(*names: str) -> click.ParamType:
@@ -71,9 +75,14 @@ def _option(setting: Setting, default: str) -> Any:
     if setting.key == "modulation":
         help = help.replace("  [", " symbols are soft symbols.  [")
     choices = _CHOICES.get(setting.key, setting.choices)
-    return click.option(
-        flag, type=choice(*choices) if choices else str, metavar=setting.metavar, help=help
+    kind = (
+        _Modulations(choices, case_sensitive=False)
+        if setting.key == "modulation"
+        else choice(*choices)
+        if choices
+        else str
     )
+    return click.option(flag, type=kind, metavar=setting.metavar, help=help)
 
 
 def _options() -> list[Any]:
@@ -107,7 +116,6 @@ def link_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_link(named: Link | None, sample_rate: float | None, **options: Any) -> None:
-        os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"  # else GNU Radio logs among the data
         typed = {
             s.key: options.pop(s.key.replace("-", "_")) for s in SETTINGS.values() if s.is_option
         }

@@ -17,7 +17,7 @@ from collections.abc import Sequence
 
 import click
 
-from .. import __version__
+from .. import __version__, _native
 from . import commands
 
 
@@ -58,16 +58,21 @@ def _report(message: object) -> None:
 
 def _describe(error: OSError) -> str:
     if error.strerror is None:
-        return str(error)
+        return " ".join(map(str, error.args))
     return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     _stand_in_for_closed_streams()
+    if os.path.expanduser("~") == "~":  # matplotlib copes with a missing home, but not with none
+        os.environ["HOME"] = "/nonexistent"
     warnings.showwarning = lambda message, *_, **__: _report(f"warning: {message}")
     # Ending as Ctrl-C does lets a command keep its results and remove its temporary files.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    _native.keep_log_off_standard_output()
     try:
         with convcode.make_context(
             "convcode", list(sys.argv[1:] if arguments is None else arguments)

@@ -82,7 +82,6 @@ def coding_options(function: Callable[..., None]) -> Callable[..., None]:
             metavar="N",
             help="Bits in each frame, without the tail. By default the whole file is one frame.",
         ),
-        symbol_format_option,
     ]
     for decorator in reversed(decorators):
         function = decorator(function)

@@ -3,27 +3,19 @@
 
 from __future__ import annotations
 
+import math
 import mmap
-import os
-import select
-import stat
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 # A pipe gives 64 kB at a time, too little for full speed, so it gets this long to give more.
 GATHER_SECONDS = 0.02
-
-
-def remaining_size(file: BinaryIO) -> int | None:
-    """The bytes that are left in a regular file; None for a pipe or a device."""
-    status = os.fstat(file.fileno())
-    return max(status.st_size - file.tell(), 0) if stat.S_ISREG(status.st_mode) else None
 
 
 @contextmanager
@@ -57,9 +49,13 @@ class PieceReader:
     """
 
     def __init__(
-        self, file: BinaryIO, unit_bytes: int, piece_bytes: int, advance: Callable[[int], None]
+        self,
+        read_into: Callable[[memoryview], int | None],
+        unit_bytes: int,
+        piece_bytes: int,
+        advance: Callable[[int], None],
     ) -> None:
-        self._file: Any = file
+        self._read_into = read_into
         self._unit = unit_bytes
         self._advance = advance
         # Aligned to a page: some AMD processors copy four times as slowly to just past one.
@@ -80,13 +76,12 @@ class PieceReader:
         self.rest = self._buffer[:filled]
 
     def _gather(self, space: NDArray[np.uint8]) -> int:
-        count: int = self._file.readinto1(space)
-        more, deadline = count, time.monotonic() + GATHER_SECONDS
-        while more and count < space.size:
-            wait = deadline - time.monotonic()
-            if wait <= 0 or not select.select([self._file], [], [], wait)[0]:
+        count, deadline = 0, math.inf
+        while count < space.size and time.monotonic() < deadline:
+            if (more := self._read_into(space[count:].data)) is None:
                 break
-            more = self._file.readinto1(space[count:])
+            if more and not count:
+                deadline = time.monotonic() + GATHER_SECONDS
             count += more
         return count
 

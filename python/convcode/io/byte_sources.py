@@ -7,12 +7,14 @@ import os
 import select
 import stat
 import tempfile
-from collections import deque
 from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import BinaryIO, Protocol
 
+import numpy as np
+
 POLL_SECONDS = 0.1
+END_OF_FILE = 2**62  # a position, where the size is not known
 _MOST_PEEKED = 2**20  # bytes at a time
 
 
@@ -83,6 +85,21 @@ class FileSource:
         self.position += count
         return count or None
 
+    def move_to(self, position: int) -> None:
+        """A pipe can only go forward."""
+        if self.is_regular:
+            self.position = position
+            return
+        if position < self.position:
+            self._rewind()
+        while self.position < position and self.read(min(position - self.position, _MOST_PEEKED)):
+            pass
+
+    def _rewind(self) -> None:
+        raise UnusableInput(
+            f"{self.name} must be read twice, which a pipe cannot be; give its name"
+        )
+
     def _read_stream(self, buffer: memoryview) -> int | None:
         if not select.select([self._file], [], [], POLL_SECONDS)[0]:
             return 0
@@ -111,20 +128,25 @@ class FileSource:
 
 
 class SpanSource:
-    """Only the given (first, past the last) byte ranges of a regular file."""
+    """Only the given (first, past the last) byte ranges of a file.
+
+    Each is asked for when the file stands at the end of the one before.
+    """
 
     def __init__(self, file: FileSource, spans: Iterable[tuple[int, int]]) -> None:
         self._file = file
-        self._spans = deque(span for span in spans if span[0] < span[1])
+        self._spans = iter(spans)
+        self._left = 0
 
     def read_into(self, buffer: memoryview) -> int | None:
         """As ``ByteSource``."""
-        if not self._spans:
-            return None
-        self._file.position, end = self._spans.popleft()
-        count = self._file.read_into(buffer[: end - self._file.position])
-        if count and self._file.position < end:
-            self._spans.appendleft((self._file.position, end))
+        while self._left <= 0:
+            if (span := next(self._spans, None)) is None:
+                return None
+            self._file.move_to(span[0])
+            self._left = span[1] - span[0]
+        count = self._file.read_into(buffer[: self._left])
+        self._left -= count or 0
         return count
 
     def progress(self) -> float | None:
@@ -133,6 +155,32 @@ class SpanSource:
 
     def close(self) -> None:
         self._file.close()
+
+
+class BitSource:
+    """A byte for each bit of another source, the most significant first."""
+
+    def __init__(self, packed: ByteSource) -> None:
+        self._packed = packed
+        self._bytes = np.empty(_MOST_PEEKED // 8, np.uint8)
+        self._bits = memoryview(b"")
+
+    def read_into(self, buffer: memoryview) -> int | None:
+        """As ``ByteSource``."""
+        if not self._bits:
+            if not (count := self._packed.read_into(self._bytes.data)):
+                return count
+            self._bits = np.unpackbits(self._bytes[:count]).data
+        count = min(len(buffer), len(self._bits))
+        buffer[:count], self._bits = self._bits[:count], self._bits[count:]
+        return count
+
+    def progress(self) -> float | None:
+        """As ``ByteSource``."""
+        return self._packed.progress()
+
+    def close(self) -> None:
+        self._packed.close()
 
 
 class MemorySource:

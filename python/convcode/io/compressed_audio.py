@@ -3,7 +3,9 @@
 
 from __future__ import annotations
 
+import errno
 import os
+import shlex
 import warnings
 from typing import BinaryIO
 
@@ -36,9 +38,8 @@ class _Decoder:
         try:
             self.sound = soundfile.SoundFile(os.dup(file.descriptor))
         except RuntimeError as error:
-            raise ValueError(
-                f"{file.name} is not audio that can be read: {_cause(error)}"
-            ) from None
+            fault = f"{file.name} is not audio that can be read: {_cause(error)}"
+            raise ValueError(f"{fault}. {_ffmpeg_advice(file.name)}") from None
         # soundfile seeks after each read of a seekable file, which fails near a cut.
         self.sound.seekable = lambda: False
         self._samples_read = 0
@@ -55,7 +56,8 @@ class _Decoder:
         try:
             samples = self.sound.read(_SAMPLES_A_READ, dtype="float32")
         except RuntimeError as error:
-            warnings.warn(f"{self._name} is cut short or damaged: {_cause(error)}", stacklevel=2)
+            fault = f"{self._name} is cut short or damaged: {_cause(error)}"
+            warnings.warn(f"{fault}. {_ffmpeg_advice(self._name)}", stacklevel=2)
             return b""
         self._samples_read += len(samples)
         if not len(samples) and self._is_cut():
@@ -116,7 +118,9 @@ class CompressedWriter:
             for start in range(0, len(values), _SAMPLES_A_READ):  # Vorbis overflows its stack
                 self._sound.write(values[start : start + _SAMPLES_A_READ])
         except (RuntimeError, AssertionError):  # soundfile asserts that all was written
-            raise OSError(f"cannot write {self._sound.format}; is the disk full?") from None
+            raise OSError(
+                errno.EIO, f"cannot write {self._sound.format}; is the disk full?"
+            ) from None
 
     def finish(self) -> None:
         self._sound.close()
@@ -125,6 +129,11 @@ class CompressedWriter:
         self._file.write(bytes(_DISK_BLOCK))
         self._file.flush()
         self._file.truncate(size)
+
+
+def _ffmpeg_advice(name: str) -> str:
+    source = "-" if name == "standard input" else shlex.quote(name)
+    return f"ffmpeg may read it: ffmpeg -i {source} -f wav - | convcode rx - OUT"
 
 
 def _cause(error: RuntimeError) -> str:

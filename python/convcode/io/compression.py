@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import io
 import warnings
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +18,27 @@ _SIGNATURES = {
     "bz2": b"BZh",
     "zst": b"\x28\xb5\x2f\xfd",
 }
+EXTENSIONS = tuple(_SIGNATURES)
 _ZSTD_INPUT = 1024  # bytes at a time; even of a constant, they unpack to 32 MiB at most
 
 
-def compression_of(file: FileSource, trusts_signature: bool) -> str | None:
+def _compression_of(file: FileSource, trusts_signature: bool) -> str | None:
     """Bare samples may start like a compressed file, so without the extension that needs trust."""
     extension = Path(file.name).suffix[1:].lower()
     if extension not in _SIGNATURES and not trusts_signature:
         return None
     start = file.peek(6)
     return next((name for name, mark in _SIGNATURES.items() if start.startswith(mark)), None)
+
+
+def open_file(name: str, trusts_signature: bool = False) -> FileSource:
+    """A file or a pipe, unpacked if it is compressed."""
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(closing(FileSource(name)))
+        if compression := _compression_of(file, trusts_signature):
+            file = Unpacked(file, compression)
+        on_failure.pop_all()
+    return file
 
 
 def without_compression(name: str) -> str:
@@ -36,15 +48,20 @@ def without_compression(name: str) -> str:
 
 
 class Unpacked(FileSource):
-    """What a compressed file or pipe holds. Like a pipe, it cannot seek."""
+    """What a compressed file or pipe holds. To go back, it unpacks again from the start."""
 
     def __init__(self, packed: FileSource, compression: str) -> None:
         self.name = packed.name
         self.is_regular, self.position, self.size = False, 0, None
         self.is_endless = packed.is_endless
         self._packed = packed
-        self._peeked = b""
-        self._file = _open(compression, _Blocking(packed))
+        self._compression, self._start = compression, packed.position
+        self._rewind()
+
+    def _rewind(self) -> None:
+        self._packed.move_to(self._start)
+        self._file = _open(self._compression, _Blocking(self._packed))
+        self._peeked, self.position = b"", 0
 
     def progress(self) -> float | None:
         return super().progress() if self.is_regular else self._packed.progress()

@@ -9,25 +9,17 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from . import compressed_audio, sigmf, sockets, wav
+from . import compressed_audio, recorders, sigmf, sockets, wav
 from .byte_sources import FileSource, UnusableInput
-from .compression import Unpacked, compression_of, without_compression
-from .quantities import parse_rate
+from .compression import open_file, without_compression
 from .recording import Contents, Recording
 from .sample_types import CF32, NAMES, SYMBOL_EXTENSIONS, SampleType, looks_like_float32
 
 CONTAINERS = ("wav", "flac", "ogg", "sigmf")
-LISTED_FORMATS = (*re.findall(r"\b(?:c?[fsu]\d+|hard)\b", NAMES), *CONTAINERS)
+LISTED_FORMATS = (*re.findall(r"\b(?:c?[fsu]\d+|(?:hard|packed)(?= \())\b", NAMES), *CONTAINERS)
 FORMAT_NAMES = f"{NAMES}, {', '.join(CONTAINERS)}, or a SigMF type such as ci16_be"
 
 _BYTES_TO_JUDGE = 4096
-# gqrx_20240131_120000_437500000_1800000_fc.raw, and rtl_433's g001_433.92M_250k.cu8
-_GQRX_NAME = re.compile(r"gqrx_\d{8}_\d{6}_\d+_([1-9]\d{0,9})_fc\.raw", re.IGNORECASE)
-_RATE_IN_NAME = re.compile(
-    r"(?:_[\d.]+M_([1-9]\d{0,5}k)|[-_]([1-9]\d{0,9}(?:\.\d+)?[km]?sps))\.\w+$", re.IGNORECASE
-)
-# pass_300k.cu8. Such a number may be something else, so it counts only where no rate is known.
-_RATE_HINT = re.compile(r"[-_]([1-9]\d{1,4}(?:\.\d+)?k|1?\d(?:\.\d+)?M)\.\w+$", re.IGNORECASE)
 
 
 def parse_format(text: str) -> str | None:
@@ -68,6 +60,7 @@ def open_recording(
     format: str | None = None,
     channel: int | None = None,
     stream_type: SampleType | None = None,
+    unknown_type: SampleType | None = None,
 ) -> Recording:
     """Open a file, '-' or a ZeroMQ address.
 
@@ -75,6 +68,7 @@ def open_recording(
         format: overrides what the header or the name says.
         channel: which of several, from 1.
         stream_type: what a socket, or a pipe full of floats, is taken to hold.
+        unknown_type: what any other input holds, if nothing says.
     """
     format = parse_format(format) if format else None
     chosen = SampleType.find(format) if format else None
@@ -84,14 +78,12 @@ def open_recording(
         sample_type = chosen or stream_type or CF32
         contents = Contents(sockets.Subscriber(name), sample_type, is_endless=True)
     elif name != "-" and (metadata := sigmf.find_metadata(Path(name))):
-        contents = sigmf.read_pair(metadata, chosen)
+        contents = _read_described(metadata, format)
     else:
         with ExitStack() as on_failure:
-            file = on_failure.enter_context(closing(FileSource(name)))
             is_bare = chosen or SampleType.find(extension_of(name))
-            if compression := compression_of(file, trusts_signature=not is_bare):
-                file = on_failure.enter_context(closing(Unpacked(file, compression)))
-            contents = _read_file(file, format, stream_type if name == "-" else None)
+            file = on_failure.enter_context(closing(open_file(name, trusts_signature=not is_bare)))
+            contents = _read_file(file, format, stream_type if name == "-" else None, unknown_type)
             on_failure.pop_all()
         name = file.name
     try:
@@ -101,14 +93,44 @@ def open_recording(
         raise
 
 
-def _read_file(file: FileSource, format: str | None, stream_type: SampleType | None) -> Contents:
+def _read_described(metadata: Path, format: str | None) -> Contents:
+    """A dataset that is an audio file is read by its own header, in which stereo is IQ."""
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(closing(open_file(str(sigmf.dataset_of(metadata)))))
+        if not file.is_regular and file.is_endless:
+            raise UnusableInput(f"the SigMF dataset {file.name} must be a regular file")
+        chosen = SampleType.find(format) if format else None
+        if _is_audio(file.peek(12)) and not chosen:
+            contents = sigmf.with_notes(_read_file(file, None, None, None), metadata)
+        else:
+            contents = sigmf.read_dataset(metadata, file, chosen)
+        on_failure.pop_all()
+    return contents
+
+
+def _is_audio(start: bytes) -> bool:
+    return wav.is_wav(start) or start.startswith(compressed_audio.SIGNATURES)
+
+
+def _read_file(
+    file: FileSource,
+    format: str | None,
+    stream_type: SampleType | None,
+    unknown_type: SampleType | None,
+) -> Contents:
     chosen = SampleType.find(format) if format else None
     extension = inner_extension_of(file.name)
     if format == "sigmf" or extension == "sigmf":
         return sigmf.read_archive(file, chosen)
     # With its type given, a pipe is not looked at here: nothing may have come yet.
-    start = file.peek(12) if not (file.is_endless and chosen) else b""
-    is_audio = wav.is_wav(start) or start.startswith(compressed_audio.SIGNATURES)
+    start = file.peek(recorders.HEADER_SIZE) if not (file.is_endless and chosen) else b""
+    is_audio = _is_audio(start)
+    if recorders.is_file_meta(start):
+        return recorders.read_file_meta(file, chosen)
+    if recorders.is_sdriq(start) or (extension == "sdriq" and not chosen):
+        return recorders.read_sdriq(file)
+    if contents := recorders.read_detached_meta(file, chosen):
+        return contents
     if chosen:
         if is_audio:
             warnings.warn(f"--format {format} overrides the header of {file.name}", stacklevel=2)
@@ -117,15 +139,26 @@ def _read_file(file: FileSource, format: str | None, stream_type: SampleType | N
         return contents
     if is_audio or format or extension in ("wav", *compressed_audio.EXTENSIONS):
         return compressed_audio.read_compressed(file)
-    return _bare(file, _type_without_header(file, stream_type))
-
-
-def _type_without_header(file: FileSource, stream_type: SampleType | None) -> SampleType:
-    extension = inner_extension_of(file.name)
     if sample_type := SampleType.find(extension):
-        return sample_type
-    if _GQRX_NAME.fullmatch(Path(file.name).name):
+        if recorders.SATDUMP_NAME.search(Path(file.name).name) and extension in (
+            "f32",
+            "s16",
+            "s8",
+            "u8",
+        ):
+            sample_type = replace(sample_type, is_complex=True)
+        return replace(_bare(file, sample_type), is_typed_by_name=True)
+    return _bare(file, _type_without_name(file, stream_type, unknown_type))
+
+
+def _type_without_name(
+    file: FileSource, stream_type: SampleType | None, unknown_type: SampleType | None
+) -> SampleType:
+    extension = inner_extension_of(file.name)
+    if recorders.GQRX_NAME.fullmatch(Path(without_compression(file.name)).name):
         return CF32
+    if unknown_type and extension != "zip":
+        return unknown_type
     if stream_type and looks_like_float32(file.peek(_BYTES_TO_JUDGE)):
         return stream_type
     if extension == "zip":
@@ -141,8 +174,4 @@ def _bare(file: FileSource, sample_type: SampleType) -> Contents:
     name = Path(without_compression(file.name)).name
     holds_symbols = extension_of(name) in SYMBOL_EXTENSIONS
     contents = Contents(file, sample_type, is_endless=file.is_endless, holds_symbols=holds_symbols)
-    if match := _GQRX_NAME.fullmatch(name) or _RATE_IN_NAME.search(name):
-        return replace(contents, sample_rate=parse_rate(match[match.lastindex or 0]))
-    if (match := _RATE_HINT.search(name)) and float(match[1][:-1]):
-        return replace(contents, hinted_rate=parse_rate(match[1]))
-    return contents
+    return recorders.with_rate_of_name(contents, name)

@@ -14,8 +14,9 @@ _MAX_HERTZ = 1e12
 
 
 def parse_frequency(text: str) -> float:
-    """Read ``-1200``, ``9.6k``, ``2.4e6`` or ``437.5 MHz``."""
-    match = _QUANTITY.fullmatch(text.strip("\ufeff \t\r\n").lower().replace("_", ""))
+    """Read ``-1200``, ``9.6k``, ``9k6``, ``2.4e6`` or ``437.5 MHz``."""
+    plain = text.strip("\ufeff \t\r\n").lower().replace("_", "")
+    match = _QUANTITY.fullmatch(re.sub(r"^([-+]?\d+)([kmg])(\d+)", r"\1.\3\2", plain))
     if not match:
         hint = " (no commas)" if "," in text else ""
         raise ValueError(f"{text[:40]!r} is not a number such as 9600, 9.6k or 2.4e6{hint}")

@@ -4,14 +4,14 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import as_soft
-from .byte_sources import ByteSource, MemorySource, UnusableInput
+from ..arrays import as_soft, warn_if_three_bit
+from .byte_sources import BitSource, ByteSource, FileSource, MemorySource, UnusableInput
 from .sample_types import CF32, F32, SampleType
 
 MAX_CHANNELS = 256
@@ -33,6 +33,7 @@ class Contents:
     holds_symbols: bool = False  # soft or hard symbols, not samples
     hinted_rate: float | None = None  # a number in the name that may be the sample rate
     link_settings: dict[str, Any] | None = None  # as 'convcode tx' recorded them
+    is_typed_by_name: bool = False  # only its extension gives the type
 
 
 class Recording:
@@ -45,13 +46,17 @@ class Recording:
         self.name = name
         self.sample_rate = contents.sample_rate
         self.is_endless = contents.is_endless
-        self.holds_symbols = contents.holds_symbols or contents.sample_type.kind == "h"
+        self.holds_symbols = contents.holds_symbols or contents.sample_type.holds_symbols
         self.hinted_rate = contents.hinted_rate
         self.link_settings = contents.link_settings
         self.is_stereo = contents.pair_is_iq and contents.channels == 2 and channel is None
         self.samples_read = 0
-        self._source = contents.source
+        self.source: ByteSource = contents.source
         self._type = stored = contents.sample_type
+        self.is_packed = stored.kind == "p"
+        if self.is_packed:
+            self.source, self._type = BitSource(self.source), SampleType("h", 1, False)
+        self.type_by_name = stored if contents.is_typed_by_name else None
         self._channels = contents.channels
         if self.is_stereo:
             self._type = SampleType(stored.kind, stored.value_size, True, stored.byte_order)
@@ -85,6 +90,22 @@ class Recording:
     def item_type(self) -> type[np.generic]:
         return self._type.item_type
 
+    @property
+    def symbol_format(self) -> str | None:
+        """If the decoders take the bytes of ``source`` as they are: their name for them."""
+        for name in ("f32", "s8", "u8", "hard"):
+            if self._channels == 1 and replace(self._type, is_complex=False) == SampleType.find(
+                name
+            ):
+                return None if self._type.is_complex and name == "u8" else name
+        return None
+
+    def bytes_left(self) -> int | None:
+        """Of ``source``, if it is a whole regular file."""
+        if isinstance(self.source, FileSource) and self.source.size is not None:
+            return max(self.source.size - self.source.position, 0)
+        return None
+
     def read_into(self, samples: NDArray[np.generic], scaled: bool = True) -> int | None:
         """The number of samples read: 0 if none has come yet, None at the end.
 
@@ -95,13 +116,15 @@ class Recording:
         stored = samples.view(np.uint8) if in_place else self._scratch[: len(samples) * step]
         kept = len(self._unfinished)
         stored[:kept] = self._unfinished
-        added = self._source.read_into(stored[kept:].data)
+        added = self.source.read_into(stored[kept:].data)
         if added is None:
             if kept:
                 warnings.warn(f"{self.name} is cut short in the middle of a sample", stacklevel=2)
             return None
         count = (kept + added) // step
         self._unfinished = stored[count * step : kept + added].copy()
+        if not self.samples_read and self.symbol_format == "u8":
+            warn_if_three_bit(stored[:count])
         if not in_place:
             chosen = stored[: count * step].reshape(count, self._channels, self._type.size)
             self._type.decode(
@@ -115,7 +138,7 @@ class Recording:
 
     def progress(self) -> float | None:
         """The share that has been read, if the end is known."""
-        return self._source.progress()
+        return self.source.progress()
 
     def mono_channel(self) -> int | None:
         """The louder channel, if the stereo read so far is one signal: alike, or half silent."""
@@ -124,4 +147,4 @@ class Recording:
         return (2 if right > left else 1) if is_mono else None
 
     def close(self) -> None:
-        self._source.close()
+        self.source.close()

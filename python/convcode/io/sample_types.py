@@ -9,7 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-NAMES = "cf32, cs16, cs8, cu8 (IQ), f32, s16, s8, u8 (real), hard"
+NAMES = (
+    "cf32, cs16, cs8, cu8 (IQ), f32, s16, s8, u8 (real), u3 (soft symbols 0 to 7), "
+    "hard (a bit a byte), packed (eight)"
+)
 
 _NAME = re.compile(r"([cr]?)(f32|f64|[isu]8|[isu]16|[isu]32)(_le|_be)?")
 #: Of files that hold soft symbols, as signed bytes; for QPSK, I and Q in turn.
@@ -18,6 +21,10 @@ _OTHER_NAMES = {
     "fc32": "cf32",
     "cfile": "cf32",
     "complex": "cf32",
+    "c64": "cf32",
+    "complex32s": "cs16",
+    "complex16s": "cs8",
+    "complex16u": "cu8",
     "fc64": "cf64",
     "sc16": "cs16",
     "sc8": "cs8",
@@ -31,17 +38,20 @@ _OTHER_NAMES = {
 class SampleType:
     """One real value, or I followed by Q."""
 
-    kind: str  # "f" float, "i" signed, "u" offset binary, "h" a hard bit in a byte
+    kind: str  # "f" float, "i" signed, "u" offset binary, "h" a hard bit in a byte, "p" eight
     value_size: int  # bytes
     is_complex: bool
     byte_order: str = "<"
+    used_bits: int | None = None  # of an integer that does not fill its bytes
 
     @classmethod
     def find(cls, name: str) -> SampleType | None:
         """The type of a name of ours, of SigMF's or of a usual file extension."""
         name = name.strip().lower()
-        if name == "hard":
-            return cls("h", 1, False)
+        if name in ("hard", "packed"):
+            return cls(name[0], 1, False)
+        if name in ("u3", "3-bit", "3bit"):
+            return cls("u", 1, False, used_bits=3)
         match = _NAME.fullmatch(_OTHER_NAMES.get(name, name))
         if not match:
             return None
@@ -65,6 +75,11 @@ class SampleType:
         return self.kind == "f" and np.dtype(self._dtype()) == np.float32
 
     @property
+    def holds_symbols(self) -> bool:
+        """Whether only symbols are stored so."""
+        return self.kind in "hp" or self.used_bits == 3
+
+    @property
     def sigmf_name(self) -> str:
         order = {"<": "_le", ">": "_be"}[self.byte_order] if self.value_size > 1 else ""
         return f"{'c' if self.is_complex else 'r'}{self.kind}{8 * self.value_size}{order}"
@@ -80,6 +95,8 @@ class SampleType:
             if stored.max(initial=0) > 1:
                 raise ValueError("the format 'hard' has a byte a bit, but a byte is above 1")
             values[:] = np.where(stored, 1, -1)
+        elif self.used_bits == 3 and stored.max(initial=0) > 7:
+            raise ValueError("the format 'u3' has values from 0 to 7, but a byte is above 7")
         elif self.value_size == 3:
             wide = np.zeros((len(values), 4), dtype=np.uint8)
             wide[:, 1:] = stored.reshape(-1, 3)[:, :: 1 if self.byte_order == "<" else -1]
@@ -97,6 +114,8 @@ class SampleType:
         values = samples.view(np.float32)
         if self.kind == "h":
             return (values > 0).tobytes()
+        if self.kind == "p" or self.used_bits:
+            raise ValueError("the formats packed and u3 can only be read; write hard or u8")
         if self.kind == "f":
             return values.astype(self._dtype(), copy=False).tobytes()
         limits = np.iinfo(self._dtype())
@@ -107,13 +126,14 @@ class SampleType:
         return f"{self.byte_order}{self.kind}{self.value_size}"
 
     def _full_scale(self) -> float:
-        return float(2 ** (8 * self.value_size - 1))
+        return float(2 ** ((self.used_bits or 8 * self.value_size) - 1))
 
     def _zero(self) -> float:
         if self.kind != "u":
             return 0.0
         # An RTL-SDR's zero lies between two codes. A soft symbol needs a code for "erased".
-        return 127.5 if self.is_complex and self.value_size == 1 else self._full_scale()
+        is_between = (self.is_complex and self.value_size == 1) or self.used_bits == 3
+        return self._full_scale() - 0.5 * is_between
 
 
 CF32 = SampleType("f", 4, True)

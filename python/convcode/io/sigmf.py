@@ -6,11 +6,13 @@ from __future__ import annotations
 import json
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from .byte_sources import FileSource, SpanSource, UnusableInput
+from .byte_sources import END_OF_FILE, FileSource, SpanSource
+from .compression import EXTENSIONS, without_compression
 from .quantities import parse_rate
 from .recording import Contents
 from .sample_types import SampleType
@@ -38,8 +40,8 @@ def find_metadata(path: Path) -> Path | None:
     """The metadata of a recording named by either file, by its base name or by its dataset."""
     if path.suffix.lower() == META:
         return path
-    if path.suffix.lower() == DATA:
-        return beside if (beside := partner(path, META)).exists() else None
+    if (inner := Path(without_compression(str(path)))).suffix.lower() == DATA:
+        return beside if (beside := partner(inner, META)).exists() else None
     appended = Path(f"{path}{META}")
     if not path.exists():
         base = path.with_suffix(META) if path.suffix.lower() == ARCHIVE else appended
@@ -54,41 +56,44 @@ def find_metadata(path: Path) -> Path | None:
 def dataset_of(metadata_path: Path) -> Path:
     """The file that holds the samples which a metadata file describes."""
     name = _Metadata.load(metadata_path).dataset_name()
-    if name and (metadata_path.parent / name).exists():
-        return metadata_path.parent / name
-    return partner(metadata_path, DATA)
+    usual = partner(metadata_path, DATA)
+    plain = [metadata_path.parent / name, usual] if name else [usual]
+    packed = [Path(f"{path}.{extension}") for path in plain for extension in EXTENSIONS]
+    return next((path for path in plain + packed if path.exists()), usual)
 
 
-def read_pair(metadata_path: Path, sample_type: SampleType | None) -> Contents:
+def read_dataset(metadata_path: Path, file: FileSource, sample_type: SampleType | None) -> Contents:
     """Find the samples of a metadata file. ``sample_type`` overrides the stated one."""
-    metadata = _Metadata.load(metadata_path)
-    path = dataset_of(metadata_path)
-    with ExitStack() as on_failure:
-        file = on_failure.enter_context(closing(FileSource(str(path))))
-        if file.size is None:
-            raise UnusableInput(f"the SigMF dataset {path} must be a regular file")
-        contents = metadata.contents(file, 0, file.size, sample_type)
-        on_failure.pop_all()
-    return contents
+    end = END_OF_FILE if file.size is None else file.size
+    return _Metadata.load(metadata_path).contents(file, 0, end, sample_type)
+
+
+def with_notes(contents: Contents, metadata_path: Path) -> Contents:
+    """Adds the rate and the link to a dataset that has a header of its own."""
+    return _Metadata.load(metadata_path).noted(contents)
 
 
 def read_archive(file: FileSource, sample_type: SampleType | None) -> Contents:
     """Find the samples of the one recording in an archive, without unpacking it."""
-    if file.size is None:
-        raise UnusableInput("a SigMF archive cannot come through a pipe; give its name")
-    members = dict(_archive_members(file))
-    datasets = [name for name in members if name.endswith(DATA)]
+    datasets: dict[str, tuple[int, int]] = {}
+    texts: dict[str, bytes] = {}
+    for name, (start, size) in _archive_members(file):
+        if name.endswith(DATA):
+            datasets[name.removesuffix(DATA)] = start, size
+        elif name.endswith(META) and len(texts) < 2:
+            texts[name.removesuffix(META)] = file.read(min(size, MAX_METADATA_SIZE + 1))
+        if not file.is_regular and datasets.keys() & texts.keys():
+            break  # the rest would have to be read to be passed
     if len(datasets) > 1:
         raise ValueError(f"{file.name} holds {len(datasets)} recordings; unpack it with tar")
-    metadata_name = datasets[0].removesuffix(DATA) + META if datasets else ""
-    if metadata_name not in members:
+    if not datasets.keys() & texts.keys():
         raise ValueError(f"{file.name} is cut short, or is not a tar file with a SigMF recording")
-    file.position, size = members[metadata_name]
-    metadata = _Metadata(file.name, file.read(min(size, MAX_METADATA_SIZE + 1)))
-    start, size = members[datasets[0]]
-    if start + size > file.size:
+    name, (start, size) = datasets.popitem()
+    end = min(start + size, file.size or END_OF_FILE)
+    if end < start + size:
         warnings.warn(f"{file.name} is cut short; reading what is there", stacklevel=2)
-    return metadata.contents(file, start, min(start + size, file.size), sample_type)
+    file.move_to(start)
+    return _Metadata(file.name, texts[name]).contents(file, start, end, sample_type)
 
 
 def metadata_text(
@@ -110,14 +115,20 @@ def metadata_text(
     return json.dumps(whole, indent=2).encode() + b"\n"
 
 
+class _Seekable:
+    """As much of a Python file as ``tarfile`` needs."""
+
+    def __init__(self, file: FileSource) -> None:
+        self.read, self.seek, self.tell = file.read, file.move_to, lambda: file.position
+
+
 def _archive_members(file: FileSource) -> Iterator[tuple[str, tuple[int, int]]]:
-    """Each file's name in lower case, with its place and size."""
+    """Each file's name in lower case, with its place and size. The archive then stands there."""
     import tarfile
 
     with (
-        open(file.descriptor, "rb", closefd=False) as stream,
         suppress(tarfile.TarError, MemoryError, OverflowError),
-        tarfile.open(fileobj=stream, mode="r:") as archive,
+        tarfile.open(fileobj=cast(Any, _Seekable(file)), mode="r:") as archive,
     ):
         for _, member in zip(range(_MAX_ARCHIVE_MEMBERS), archive, strict=False):
             if member.isfile() and member.size >= 0 and not Path(member.name).name.startswith("._"):
@@ -170,12 +181,13 @@ class _Metadata:
         self._report_cut(
             file.name, sum(max(last - first, 0) for first, last in spans) // sample_size
         )
+        return self.noted(Contents(SpanSource(file, spans), sample_type, None, channels))
+
+    def noted(self, contents: Contents) -> Contents:
         link = self._global.get(LINK_FIELD)
-        return Contents(
-            SpanSource(file, spans),
-            sample_type,
-            self._sample_rate(),
-            channels,
+        return replace(
+            contents,
+            sample_rate=self._sample_rate() or contents.sample_rate,
             holds_symbols=self._global.get(SYMBOLS_FIELD) is True,
             link_settings=link if isinstance(link, dict) else None,
         )

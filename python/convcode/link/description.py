@@ -122,8 +122,14 @@ def describe_coding(link: Link) -> str:
     return f"{code}{pattern}, {link.frame_format.frame_size}-byte frames"
 
 
+def usual_name(modulation: object) -> str:
+    """Ours, for one that has several."""
+    name = str(modulation).strip().lower()
+    return "nrz" if name in ("fsk", "2fsk", "2-fsk", "gfsk", "msk", "gmsk") else name
+
+
 def parse_modulation(text: object) -> str:
-    name = str(text).strip().lower()
+    name = usual_name(text)
     if name not in MODULATIONS:
         raise ValueError(f"unknown modulation {text!r:.40}; choose from {', '.join(MODULATIONS)}")
     return name

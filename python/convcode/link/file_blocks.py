@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import os
 import sys
+import weakref
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
@@ -12,9 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
 from ..frame_format import FrameFormat
 from ..io.byte_sources import FileSource
-from ..io.formats import open_recording
+from ..io.formats import files_of, open_recording
+from ..io.outputs import GrowingFile, is_same_file
 from ..io.sample_types import CF32, F32
 from ..io.streaming import ChunkReader, PduSink, PulledSource, frame_of
 from ..io.writers import names_a_file
@@ -24,12 +27,18 @@ from .sending import FileFrames
 
 _CRC_SIZE = 2
 _OUTPUT_TYPES = {"complex": CF32, "float": F32}
+#: The files that each source reads, which no sink may write.
+_inputs: weakref.WeakKeyDictionary[Any, list[str]] = weakref.WeakKeyDictionary()
 
 
 class _FileSource(PulledSource):
     """Nobody asks a block in a flowgraph for its error, so it says it."""
 
+    def _reads(self, names: list[str]) -> None:
+        _inputs[self] = names
+
     def stop(self) -> bool:
+        _inputs.pop(self, None)
         if self.error:
             print(f"{self.name()}: {self.error}", file=sys.stderr)
         return True
@@ -41,7 +50,8 @@ class recording_source(_FileSource):
     Output: complex64 or float32 samples; the full scale of an integer type is 1.0.
 
     Args:
-        path: a cf32, cs16, cs8, cu8, WAV, FLAC, Ogg or SigMF file, or a ZeroMQ address.
+        path: bare samples, audio, SigMF or another recording, perhaps compressed; or a ZeroMQ
+            address.
         output: ``complex`` for IQ, ``float`` for mono audio or soft symbols.
         format: the sample type, where neither a header nor the extension gives it.
         channel: which of several, from 1. Without it, stereo is IQ.
@@ -63,6 +73,7 @@ class recording_source(_FileSource):
             held, other = ("real samples", "float") if wanted.is_complex else ("IQ", "complex")
             raise ValueError(f"{recording.name} holds {held}; set the output type to {other}")
         super().__init__("recording_source", wanted.item_type, recording.read_into)
+        self._reads(files_of(os.fspath(path)))
         self._sample_rate = recording.sample_rate
 
     def sample_rate(self) -> float | None:
@@ -97,10 +108,13 @@ class payload_source(_FileSource):
                 yield from (np.pad(batch, ((0, 0), (span.start, 0))).ravel() for batch in frames)
 
         super().__init__("payload_source", np.uint8, ChunkReader(chunks()))
+        self._reads([os.fspath(path)])
 
 
 class payload_sink(PduSink):
     """Writes frames as ``convcode rx`` does. When it stops, it says which bytes are missing.
+
+    An existing file stays until the first frame, and is kept beside an incomplete new one.
 
     Message port "in": the PDUs of ``receiver`` or ``ccsds_deframer``.
 
@@ -131,20 +145,52 @@ class payload_sink(PduSink):
         super().__init__("payload_sink", self._write)
         self._path = os.fspath(path)
         # It stays open, since the flowgraph may be started again.
-        self._file = sys.stdout.buffer if self._path == "-" else open(self._path, "wb")  # noqa: SIM115
+        self._file: Any = sys.stdout.buffer
+        if self._path == "-":
+            _native.keep_log_off_standard_output()
+        elif names_a_file(self._path):
+            self._refuse_an_input()
+            self._file = GrowingFile(self._path)
+        else:
+            self._file = open(self._path, "wb")  # noqa: SIM115
         target = (self._file, names_a_file(self._path), style)
         if frame_format is None:
             self._writer = FrameWriter(*target, slice(-_CRC_SIZE if crc else None), verified or crc)
         else:
             self._writer = FrameWriter.for_format(*target, frame_format)
         self._failed = False
+        self._frames = 0
+
+    def is_complete(self) -> bool:
+        """Whether frames have come, all were written, and no file among them lacks anything."""
+        return bool(self._frames) and not self._failed and not self._writer.losses()
+
+    def start(self) -> bool:
+        try:
+            self._refuse_an_input()  # the source may have been made after this block
+        except ValueError as error:
+            self._failed = True
+            print(error, file=sys.stderr)
+        return True
 
     def stop(self) -> bool:
         super().stop()
-        self._write(None)
-        for line in [] if self._failed else self._writer.notes() + self._writer.losses():
+        if self._frames:
+            self._write(None)
+        lines = [] if self._failed else self._writer.notes() + self._writer.losses()
+        if not self._frames and not self._failed:
+            lines.append("no frames came, so nothing was written; 'convcode rx' says why")
+        if isinstance(self._file, GrowingFile) and (kept := self._file.settle(self.is_complete())):
+            lines.append(f"the earlier file is kept as {kept}")
+        for line in lines:
             print(f"{self._path}: {line}", file=sys.stderr)
         return True
+
+    def _refuse_an_input(self) -> None:
+        if any(
+            is_same_file(name, self._path) for names in list(_inputs.values()) for name in names
+        ):
+            raise ValueError(f"the output {self._path} is the input file; choose another name")
 
     def _write(self, pdu: Any | None) -> None:
         if self._failed:
@@ -152,8 +198,11 @@ class payload_sink(PduSink):
         try:
             if pdu is None:
                 self._writer.finish()
-            else:
-                self._writer.write([frame_of(pdu)])
+                if isinstance(self._file, GrowingFile):
+                    self._file.begin()  # the frames may carry an empty file
+                return
+            self._frames += 1
+            self._writer.write([frame_of(pdu)])
         except (OSError, ValueError) as error:
             self._failed = True
             print(f"{self._path} is incomplete: {error}", file=sys.stderr)

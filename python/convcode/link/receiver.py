@@ -19,6 +19,7 @@ from .. import _native
 from ..frame_format import whole_number
 from ..frames import Frame
 from ..io.formats import open_recording
+from ..io.radio import is_radio
 from ..io.recording import Recording
 from ..io.sample_types import CF32, F32
 from . import report
@@ -34,6 +35,7 @@ from .description import (
 from .settings import link_from, read_setting
 
 _SAMPLES_A_READ = 2**16  # few calls go through Python, and the samples stay in the cache
+_LOOK_AHEAD_SYMBOLS = 16_000  # before the demodulator knows of a signal
 
 
 class Reception:
@@ -65,6 +67,8 @@ class Reception:
         self.sample_rate = sample_rate
         self.error: Exception | None = None  # what ended the input early
         self._timeout = timeout or math.inf
+        # A radio's samples never stop, so there the time counts from the last sign of a signal.
+        self._awaits_signal = is_radio(recording.name)
         self._has_ended = False
         if marker_errors is not None:
             marker_errors = whole_number(marker_errors, "marker_errors")
@@ -104,9 +108,14 @@ class Reception:
             if count:
                 self._receiver.push(samples[:count].view(np.float32))
             yield
-            last_sample_time = time.monotonic() if count else last_sample_time
+            if count and (not self._awaits_signal or self._may_hold_signal()):
+                last_sample_time = time.monotonic()
         self._receiver.finish()
         yield
+
+    def _may_hold_signal(self) -> bool:
+        symbols = self.recording.samples_read / (self.sample_rate or 1) * self.link.symbol_rate
+        return symbols < _LOOK_AHEAD_SYMBOLS or bool(self.status().demodulator.locked)
 
 
 def stream_type_for(link: Link, as_symbols: bool = False) -> Any:

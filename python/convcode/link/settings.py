@@ -14,7 +14,7 @@ from ..code import Code
 from ..frame_format import FrameFormat, ReedSolomon
 from ..frames import has_code
 from ..io.quantities import parse_rate
-from .description import MODULATIONS, Link, parse_puncture
+from .description import MODULATIONS, Link, parse_puncture, usual_name
 
 VERSION = 1
 _YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
@@ -34,7 +34,9 @@ class Setting:
     def read(self, text: str) -> Any:
         if not self.choices:
             return self.parse(text)
-        if (name := text.strip().lower()) not in self.choices:
+        if (
+            name := usual_name(text) if self.key == "modulation" else text.strip().lower()
+        ) not in self.choices:
             raise ValueError(f"unknown value {text!r:.40}; choose from {', '.join(self.choices)}")
         return self.parse(name)
 

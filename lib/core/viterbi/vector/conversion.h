@@ -123,6 +123,21 @@ inline void quantise(const float* symbols, std::size_t count, float level, std::
     }
 }
 
+inline std::size_t count_above(const std::int8_t* symbols, std::size_t count, int limit)
+{
+    constexpr hn::Repartition<std::int8_t, byte_tag> tag;
+    const auto highest = hn::Set(tag, static_cast<std::int8_t>(limit));
+    const auto is_above = [&](std::size_t first) {
+        return hn::Gt(hn::Abs(hn::LoadU(tag, symbols + first)), highest);
+    };
+    std::size_t total = 0;
+    std::size_t first = 0;
+    for (; first + lanes <= count; first += lanes) {
+        total += hn::CountTrue(tag, is_above(first));
+    }
+    return total + hn::CountTrue(tag, hn::And(is_above(first), hn::FirstN(tag, count - first)));
+}
+
 inline void depuncture(const depuncture_table& table,
                        const std::int8_t* sent,
                        std::size_t phase,

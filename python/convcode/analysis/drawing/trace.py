@@ -14,10 +14,10 @@ from .canvas import FILL, HIGHLIGHT, MUTED, Canvas, band, input_legend, input_st
 from .trellis import MOST_LABELLED_BRANCHES, Grid
 
 _RIVAL = band("#bdeedb", 17) | {"zorder": 0}
-_DISCARDED = {"color": "#adadad", "linewidth": 1.2, "zorder": 1.5}
-_DISCARDED_TEXT = "#808080"
+_DISCARDED = {"color": "#999999", "linewidth": 1.4, "zorder": 1.5}
+_DISCARDED_TEXT = "#4d4d4d"
 _ALERT = "#c2185b"
-_LABEL_SIZE = 12
+_LABEL_SIZE = 17
 
 
 def draw_trace(result: ViterbiTrace) -> Figure:
@@ -39,15 +39,15 @@ class _TraceDrawing:
         branches = code.states << code.inputs
         self._shows_outputs = result._is_hard and branches <= MOST_LABELLED_BRANCHES
         self._shows_branch_metrics = branches <= 2 * MOST_LABELLED_BRANCHES
-        self._radius = max(0.2, 0.07 + 0.055 * max(len(_short(way.path_metric)) for way in ways))
+        self._radius = max(0.23, 0.08 + 0.075 * max(len(_short(way.path_metric)) for way in ways))
         label_length = max(len(_short(way.branch_metric)) for way in ways)
         label_length += self._shows_outputs * (code.outputs + 1)
-        self._grid = Grid(code, len(steps), label_length, _LABEL_SIZE, self._radius)
+        self._grid = Grid(code, len(steps), label_length, _LABEL_SIZE, self._radius, stretch=1.45)
         self._names_end = -self._radius - 0.2
         self._canvas = Canvas(
             f"Viterbi decoding with code {code_name(code)}",
-            (self._names_end - 1.2, self._grid.bottom - 2.25),
-            (self._grid.right + self._radius + 0.3, 1.05),
+            (self._names_end - 1.5, self._grid.bottom - 2.25),
+            (self._grid.right + self._radius + 0.3, 1.2),
             self._legend(),
         )
 
@@ -66,7 +66,7 @@ class _TraceDrawing:
         at = self._grid.node(time, state)
         rim = {"edgecolor": _ALERT, "linewidth": 3.2} if is_tie else {}
         self._canvas.circle(at, self._radius, facecolor=HIGHLIGHT if on_path else FILL, **rim)
-        self._canvas.text(at, _short(metric), 13)
+        self._canvas.text(at, _short(metric), 18)
 
     def _draw_step(self, time: int) -> None:
         canvas, grid, step = self._canvas, self._grid, self._result._steps[time]
@@ -85,7 +85,7 @@ class _TraceDrawing:
             if losers := [way.path_metric for way in ways if way != survivor]:
                 x, y = grid.node(time + 1, state)
                 text = f"({_short(min(losers))})"
-                canvas.label((x, y + self._radius + 0.13), text, 11, _DISCARDED_TEXT)
+                canvas.label((x, y + self._radius + 0.18), text, 16, _DISCARDED_TEXT)
 
     def _mark_paths(self) -> None:
         taken = [(time, way.origin, way.inputs) for time, way in enumerate(self._path)]
@@ -107,7 +107,7 @@ class _TraceDrawing:
         taken[bit_steps:] = [f"({tail})" for tail in taken[bit_steps:]]
         received = [received_text(result, step) for step in result._steps]
         colours = {time: _ALERT for time, way in enumerate(self._path) if way.branch_metric > 0}
-        grid.write_row(canvas, 0.85, self._names_end, "received", received, colours)
+        grid.write_row(canvas, 0.95, self._names_end, "received", received, colours)
         grid.write_row(canvas, grid.bottom - 0.65, self._names_end, "code word", sent, colours)
         grid.write_row(canvas, grid.bottom - 1.05, self._names_end, "decoded", taken)
 
@@ -115,11 +115,11 @@ class _TraceDrawing:
         verdict = outcome(result)
         if result.best_paths == 1:
             verdict = f"Decoded {spaced(result.bits)}.  {verdict}"
-        canvas.text((middle, grid.bottom - 1.6), verdict + ".", 15)
+        canvas.text((middle, grid.bottom - 1.6), verdict + ".", 19)
         key = "States: path metric (best discarded)."
         if self._shows_branch_metrics:
             key += f"  Branches: {'output:' * self._shows_outputs}metric."
-        canvas.text((middle, grid.bottom - 2.05), key, 13, color=MUTED)
+        canvas.text((middle, grid.bottom - 2.05), key, 17, color=MUTED)
 
     def _legend(self) -> list[tuple[str, dict[str, Any]]]:
         steps = self._result._steps

@@ -39,7 +39,13 @@ class Grid:
     """Time runs to the right, and states downwards from 0."""
 
     def __init__(
-        self, code: Code, steps: int, label_length: int, label_size: float, node_radius: float
+        self,
+        code: Code,
+        steps: int,
+        label_length: int,
+        label_size: float,
+        node_radius: float,
+        stretch: float = 1,
     ) -> None:
         check_legible("trellis", code, MAX_BRANCHES)
         if not 1 <= steps <= MAX_STEPS:
@@ -48,7 +54,8 @@ class Grid:
         self._next_states = code.tables()[0]
         crowding = self._next_states.size
         row = 1.1 if code.states <= 4 else 0.7 if code.states <= 8 else 0.45
-        self.row = max(row * code.inputs**0.5, 2 * node_radius + 0.3)
+        self.row = max(row * code.inputs**0.5 * stretch, 2 * node_radius + 0.3 * stretch)
+        self._size = label_size + 1  # of the names and the rows
         self.column = 0.95 + 2 * node_radius + 0.13 * label_length + 0.025 * crowding
         self.right = steps * self.column
         self.bottom = -self.row * (code.states - 1)
@@ -77,7 +84,9 @@ class Grid:
 
     def name_states(self, canvas: Canvas, x: float) -> None:
         for state in range(self._code.states):
-            canvas.text((x, -state * self.row), state_name(self._code, state), 15, ha="right")
+            canvas.text(
+                (x, -state * self.row), state_name(self._code, state), self._size, ha="right"
+            )
 
     def write_row(
         self,
@@ -89,13 +98,13 @@ class Grid:
         colours: Mapping[int, str] | None = None,
     ) -> None:
         """A name that ends at ``x``, and a cell in the middle of each step."""
-        canvas.text((x, y), name, 13, ha="right", color=MUTED)
+        canvas.text((x, y), name, self._size - 2, ha="right", color=MUTED)
         for time, cell in enumerate(cells):
             fitting = 105 * self.column / max(1, len(cell))
             canvas.text(
                 ((time + 0.5) * self.column, y),
                 cell,
-                min(15, fitting),
+                min(self._size, fitting),
                 color=(colours or {}).get(time, INK),
             )
 

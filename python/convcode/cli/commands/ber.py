@@ -19,6 +19,7 @@ from ...analysis.plots import plot_ber
 from ...analysis.simulation import DEFAULT_ERRORS, DEFAULT_MAX_BITS, simulate_ber
 from ...code import Code
 from ...frame_format import FrameFormat
+from ...io.quantities import parse_frequency
 from ...link.description import Link
 from ..ber_monitor import BerMonitor
 from ..ebn0_list import EBN0_LIST
@@ -39,6 +40,13 @@ def _one_of(name: str, choices: tuple[str, ...], help: str) -> Callable[[_Comman
     return click.option(name, type=kind, default=choices[0], help=help)
 
 
+def _parse_bits(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return parse_frequency(text)
+
+
 @click.command(context_settings={"show_default": True})
 @click.option("--link", type=LINK, help="Take the codes and the frame size from this link.")
 @click.option("--code", type=_CODE_OR_NONE, default="ccsds", help=f"{CODE_HELP} Or 'none'.")
@@ -53,7 +61,10 @@ def _one_of(name: str, choices: tuple[str, ...], help: str) -> Callable[[_Comman
 @_one_of("--effort", EFFORTS, "'full' rescues frames as 'convcode rx' does.")
 @click.option("--errors", type=int, default=DEFAULT_ERRORS, help="Wrong frames that end a point.")
 @click.option(
-    "--max-bits", type=float, default=f"{DEFAULT_MAX_BITS:g}", help="Bits that end a point; or inf."
+    "--max-bits",
+    type=Parsed("bits", _parse_bits),
+    default=f"{DEFAULT_MAX_BITS:g}",
+    help="Bits that end a point, such as 1e8 or 100M; or inf.",
 )
 @click.option("--seed", type=int, default=0, help="The results depend on it, not on the workers.")
 @click.option("--workers", type=int, help="By default, one for each core.")

@@ -4,22 +4,26 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
+from numpy.typing import NDArray
 
 from ... import _native
 from ...arrays import SYMBOL_TYPES, as_symbols
 from ...code import Code
 from ...coding import scheme_of
+from ...io.formats import files_of
 from ...puncture import Puncture
 from ..decoders import SequentialFrames, make_decoder
-from ..files import open_input, open_output, refuse_same_file
-from ..fit import warn_if_unfit
-from ..options import checking_usage, coding_options, symbol_format
-from ..pieces import BitWriter, PieceReader, progress_bar, remaining_size
+from ..files import open_output, refuse_same_file
+from ..options import checking_usage, coding_options
+from ..pieces import BitWriter, PieceReader, progress_bar
+from ..symbol_input import InputCheck, format_option, open_symbols
 
 # Enough windows to keep the kernel full, and few enough bytes to be still in the cache.
 PIECE_BYTES = 1 << 20
@@ -29,6 +33,7 @@ THREADED_PIECE_BYTES = 1 << 24
 
 @click.command("decode", short_help="Decode a file of symbols.")
 @coding_options
+@format_option
 @click.option(
     "--auto-sync",
     is_flag=True,
@@ -78,7 +83,8 @@ def command(
 ) -> None:
     """Decode the symbols of IN into bytes in OUT, most significant bit first.
 
-    Soft symbols are positive for 1, zero when erased, and of any scale.
+    Soft symbols are positive for 1, zero when erased, and of any scale. IN may be any file that
+    rx reads; complex values are I and Q in turn.
 
     \b
     Examples:
@@ -86,31 +92,37 @@ def command(
       convcode decode recording.f32 bits --code ccsds --auto-sync --unpacked
     """
     auto_sync = auto_sync or qpsk or reading is not None
-    sync_options = {"qpsk": qpsk, "reading": reading or 1} if auto_sync else None
     if auto_sync:
         termination = _termination_for_auto_sync(termination, frame_bits)
     with checking_usage():
         scheme = scheme_of(code, puncture, termination)
-        decoder = make_decoder(scheme, frame_bits, sync_options, algorithm, threads)
         unit_symbols = scheme.frame_symbols(frame_bits) if frame_bits else 1
-    refuse_same_file(source, target)
-    format = symbol_format(source, format)
-    item = SYMBOL_TYPES[format]
+    for name in files_of(source):
+        refuse_same_file(name, target)
     is_one_frame = not frame_bits and termination != "stream"
 
-    with open_input(source) as file, open_output(target) as output:
-        size = remaining_size(file)
+    with open_symbols(source, format) as file, open_output(target, keeps_if_empty=True) as output:
+        format, item, size = file.format, file.item, file.size
+        qpsk = qpsk or (auto_sync and file.recording.item_type is np.complex64)
+        sync_options = {"qpsk": qpsk, "reading": reading or 1} if auto_sync else None
+        with checking_usage():
+            decoder = make_decoder(scheme, frame_bits, sync_options, algorithm, threads)
         if is_one_frame and size is not None and size % item.itemsize == 0:
             scheme.frame_bits(size // item.itemsize)  # refuse now, not after the whole file
         writer = BitWriter(output, packed=not unpacked)
+        check = InputCheck(scheme, frame_bits, is_aligned=not auto_sync)
         with progress_bar("decoding", size) as advance:
             piece_bytes = PIECE_BYTES if threads == 1 else THREADED_PIECE_BYTES
-            reader = PieceReader(file, unit_symbols * item.itemsize, piece_bytes, advance)
-            for number, piece in enumerate(reader):
-                if number == 0 and not (auto_sync or frame_bits):
-                    warn_if_unfit(scheme, piece.view(item), format)
-                writer.write(decoder.push(*as_symbols(piece.view(item), format)))
-        loss = _describe_cut(reader.rest.size, format, unit_symbols)
+            reader = PieceReader(file.read_into, unit_symbols * item.itemsize, piece_bytes, advance)
+            is_filled = file.recording.is_packed  # up to a whole byte
+            for piece in _without_filling(reader, scheme) if is_filled and is_one_frame else reader:
+                symbols = as_symbols(piece.view(item), format)
+                check.push(*symbols)
+                writer.write(decoder.push(*symbols))
+        check.finish()
+        loss = _describe_cut(
+            0 if is_filled and reader.rest.size < 8 else reader.rest.size, format, unit_symbols
+        )
         if isinstance(decoder, SequentialFrames) and decoder.failures:
             loss = "; ".join(filter(None, [decoder.describe_failures(), loss]))
         if loss and (is_one_frame or (target != "-" and Path(target).is_file())):
@@ -125,6 +137,22 @@ def command(
         raise click.ClickException(f"{loss}; the other {writer.count} bits were written")
     if filling:
         click.echo(f"{writer.count} bits; {filling} zero(s) fill up the last byte", err=True)
+
+
+def _without_filling(
+    pieces: Iterable[NDArray[np.uint8]], scheme: Any
+) -> Iterator[NDArray[np.uint8]]:
+    """Of the lengths that the last byte allows one frame, that of whole bytes comes first."""
+    held, total = np.empty(0, np.uint8), 0
+    for piece in pieces:
+        total += len(piece)
+        ready, held = np.split(np.concatenate([held, piece]), [-7])
+        yield ready
+    lengths = {}
+    for filling in range(len(held) + 1):
+        with suppress(ValueError):
+            lengths[filling] = scheme.frame_bits(total - filling)
+    yield held[: len(held) - min(lengths, key=lambda filling: lengths[filling] % 8 != 0, default=0)]
 
 
 def _termination_for_auto_sync(termination: str, frame_bits: int | None) -> str:

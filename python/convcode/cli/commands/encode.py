@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, BinaryIO
+from typing import Any
 
 import click
 import numpy as np
@@ -15,10 +15,11 @@ from ... import _native
 from ...arrays import SYMBOL_TYPES
 from ...code import Code
 from ...coding import scheme_of
+from ...io.byte_sources import FileSource
 from ...puncture import Puncture
 from ..files import open_input, open_output, refuse_same_file
-from ..options import checking_usage, coding_options, symbol_format
-from ..pieces import PieceReader, progress_bar, remaining_size
+from ..options import checking_usage, coding_options, symbol_format, symbol_format_option
+from ..pieces import PieceReader, progress_bar
 
 Bits = NDArray[np.uint8]
 
@@ -29,6 +30,7 @@ LEVELS = {"f32": (-1, 1), "s8": (-127, 127), "u8": (0, 255), "hard": (0, 1)}
 
 @click.command("encode", short_help="Encode a file into symbols.")
 @coding_options
+@symbol_format_option
 @click.option("--unpacked", is_flag=True, help="IN has a byte a bit, not eight bits a byte.")
 def command(
     source: str,
@@ -54,8 +56,8 @@ def command(
     format = symbol_format(target, format)
     with (
         open_input(source) as file,
-        open_output(target) as output,
-        progress_bar("encoding", remaining_size(file)) as advance,
+        open_output(target, keeps_if_empty=True) as output,
+        progress_bar("encoding", file.size) as advance,
     ):
         pieces = _read_bits(file, frame_bits or code.inputs, unpacked, advance)
         sent: Iterable[Bits]
@@ -71,11 +73,11 @@ def command(
 
 
 def _read_bits(
-    file: BinaryIO, unit_bits: int, unpacked: bool, advance: Callable[[int], None]
+    file: FileSource, unit_bits: int, unpacked: bool, advance: Callable[[int], None]
 ) -> Iterator[Bits]:
     """Pieces that are whole frames or steps."""
     unit_bytes = unit_bits if unpacked else math.lcm(unit_bits, 8) // 8
-    reader = PieceReader(file, unit_bytes, PIECE_BYTES * (8 if unpacked else 1), advance)
+    reader = PieceReader(file.read_into, unit_bytes, PIECE_BYTES * (8 if unpacked else 1), advance)
     count = 0
     for piece in reader:
         if unpacked and piece.max() > 1:

@@ -8,21 +8,18 @@ import shlex
 from typing import Any
 
 import click
-import numpy as np
 from numpy.typing import NDArray
 
 from ...analysis.identify import FEWEST_SYMBOLS, Identification, identify
-from ...arrays import SYMBOL_TYPES
 from ...io.formats import holds_samples
-from ..files import open_input
-from ..options import symbol_format, symbol_format_option
+from ..symbol_input import format_option, open_symbols
 
 MOST_SYMBOLS = 1 << 28
 
 
 @click.command("identify", short_help="Name the code in a file of symbols.")
 @click.argument("source", metavar="IN")
-@symbol_format_option
+@format_option
 @click.option(
     "--symbols",
     "limit",
@@ -43,17 +40,15 @@ def command(source: str, format: str | None, limit: int, as_json: bool) -> None:
     Example:
       convcode identify recording.f32
     """
-    if format is None and holds_samples(source):
+    with open_symbols(source, format) as file:
+        symbols = file.read(limit)
+    found = identify(symbols, format=file.format)
+    if found is None and format is None and holds_samples(source):
         raise click.UsageError(
-            f"{source} is not bare soft symbols; 'convcode rx {source} - --save-symbols FILE.f32', "
-            "with its --modulation and --symbol-rate, makes them"
+            f"no code found: {source} is probably samples, not bare soft symbols; 'convcode rx "
+            f"{source} - --save-symbols FILE.f32', with its --modulation and --symbol-rate, "
+            "makes them"
         )
-    format = symbol_format(source, format)
-    item = SYMBOL_TYPES[format]
-    with open_input(source) as file:
-        data = file.read(limit * item.itemsize)
-    symbols = np.frombuffer(data, item, len(data) // item.itemsize)
-    found = identify(symbols, format=format)
     if found is None:
         if as_json:
             click.echo(json.dumps({"code": None, "puncture": None, "offset": None}))
@@ -72,11 +67,11 @@ def _advice(symbols: NDArray[Any], limit: int) -> str:
     )
 
 
-def _facts(found: Identification, source: str, format: str) -> dict[str, Any]:
+def _facts(found: Identification, source: str, format: str | None) -> dict[str, Any]:
     words = ["convcode", "decode", source, "decoded.bin", "--code", str(found.code)]
     words += ["--puncture", found.puncture] if found.puncture else []
     words += ["--qpsk"] if found.qpsk else []
-    words += ["--format", format] if format != "f32" else []
+    words += ["--format", format] if format else []
     return {
         "code": str(found.code),
         "preset": found.preset,

@@ -17,13 +17,13 @@ from ...arrays import as_list
 from ...code import Code
 from ...puncture import Puncture
 from ..ebn0_list import EBN0_LIST
-from ..options import CODE, checking_usage, puncture_option
+from ..options import checking_usage, puncture_option
 
 _MOST_BRANCHES_SHOWN = 128  # K = 7
 
 
 @click.command()
-@click.argument("code", type=CODE, required=False)
+@click.argument("words", metavar="[CODE]", nargs=-1)
 @puncture_option
 @click.option(
     "--terms", type=click.IntRange(1, MAX_TERMS), default=5, help="Of the spectrum (default 5)."
@@ -34,7 +34,7 @@ _MOST_BRANCHES_SHOWN = 128  # K = 7
 )
 @click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 def command(
-    code: Code | None,
+    words: tuple[str, ...],
     puncture: Puncture | None,
     terms: int,
     ebn0: tuple[float, ...] | None,
@@ -45,11 +45,13 @@ def command(
 
     CODE is a preset (ccsds) or octal generators (171,~133).
     """
-    if code is None:
+    if not words:
         if puncture is not None:
             raise click.UsageError("--puncture needs a code, as in 'info dvb --puncture dvb-3/4'")
         click.echo(json.dumps(_presets()) if as_json else "\n".join(_preset_lines()))
         return
+    with checking_usage():
+        code = Code.parse(" ".join(words))
     if state_table is None:
         state_table = code.states << code.inputs <= _MOST_BRANCHES_SHOWN
     with checking_usage():
@@ -59,11 +61,10 @@ def command(
         info["state_table"] = tables and {"next_states": tables[0], "outputs": tables[1]}
         click.echo(json.dumps(info))
         return
-    sections = [aligned(_summary(code, info))]
+    sections = [_state_lines(code, *tables)] if tables else []
     if info["distance_spectrum"]:
         sections += [_spectrum_lines(info), _bound_lines(info["union_bound"])]
-    if tables:
-        sections.append(_state_lines(code, *tables))
+    sections.append(aligned(_summary(code, info)))  # last, to stay on the screen
     click.echo("\n\n".join("\n".join(lines) for lines in sections))
 
 

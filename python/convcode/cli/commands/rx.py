@@ -69,7 +69,7 @@ _STYLES_BY_EXTENSION = {"cadu": "cadu", "kiss": "kiss", "kss": "kiss"}
 @click.option(
     "--timeout",
     type=number("seconds", 0.001, 1e9),
-    help="End when a pipe or a socket has sent nothing for this long.",
+    help="End when a pipe or a socket has sent nothing for this long, or a radio no signal.",
 )
 @click.option(
     "--save-symbols",
@@ -77,7 +77,11 @@ _STYLES_BY_EXTENSION = {"cadu": "cadu", "kiss": "kiss", "kss": "kiss"}
     help="Also write the soft symbols, as f32, for 'convcode identify' or 'convcode decode'.",
 )
 @click.option("--frequency", type=RATE, metavar="HZ", help="What a radio is tuned to.")
-@click.option("--gain", type=number("db", -200, 200), help="Of a radio.  [default: automatic]")
+@click.option(
+    "--gain",
+    type=number("db", -200, 200),
+    help="Of a radio.  [default: automatic, or else half its range]",
+)
 @click.option("--antenna", metavar="NAME", help="Of a radio.")
 def command(channel: int | None, **options: Any) -> None:
     """Find the signal in a recording or a live stream, and write its frames.
@@ -102,17 +106,35 @@ def command(channel: int | None, **options: Any) -> None:
     )
     try:
         _run(style, channel, **options)
-    except _MonoAudio as audio:
-        say(f"no frames as IQ, and the channels hold one signal: reading channel {audio.channel}")
-        _run(style, audio.channel, **options)
+    except _NoFrames as first:
+        if channel := first.channel:
+            say(f"no frames as IQ, and the channels hold one signal: reading channel {channel}")
+            _run(style, channel, **options)
+        elif first.iq_format:
+            say(f"no frames from real samples: reading them again as IQ ({first.iq_format})")
+            try:
+                _run(style, None, **options | {"format": first.iq_format})
+            except click.UsageError:
+                raise first from None
+            except _NoFrames as second:
+                raise (second if second.stage > first.stage else first) from None
+        else:
+            raise
 
 
-class _MonoAudio(Exception):
-    """A stereo file gave nothing as IQ, and seems to be audio."""
+class _NoFrames(ValueError):
+    """Says how far the signal got, and how else the file may be meant."""
 
-    def __init__(self, channel: int) -> None:
-        super().__init__(channel)
-        self.channel = channel
+    def __init__(self, reception: Reception, may_retry: bool, offset: float) -> None:
+        super().__init__(f"no frames: {report.diagnosis(reception)}")
+        recording, status = reception.recording, reception.status()
+        self.stage = bool(status.deframer.markers), status.deframer.code_lock_seen
+        # Stereo may be audio. And SatDump 1.1 named its IQ files .s16, .s8 and .f32.
+        self.channel = recording.mono_channel() if may_retry and not offset else None
+        stored = recording.type_by_name
+        self.iq_format = None
+        if may_retry and stored and not (stored.is_complex or recording.holds_symbols):
+            self.iq_format = replace(stored, is_complex=True).sigmf_name
 
 
 def _run(
@@ -154,11 +176,12 @@ def _run(
             until_whole = is_live and output.restores_files
             with open_output(save_symbols) if save_symbols else nullcontext() as symbols:
                 interrupted = _receive(reception, output, symbols, until_whole)
+            output.is_cut_off = bool(reception.error) or (interrupted and not source.is_endless)
             if not reception.status().deframer.frames:
-                may_retry = os.path.isfile(input_name) and not receiving["frequency_offset"]
-                if may_retry and not interrupted and (mono := source.mono_channel()):
-                    raise _MonoAudio(mono)
-                raise reception.error or ValueError(f"no frames: {report.diagnosis(reception)}")
+                may_retry = os.path.isfile(input_name) and not interrupted
+                raise reception.error or _NoFrames(
+                    reception, may_retry, receiving["frequency_offset"]
+                )
     _conclude(reception, output, interrupted)
 
 
@@ -170,7 +193,7 @@ def _open_radio(
     if given.as_symbols:
         raise click.UsageError("a radio gives samples, so --modulation cannot be symbols")
     with checking_usage():
-        return open_radio(name, given.sample_rate, frequency, gain, antenna)
+        return open_radio(name, given.sample_rate, frequency, gain, antenna, say)
 
 
 def _open(name: str, given: LinkOptions, format: str | None, channel: int | None) -> Recording:
@@ -260,6 +283,8 @@ def _conclude(reception: Reception, output: FrameOutput, interrupted: bool) -> N
     losses = output.frames.losses()
     for line in losses:
         say(f"convcode: incomplete: {line}")
+    if output.earlier:
+        say(f"the earlier {output.name} is kept as {output.earlier}")
     if reception.error:
         raise reception.error
     if interrupted and not reception.recording.is_endless:

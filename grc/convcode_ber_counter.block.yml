@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: convcode_ber_counter
+label: BER Counter
+category: '[Convolutional Coding]'
+flags: [python]
+
+parameters:
+-   id: packed
+    label: Inputs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [A bit a byte, Packed bytes]
+-   id: window
+    label: Window (bits)
+    dtype: int
+    default: '100000'
+-   id: max_delay
+    label: Max Delay (bits)
+    dtype: int
+    default: '1000000'
+    hide: part
+
+inputs:
+-   domain: stream
+    label: sent
+    dtype: byte
+-   domain: stream
+    label: got
+    dtype: byte
+
+outputs:
+-   domain: stream
+    label: ber
+    dtype: float
+    optional: true
+
+asserts:
+- ${ convcode.grc.builds() }
+
+templates:
+    imports: from gnuradio import convcode
+    make: convcode.ber_counter(${window}, ${max_delay}, packed=${packed})
+
+documentation: |-
+    Measures the bit error rate between the bits that were sent and those that were received. It finds their delay and polarity by itself, and finds them again after a slip, so no Delay or Skip Head is needed.
+
+    Output: the error rate of the latest Window bits, 16 times in each window, for a QT GUI Number Sink. Bits before the first match are not counted. After it all are, so a lost signal reads 0.5.
+
+    Max Delay: by how much either stream may lead, and a slip may jump.
+
+    A Function Probe can read ber(), bits(), errors(), slips(), delay(), inverted() and locked(). reset() counts from zero.
+
+    Fixed at start, so that a slider or a chooser has no effect: Inputs, Window (bits), Max Delay (bits).
+
+file_format: 1
