@@ -172,7 +172,7 @@ TEST_CASE("fuzz: synchronising and deframing")
         decoder.finish(output);
         REQUIRE(are_bits(output.bits));
     }) > 3);
-    CHECK(fuzz.accepted(12, [&] {
+    CHECK(fuzz.accepted(24, [&] {
         frame_format format;
         format.rs.reset();
         format.frame_size = static_cast<int>(fuzz.below(40));

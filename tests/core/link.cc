@@ -125,7 +125,7 @@ TEST_CASE("link: bursts, slips and long noise give the same frames in pieces of 
     for (const char* pattern : { "none", "dvb-3/4" }) {
         link_description link;
         link.inner =
-            scheme(code::parse("gsm"), puncture_pattern::parse(pattern), termination::stream);
+            scheme(code::parse("dvb"), puncture_pattern::parse(pattern), termination::stream);
         transmitter sender(link, signal_kind::symbols, 0);
         std::vector<byte_string> frames(12);
         std::generate(frames.begin(), frames.end(), [&] { return random_bytes(random, 223); });

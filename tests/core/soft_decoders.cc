@@ -191,9 +191,9 @@ TEST_CASE("soft: CRCs give the catalogues' check values")
         { "lte-24b", 0x23EF52 }, { "gsm-fire", 0xD4164FC646 },
     };
     const auto* digits = reinterpret_cast<const std::uint8_t*>("123456789");
-    for (const std::string& name : crc::names()) {
+    for (const std::string_view name : crc::names()) {
         CAPTURE(name);
-        CHECK(crc::parse(crc::parse(name).to_string()).of_bytes(digits, 9) == checks.at(name));
+        CHECK(crc::parse(crc::parse(name).to_string()).of_bytes(digits, 9) == checks.at(std::string(name)));
     }
 }
 
