@@ -19,6 +19,26 @@ format_sources() {
     "$build/tools/bin/ruff" format -q "${python_files[@]}"
 }
 
+# clang-tidy spends most of its time in the headers of GNU Radio and pybind11, so the bindings go
+# through it as one file, and so do the blocks. Their private names must differ for that.
+tidy_units() {
+    local folder files file unit
+    for folder in python/convcode/bindings lib/blocks; do
+        mapfile -t files < <(printf '%s\n' "${cpp_files[@]}" | grep "/$folder/.*\.cc$")
+        [ ${#files[@]} -gt 0 ] || continue
+        unit=$build/tidy/$folder/all.cc
+        mkdir -p "${unit%/*}"
+        grep -h '^#include [<"][a-z]*[/>]' "${files[@]}" >"$unit" || true
+        [ "$folder" = lib/blocks ] || echo "#include \"$root/$folder/binding.h\"" >>"$unit"
+        for file in "${!files[@]}"; do
+            printf '#define %s %s_%d\n' bind bind "$file" registered registered "$file"
+            printf '#include "%s"\n#undef bind\n#undef registered\n' "${files[file]}"
+        done >>"$unit"
+        echo "$unit"
+    done
+    printf '%s\n' "${cpp_files[@]}" | grep '\.cc$' | grep -v '/bindings/\|/lib/blocks/' || true
+}
+
 check_sources() {
     select_files "$@"
     if [ ${#python_files[@]} -gt 0 ]; then
@@ -30,8 +50,9 @@ check_sources() {
     if [ ${#cpp_files[@]} -gt 0 ]; then
         say "clang-format and clang-tidy"
         "$build/tools/bin/clang-format" --dry-run -Werror "${cpp_files[@]}"
-        printf '%s\n' "${cpp_files[@]}" | { grep '\.cc$' || true; } |
+        tidy_units |
             xargs -r -d '\n' -n 1 -P "$(build_jobs)" clang-tidy --quiet -p "$build" \
+                --config-file="$root/.clang-tidy" \
                 --extra-arg=-Wno-unknown-warning-option 2> >(grep -v 'warnings\? generated' >&2)
     fi
 }

@@ -193,7 +193,8 @@ TEST_CASE("soft: CRCs give the catalogues' check values")
     const auto* digits = reinterpret_cast<const std::uint8_t*>("123456789");
     for (const std::string_view name : crc::names()) {
         CAPTURE(name);
-        CHECK(crc::parse(crc::parse(name).to_string()).of_bytes(digits, 9) == checks.at(std::string(name)));
+        CHECK(crc::parse(crc::parse(name).to_string()).of_bytes(digits, 9) ==
+              checks.at(std::string(name)));
     }
 }
 

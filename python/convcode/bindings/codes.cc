@@ -53,7 +53,7 @@ py::tuple tables_of(const code& self)
     return py::make_tuple(next_states, outputs);
 }
 
-array_of<std::uint8_t> encode_frames(const scheme& self, const array_of<std::uint8_t>& bits)
+array_of<std::uint8_t> encode_batch(const scheme& self, const array_of<std::uint8_t>& bits)
 {
     const auto frames = static_cast<std::size_t>(bits.shape(0));
     const auto frame_bits = static_cast<std::size_t>(bits.shape(1));
@@ -121,7 +121,7 @@ void bind_scheme(py::module_& module)
         .def("frame_steps", &scheme::frame_steps)
         .def("frame_symbols", &scheme::frame_symbols)
         .def("frame_bits", &scheme::frame_bits)
-        .def("encode", &encode_frames);
+        .def("encode", &encode_batch);
     module.def("is_catastrophic", [](const py::handle& code, const py::handle& puncture) {
         return is_catastrophic({ to_code(code), to_pattern(puncture), termination::stream });
     });

@@ -11,7 +11,7 @@ namespace gr::convcode {
 namespace {
 
 array_of<gr_complex>
-encode_frames(const tcm_code& self, const array_of<std::uint8_t>& bits, std::string_view ends)
+encode_rows(const tcm_code& self, const array_of<std::uint8_t>& bits, std::string_view ends)
 {
     const auto frames = static_cast<std::size_t>(bits.shape(0));
     const auto frame_bits = static_cast<std::size_t>(bits.shape(1));
@@ -37,10 +37,10 @@ encode_frames(const tcm_code& self, const array_of<std::uint8_t>& bits, std::str
     return symbols;
 }
 
-array_of<std::uint8_t> decode_frames(const tcm_code& self,
-                                     const array_of<gr_complex>& symbols,
-                                     std::string_view ends,
-                                     std::optional<float> gain)
+array_of<std::uint8_t> decode_rows(const tcm_code& self,
+                                   const array_of<gr_complex>& symbols,
+                                   std::string_view ends,
+                                   std::optional<float> gain)
 {
     const tcm_decoder decoder(self, parse_termination(ends), gain);
     const auto frames = static_cast<std::size_t>(symbols.shape(0));
@@ -71,8 +71,8 @@ void bind(py::module_& module)
         .def_property_readonly("differential", &tcm_code::is_differential)
         .def_property_readonly("bits_per_symbol", &tcm_code::bits_per_symbol)
         .def("squared_free_distance", &tcm_code::squared_free_distance)
-        .def("encode", &encode_frames)
-        .def("decode", &decode_frames)
+        .def("encode", &encode_rows)
+        .def("decode", &decode_rows)
         .def("make_encoder_block", &make_tcm_encoder_block)
         .def("make_decoder_block", &make_tcm_decoder_block);
 }

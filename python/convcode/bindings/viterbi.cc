@@ -8,10 +8,10 @@ namespace gr::convcode {
 namespace {
 
 /// A frame a row. A row of a stream may end inside a step; those symbols are left over.
-array_of<std::uint8_t> decode_frames(const viterbi& self,
-                                     const py::array& array,
-                                     std::string_view format,
-                                     std::optional<std::size_t> given_bits)
+array_of<std::uint8_t> decode_batch(const viterbi& self,
+                                    const py::array& array,
+                                    std::string_view format,
+                                    std::optional<std::size_t> given_bits)
 {
     const symbol_view symbols = to_symbols(array, format);
     const auto frames = static_cast<std::size_t>(array.shape(0));
@@ -43,7 +43,7 @@ void bind(py::module_& module)
                  return viterbi(scheme, { threads, max_delay });
              }),
              py::arg("scheme"), py::arg("threads") = 1, py::arg("max_delay") = default_max_delay)
-        .def("decode", &decode_frames, py::arg("symbols"), py::arg("format"),
+        .def("decode", &decode_batch, py::arg("symbols"), py::arg("format"),
              py::arg("frame_bits") = py::none());
 
     py::class_<viterbi_stream>(module, "ViterbiStream")
