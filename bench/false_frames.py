@@ -15,10 +15,10 @@ from gnuradio import convcode
 from rough_channel import DAMAGES, damaged_transmission
 from table import print_table
 
-BATCH = 500
+BATCH = 250
 # By depth: attempts at a known place, of which half are noise alone; and frames for each damage.
-TRIALS = {1: 1_000_000, 5: 8000}
-DAMAGED_FRAMES = {1: 8000, 5: 2000}
+TRIALS = {1: 100_000, 5: 2000}
+DAMAGED_FRAMES = {1: 4000, 5: 1000}
 LEVELS_DB = [None, 0.0, None, 0.5, None, 1.0, None, 1.5]  # plain decoding needs 2.3 dB
 DAMAGED_LEVELS_DB = [2.5, 3.5, 6, 14]
 

@@ -20,10 +20,10 @@ constexpr float steady_credit = 3;
 /// With this from the frame's start, a marker of the same polarity at its end cannot turn it.
 constexpr float decisive_margin = 15;
 /// By how much the decoded bits must beat those of the frame, to count as sent in their place.
-constexpr float foreign_byte_margin = 10;
+constexpr float foreign_byte_margin = flip_cost + 0.5F; // a flip of the phase is no other byte
 constexpr float foreign_marker_margin = 30;
 /// Behind a sound start, a transmitter that stops early is likelier than a slip.
-constexpr float sound_start_credit = 5;
+constexpr float sound_start_credit = 4.5F;
 /// The log-likelihood ratio of a bit without symbols: about 2% of them may be wrong.
 constexpr float bit_llr = 4;
 

@@ -308,6 +308,10 @@ bool frame_finder::is_misplaced(const candidate& frame, const decoded_block& dec
     }
     // Whole bytes lost or gained just after the marker show in where the next one stands.
     const int gained = frame.displacement % 8 == 0 ? frame.displacement / 8 : 0;
+    // A rotated frame needs no correction if its one foreign byte happens to fit.
+    if (decoded.corrected == 0 && !frame.own.is_seen() && look(frame.at + 8).is_seen()) {
+        return true;
+    }
     if (gained < 0 || (decoded.corrected == 0 && gained != 1)) {
         return gained < 0;
     }

@@ -19,7 +19,7 @@ constexpr std::size_t piece_samples = 1 << 15;
 constexpr std::size_t piece_symbols = 1 << 18;
 
 /// In pieces.
-constexpr std::size_t usual_queue = 12;
+constexpr std::size_t usual_queue = 4;
 /// A piece of symbols lasts 20 ms, or 9 ms at Suomi NPP's rate. What is left of this queue when
 /// effort is shed outlasts the longest rescue.
 constexpr std::size_t live_queue = 96;

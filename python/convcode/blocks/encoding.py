@@ -132,6 +132,12 @@ class encoder(RationalBlock):
         self._multiple: int = self._encoder.step_multiple
         self._steps = 0
 
+    def _allowed(self, outputs: int) -> int:
+        """A call that ends with a step needs no copy."""
+        end = super()._allowed(outputs)
+        whole = end - (end - self._first_code_bit) % (self._multiple * self._outputs)
+        return whole if whole > self._produced and self._out_width == 1 else end
+
     def _most_awaited(self) -> int:
         return int(self._encoder.bits_in(self._multiple)) // self._in_width + 8
 
@@ -160,16 +166,21 @@ class encoder(RationalBlock):
 
     def _convert(self, inputs: NDArray[np.uint8], outputs: NDArray[np.uint8]) -> None:
         steps = self._steps_for(self._produced + len(outputs))
+        fresh = (steps - self._steps) * self._outputs
+        if (
+            self._in_width == self._out_width == 1
+            and fresh == len(outputs)
+            and not len(self._held_code_bits)
+        ):
+            self._encoder.encode(inputs, outputs)
+            self._steps = steps
+            return
         bits = np.unpackbits(inputs) if self._in_width > 1 else inputs
         if len(self._held_bits):
             bits = np.concatenate([self._held_bits, bits])
         used = self._bits_for(steps) - self._bits_for(self._steps)
-        fresh = (steps - self._steps) * self._outputs
         self._held_bits, self._steps = bits[used:].copy(), steps
         wanted = len(outputs) * self._out_width
-        if self._out_width == 1 and fresh == wanted and not len(self._held_code_bits):
-            self._encoder.encode(bits[:used], outputs)
-            return
         code_bits = self._held_code_bits
         if fresh:
             code_bits = np.concatenate([code_bits, np.empty(fresh, np.uint8)])

@@ -34,7 +34,7 @@ from .description import (
 )
 from .settings import link_from, read_setting
 
-_SAMPLES_A_READ = 2**16  # few calls go through Python, and the samples stay in the cache
+_SAMPLES_A_READ = 2**17  # few calls go through Python, and the samples stay in the cache
 _LOOK_AHEAD_SYMBOLS = 16_000  # before the demodulator knows of a signal
 
 
