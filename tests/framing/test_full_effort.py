@@ -104,7 +104,7 @@ def test_a_fade_through_zero_at_a_markers_end_never_inverts_the_frame(rng, count
     ("recording", "link", "code", "sigma", "least"),
     [
         ("by70-1", FrameFormat(114, "conventional", differential=True), "ccsds", 0.40, 265),
-        ("trisat", FrameFormat(), "nasa-dsn", 0.85, 43),
+        ("trisat", FrameFormat(), "nasa-dsn", 0.85, 45),
     ],
     ids=["by70-1", "trisat"],
 )
