@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files as other programs write and name them; and good files that a bad run must not destroy."""
 
+import gc
 import gzip
 import io
 import json
@@ -158,6 +159,15 @@ def test_a_hangup_leaves_no_partial_file(tmp_path, command):
         process.send_signal(signal.SIGHUP)
         assert process.wait(60) != 0
     assert not list(tmp_path.iterdir())
+
+
+def test_a_sink_that_only_its_flowgraph_holds_keeps_its_file_open(iq, message):
+    graph, receiver = gr.top_block(), convcode.receiver("ccsds", 96e3)
+    graph.connect(convcode.recording_source("sent.cf32"), receiver)
+    graph.msg_connect(receiver, "out", convcode.payload_sink("out"), "in")
+    gc.collect()
+    run_to_end(graph)
+    assert Path("out").read_bytes() == message
 
 
 def test_a_sink_refuses_the_file_of_a_source(iq):

@@ -78,7 +78,8 @@ def python_surface():
         value = getattr(convcode, name)
         yield name
         yield from _members(name, value) if inspect.isclass(value) else _signature(name, value)
-    for path in GRC.glob("*.yml"):  # compiled flowgraphs call these
+    # Compiled flowgraphs call these.
+    for path in [*GRC.glob("*.yml"), *GRC.parent.glob("apps/**/*.grc")]:
         for name in re.findall(r"convcode\.grc\.(\w+)", path.read_text()):
             yield from _signature(f"grc.{name}", getattr(convcode.grc, name))
 

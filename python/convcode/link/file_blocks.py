@@ -27,6 +27,8 @@ from .sending import FileFrames
 
 _CRC_SIZE = 2
 _OUTPUT_TYPES = {"complex": CF32, "float": F32}
+#: The garbage collector would close the files of a sink that only its flowgraph holds.
+_writers: set[FrameWriter] = set()
 #: The files that each source reads, which no sink may write.
 _inputs: weakref.WeakKeyDictionary[Any, list[str]] = weakref.WeakKeyDictionary()
 
@@ -160,12 +162,14 @@ class payload_sink(PduSink):
             self._writer = FrameWriter.for_format(*target, frame_format)
         self._failed = False
         self._frames = 0
+        _writers.add(self._writer)
 
     def is_complete(self) -> bool:
         """Whether frames have come, all were written, and no file among them lacks anything."""
         return bool(self._frames) and not self._failed and not self._writer.losses()
 
     def start(self) -> bool:
+        _writers.add(self._writer)
         try:
             self._refuse_an_input()  # the source may have been made after this block
         except ValueError as error:
@@ -182,6 +186,7 @@ class payload_sink(PduSink):
             lines.append("no frames came, so nothing was written; 'convcode rx' says why")
         if isinstance(self._file, GrowingFile) and (kept := self._file.settle(self.is_complete())):
             lines.append(f"the earlier file is kept as {kept}")
+        _writers.discard(self._writer)
         for line in lines:
             print(f"{self._path}: {line}", file=sys.stderr)
         return True
