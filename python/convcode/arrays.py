@@ -17,6 +17,8 @@ SYMBOL_TYPES: dict[str, np.dtype[Any]] = {
     "hard": np.dtype(np.uint8),
 }
 
+THREE_BIT_NAMES = ("u3", "3-bit", "3bit")
+
 # Enough to tell hard bits from soft symbols, without a pass over a long array.
 _GLANCE = 256
 _MEMORY_BYTES = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
@@ -43,7 +45,7 @@ def as_symbols(symbols: ArrayLike, format: str | None = None) -> tuple[NDArray[A
         format = _guess_format(array)
     else:
         format = format.strip().lower()
-        if format in ("u3", "3-bit", "3bit"):
+        if format in THREE_BIT_NAMES:
             return _from_three_bits(array), "s8"
         _check_format(array, format)
         if format == "u8":

@@ -64,7 +64,7 @@ def test_grcc_compiles_the_three_flowgraphs_and_the_file_link_runs(root, tmp_pat
     names = "file_link", "live_link", "decode_symbols"
     files = [root / f"apps/{name}.grc" for name in names]
     subprocess.run(["grcc", "-o", tmp_path, *files], check=True, capture_output=True)
-    assert {script.stem for script in tmp_path.glob("*.py")} >= set(names)
+    assert {script.stem for script in tmp_path.glob("*.py")} == {*names, "live_link_curves"}
     (tmp_path / "in.bin").write_bytes(data := rng.bytes(30_001))
     subprocess.run([sys.executable, "file_link.py"], cwd=tmp_path, check=True, timeout=120)
     assert (tmp_path / "out.bin").read_bytes() == data

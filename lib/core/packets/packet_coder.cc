@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/packets/packet_coder.h"
 
+#include "core/stages/stage.h"
+
 #include <gnuradio/convcode/encoder.h>
 
 #include <algorithm>
@@ -31,19 +33,15 @@ bytes read_bits(symbol_view packet, bool is_packed)
         return { items, items + packet.size };
     }
     bytes bits(8 * packet.size);
-    for (std::size_t index = 0; index < bits.size(); ++index) {
-        bits[index] = (items[index / 8] >> (7 - index % 8)) & 1U;
-    }
+    unpack_bits({ items, items + packet.size }, bits.data());
     return bits;
 }
 
-bytes pack(const bytes& bits)
+/// Zeros fill up the last byte.
+bytes pack(bytes bits)
 {
-    bytes packed((bits.size() + 7) / 8);
-    for (std::size_t index = 0; index < bits.size(); ++index) {
-        packed[index / 8] |= bits[index] << (7 - index % 8);
-    }
-    return packed;
+    bits.resize((bits.size() + 7) / 8 * 8);
+    return pack_bits(bits.data(), bits.size() / 8);
 }
 
 bytes encode(const scheme& scheme, const bytes& bits)

@@ -56,10 +56,9 @@ class encoder(RationalBlock):
         packed_code_bits: bool = False,
     ) -> None:
         self._scheme = scheme_of(code, None, termination)
-        self._termination = termination
         self._frame_bits = checked_frame_bits(frame_bits)
         self._in_width, self._out_width = (8 if flag else 1 for flag in (packed, packed_code_bits))
-        if self._frame_bits and termination.strip().lower() == "stream":
+        if self._frame_bits and self._scheme.termination == "stream":
             warnings.warn(
                 "frame_bits does nothing in a stream; frames need a termination: "
                 "terminated, truncated or tailbiting",
@@ -70,9 +69,8 @@ class encoder(RationalBlock):
         rate = Fraction(self._scheme.frame_symbols(bits) * self._in_width, bits * self._out_width)
         super().__init__("convolutional_encoder", np.uint8, rate, takes_bits=not packed)
         if self._most_awaited() > BUFFER_BYTES // 4:
-            self.set_relative_rate(
-                1, self._most_awaited()
-            )  # GNU Radio sizes the input buffer by it
+            # GNU Radio sizes the input buffer by it.
+            self.set_relative_rate(1, self._most_awaited())
 
     def set_code(self, code: Code | str) -> None:
         """Change the code, from the next frame or step on. Any thread may call this."""
@@ -95,7 +93,7 @@ class encoder(RationalBlock):
 
     def _change(self, **settings: Any) -> None:
         if "code" in settings:
-            scheme = scheme_of(settings["code"], None, self._termination)
+            scheme = scheme_of(settings["code"], None, self._scheme.termination)
             _native.PiecewiseEncoder(scheme, self._frame_bits)
             if str(scheme.code) != str((self._planned or self._scheme).code):
                 self._planned = scheme
@@ -105,7 +103,7 @@ class encoder(RationalBlock):
     def _outputs_before(self, plan: Any) -> int:
         """Steps of the new code start at multiples of their length, where a puncturer expects."""
         made = self._first_code_bit + self._steps * self._outputs
-        if self._frame_bits and self._termination.strip().lower() != "stream":
+        if self._frame_bits and self._scheme.termination != "stream":
             unit = math.lcm(self._scheme.frame_symbols(self._frame_bits), self._out_width)
             end = self._first_code_bit + _round_up(made - self._first_code_bit, unit)
         else:

@@ -80,6 +80,7 @@ class puncturer(_PatternBlock):
         code: Code | str | None = None,
         termination: str = "stream",
     ) -> None:
+        self._widest_gap = MAX_FRAME_BITS  # until the buffer has its size
         self._set_up(pattern, frame_bits, code, termination)
         rate = Fraction(self._sent_per_period, self._period)
         if (gap := _longest_gap(self._pattern)) > SMALLEST_BUFFER // 2:
@@ -89,7 +90,7 @@ class puncturer(_PatternBlock):
 
     def _plan(self, puncture: PunctureLike, code: Code | str | None) -> tuple[Puncture, int]:
         plan = super()._plan(puncture, code)
-        if _longest_gap(plan[0]) > vars(self).get("_widest_gap", MAX_FRAME_BITS):
+        if _longest_gap(plan[0]) > self._widest_gap:
             raise ValueError(
                 "this pattern removes more bits in a row than the buffer holds; make a new block"
             )

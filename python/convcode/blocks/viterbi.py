@@ -47,7 +47,6 @@ class viterbi_decoder(_native.ViterbiDecoder):
         *,
         packed: bool = False,
     ) -> None:
-        self._termination = termination
         super().__init__(
             scheme_of(code, puncture, termination),
             str(input_type),
@@ -68,4 +67,4 @@ class viterbi_decoder(_native.ViterbiDecoder):
         self._change(self._scheme().code, puncture)
 
     def _change(self, code: Code | str, puncture: PunctureLike) -> None:
-        self._set_scheme(scheme_of(code, puncture, self._termination))
+        self._set_scheme(scheme_of(code, puncture, self._scheme().termination))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..arrays import SYMBOL_TYPES
-from ..io.byte_sources import UnusableInput
+from ..io.byte_sources import UnusableInput, hand_out
 from ..io.formats import FORMAT_NAMES, LISTED_FORMATS, open_recording, parse_format
 from ..io.recording import Recording
 from ..io.sample_types import F32
@@ -70,8 +70,7 @@ class SymbolInput:
             if not (count := self.recording.read_into(self._samples)):
                 return count
             self._converted = self._samples[:count].view(np.uint8).data
-        count = min(len(buffer), len(self._converted))
-        buffer[:count], self._converted = self._converted[:count], self._converted[count:]
+        count, self._converted = hand_out(self._converted, buffer)
         return count
 
     def read(self, most: int) -> NDArray[Any]:

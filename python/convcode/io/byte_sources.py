@@ -9,13 +9,14 @@ import stat
 import tempfile
 from collections.abc import Iterable
 from contextlib import ExitStack
-from typing import BinaryIO, Protocol
+from typing import BinaryIO, Protocol, TypeVar
 
 import numpy as np
 
 POLL_SECONDS = 0.1
 END_OF_FILE = 2**62  # a position, where the size is not known
 _MOST_PEEKED = 2**20  # bytes at a time
+_Bytes = TypeVar("_Bytes", bytes, memoryview)
 
 
 class UnusableInput(ValueError):
@@ -30,6 +31,13 @@ class ByteSource(Protocol):
         """The share that has been read, if the end is known."""
 
     def close(self) -> None: ...
+
+
+def hand_out(held: _Bytes, buffer: memoryview) -> tuple[int, _Bytes]:
+    """Copies as much as fits, and returns how much that was and the rest."""
+    count = min(len(buffer), len(held))
+    buffer[:count] = held[:count]
+    return count, held[count:]
 
 
 class FileSource:
@@ -76,8 +84,7 @@ class FileSource:
         if self.is_regular:
             count = os.preadv(self.descriptor, [buffer], self.position)
         elif self._peeked:
-            count = min(len(buffer), len(self._peeked))
-            buffer[:count], self._peeked = self._peeked[:count], self._peeked[count:]
+            count, self._peeked = hand_out(self._peeked, buffer)
         elif added := self._read_stream(buffer):
             count = added
         else:
@@ -171,8 +178,7 @@ class BitSource:
             if not (count := self._packed.read_into(self._bytes.data)):
                 return count
             self._bits = np.unpackbits(self._bytes[:count]).data
-        count = min(len(buffer), len(self._bits))
-        buffer[:count], self._bits = self._bits[:count], self._bits[count:]
+        count, self._bits = hand_out(self._bits, buffer)
         return count
 
     def progress(self) -> float | None:
@@ -192,8 +198,7 @@ class MemorySource:
 
     def read_into(self, buffer: memoryview) -> int | None:
         """As ``ByteSource``."""
-        count = min(len(buffer), len(self._rest))
-        buffer[:count], self._rest = self._rest[:count], self._rest[count:]
+        count, self._rest = hand_out(self._rest, buffer)
         return count or None
 
     def progress(self) -> float | None:

@@ -12,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .byte_sources import FileSource
+from .byte_sources import FileSource, hand_out
 from .recording import Contents
 from .sample_types import F32
 
@@ -48,8 +48,7 @@ class _Decoder:
     def read_into(self, buffer: memoryview) -> int | None:
         if not self._decoded:
             self._decoded = memoryview(self._decode())
-        count = min(len(buffer), len(self._decoded))
-        buffer[:count], self._decoded = self._decoded[:count], self._decoded[count:]
+        count, self._decoded = hand_out(self._decoded, buffer)
         return count or None
 
     def _decode(self) -> bytes:

@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from .byte_sources import FileSource
+from .byte_sources import FileSource, hand_out
 
 #: By extension.
 _SIGNATURES = {
@@ -120,8 +120,7 @@ class _Zstandard(io.RawIOBase):
             frame = self._frame or self._new_frame()
             self._unpacked = memoryview(frame.decompress(data))
             self._frame, self._unused = (None, frame.unused_data) if frame.eof else (frame, b"")
-        count = min(len(buffer), len(self._unpacked))
-        buffer[:count], self._unpacked = self._unpacked[:count], self._unpacked[count:]
+        count, self._unpacked = hand_out(self._unpacked, buffer)
         return count
 
 

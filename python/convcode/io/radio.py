@@ -14,7 +14,7 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .byte_sources import POLL_SECONDS, UnusableInput
+from .byte_sources import POLL_SECONDS, UnusableInput, hand_out
 from .recording import Contents, Recording
 from .sample_types import CF32
 from .streaming import ChunkSink
@@ -63,8 +63,7 @@ class _Radio:
                 raise ValueError(
                     f"the radio {self._name} has sent nothing for {_PATIENCE_SECONDS} s"
                 )
-        count = min(len(buffer), len(self._rest))
-        buffer[:count], self._rest = self._rest[:count], self._rest[count:]
+        count, self._rest = hand_out(self._rest, buffer)
         return count
 
     def progress(self) -> None:

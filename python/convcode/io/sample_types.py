@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import THREE_BIT_NAMES
+
 NAMES = (
     "cf32, cs16, cs8, cu8 (IQ), f32, s16, s8, u8 (real), u3 (soft symbols 0 to 7), "
     "hard (a bit a byte), packed (eight)"
@@ -50,7 +52,7 @@ class SampleType:
         name = name.strip().lower()
         if name in ("hard", "packed"):
             return cls(name[0], 1, False)
-        if name in ("u3", "3-bit", "3bit"):
+        if name in THREE_BIT_NAMES:
             return cls("u", 1, False, used_bits=3)
         match = _NAME.fullmatch(_OTHER_NAMES.get(name, name))
         if not match:

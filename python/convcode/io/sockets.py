@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import pmt
 
-from .byte_sources import POLL_SECONDS, UnusableInput
+from .byte_sources import POLL_SECONDS, UnusableInput, hand_out
 
 MAX_MESSAGE_SIZE = 2**28
 _TCP = re.compile(r"(?:tcp|zmq)://(?:(.*):)?(\d{1,5})/?", re.IGNORECASE)
@@ -67,8 +67,7 @@ class Subscriber:
             if not message:
                 return None
             self._message = memoryview(message)[_size_of_tags(message) :]
-        count = min(len(buffer), len(self._message))
-        buffer[:count], self._message = self._message[:count], self._message[count:]
+        count, self._message = hand_out(self._message, buffer)
         return count
 
     def progress(self) -> None:
