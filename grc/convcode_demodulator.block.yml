@@ -15,11 +15,11 @@ parameters:
     label: Modulation
     dtype: enum
     default: bpsk
-    options: [bpsk, qpsk, nrz]  # generated: modulations
-    option_labels: [BPSK, QPSK, NRZ (FSK)]
+    options: [bpsk, qpsk, nrz, oqpsk, dbpsk, pm, pm-biphase, pm-subcarrier]  # generated: modulations
+    option_labels: [BPSK, QPSK, NRZ (FSK), OQPSK, DBPSK, PM, PM-BIPHASE, PM-SUBCARRIER]
     option_attributes:
-        samples: [complex, complex, float]
-        symbols: [float, complex, float]
+        samples: [complex, complex, float, complex, complex, complex, complex, complex]
+        symbols: [float, complex, float, complex, float, float, float, float]
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -32,6 +32,16 @@ parameters:
     label: Roll-off
     dtype: real
     default: '0.35'
+    hide: part
+-   id: subcarrier
+    label: Subcarrier (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if modulation == 'pm-subcarrier' else 'all' }
+-   id: code_rate
+    label: Code Rate
+    dtype: real
+    default: '0.5'
     hide: part
 
 inputs:
@@ -47,19 +57,21 @@ asserts:
 
 templates:
     imports: from gnuradio import convcode
-    make: convcode.demodulator('${modulation}', ${sample_rate}, ${symbol_rate}, real_input=${ type == 'float' }, rolloff=${rolloff})
+    make: convcode.demodulator('${modulation}', ${sample_rate}, ${symbol_rate}, real_input=${ type == 'float' }, rolloff=${rolloff}, subcarrier=${ subcarrier if modulation == 'pm-subcarrier' else 0 }, code_rate=${code_rate})
 
 documentation: |-
-    A BPSK, QPSK or FSK receiver with nothing to tune. It needs no AGC, DC blocker or resampler before it.
+    A PSK, FSK or PM receiver with nothing to tune. It needs no AGC, DC blocker or resampler before it.
 
     Input: IQ with the carrier within half the symbol rate of the centre, or audio with the carrier anywhere. NRZ takes an FM discriminator's audio, or FSK as IQ. The level does not matter, and the symbol rate may be 2.5% off.
 
-    Output: soft symbols; complex for QPSK. Polarity and QPSK rotation are left to the CCSDS Deframer, or to the Viterbi Decoder with auto-sync.
+    Output: soft symbols; complex for QPSK and OQPSK. Polarity and QPSK rotation are left to the CCSDS Deframer, or to the Viterbi Decoder with auto-sync.
 
-    It looks some 12,000 symbols ahead, so it loses none while it locks. The last ones come out when the input ends.
+    It looks some 15,000 symbols ahead, so it loses none while it locks. The last ones come out when the input ends.
+
+    Code Rate: of the code that follows. Below 1/3 it expects a weaker signal, and looks further ahead.
 
     A Function Probe can read locked, carrier_found, frequency_offset, measured_symbol_rate and esn0_db.
 
-    Fixed at start, so that a slider or a chooser has no effect: Input Type, Modulation, Sample Rate, Symbol Rate, Roll-off.
+    Fixed at start, so that a slider or a chooser has no effect: Input Type, Modulation, Sample Rate, Symbol Rate, Roll-off, Subcarrier (Hz), Code Rate.
 
 file_format: 1

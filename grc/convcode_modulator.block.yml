@@ -8,11 +8,11 @@ parameters:
     label: Modulation
     dtype: enum
     default: bpsk
-    options: [bpsk, qpsk, nrz]  # generated: modulations
-    option_labels: [BPSK, QPSK, NRZ (FSK)]
+    options: [bpsk, qpsk, nrz, oqpsk, dbpsk, pm, pm-biphase, pm-subcarrier]  # generated: modulations
+    option_labels: [BPSK, QPSK, NRZ (FSK), OQPSK, DBPSK, PM, PM-BIPHASE, PM-SUBCARRIER]
     option_attributes:
-        samples: [complex, complex, float]
-        symbols: [float, complex, float]
+        samples: [complex, complex, float, complex, complex, complex, complex, complex]
+        symbols: [float, complex, float, complex, float, float, float, float]
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -25,7 +25,17 @@ parameters:
     label: Roll-off
     dtype: real
     default: '0.35'
-    hide: part
+    hide: ${ 'all' if str(modulation).startswith('pm') else 'part' }
+-   id: subcarrier
+    label: Subcarrier (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if modulation == 'pm-subcarrier' else 'all' }
+-   id: modulation_index
+    label: Index (rad)
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if str(modulation).startswith('pm') else 'all' }
 
 inputs:
 -   domain: stream
@@ -40,19 +50,19 @@ asserts:
 
 templates:
     imports: from gnuradio import convcode
-    make: convcode.modulator('${modulation}', ${sample_rate}, ${symbol_rate}, rolloff=${rolloff})
+    make: convcode.modulator('${modulation}', ${sample_rate}, ${symbol_rate}, rolloff=${rolloff}, subcarrier=${ subcarrier if modulation == 'pm-subcarrier' else 0 }, modulation_index=${ modulation_index if str(modulation).startswith('pm') else 0 })
 
 documentation: |-
-    Pulse-shaped BPSK or QPSK.
+    Turns code bits into a PSK, FSK or phase-modulated signal.
 
-    Input: code bits, one a byte. A 1 is sent as a positive value. QPSK pairs bits as (I, Q).
+    Input: code bits, one a byte. A 1 is sent as a positive value, and in DBPSK as no change. QPSK and OQPSK pair bits as (I, Q).
 
-    Output: root-raised-cosine samples of mean power 1. NRZ gives the same pulses as real audio for an FM transmitter. At the end of a file the last pulse comes out whole.
+    Output: samples of mean power 1, with root-raised-cosine pulses, or for PM rectangular ones. NRZ gives real audio for an FM transmitter. At the end of a file the last pulse comes out whole.
 
-    Sample Rate: any number from twice the symbol rate up; the ratio need not be whole.
+    Sample Rate: for PSK, any number from 1.25 times the symbol rate up; the ratio need not be whole.
 
     Roll-off: the pulse's excess bandwidth, from 0.1 to 1.
 
-    Fixed at start, so that a slider or a chooser has no effect: Modulation, Sample Rate, Symbol Rate, Roll-off.
+    Fixed at start, so that a slider or a chooser has no effect: Modulation, Sample Rate, Symbol Rate, Roll-off, Subcarrier (Hz), Index (rad).
 
 file_format: 1

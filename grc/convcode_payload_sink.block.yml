@@ -19,8 +19,8 @@ parameters:
     label: Link
     dtype: string
     default: ''
-    options: ['', by70-1, ccsds, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit, meteor-m2-lrpt,
-        metop-ahrpt, npp-hrd, trisat, voyager]  # generated: links-or-none
+    options: ['', by70-1, ccsds, elektro-hrit, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit,
+        jpss-hrd, meteor-lrpt-72k, meteor-m2-lrpt, metop-ahrpt, noaa-dsb, npp-hrd, trisat, voyager]  # generated: links-or-none
     hide: ${ 'none' if link or style == 'cadu' else 'part' }
 -   id: crc
     label: CRC-16

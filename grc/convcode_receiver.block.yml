@@ -9,8 +9,8 @@ parameters:
     label: Link
     dtype: string
     default: ccsds
-    options: [by70-1, ccsds, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit, meteor-m2-lrpt,
-        metop-ahrpt, npp-hrd, trisat, voyager]  # generated: links
+    options: [by70-1, ccsds, elektro-hrit, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit, jpss-hrd,
+        meteor-lrpt-72k, meteor-m2-lrpt, metop-ahrpt, noaa-dsb, npp-hrd, trisat, voyager]  # generated: links
 -   id: type
     label: Input Type
     dtype: enum
@@ -80,7 +80,7 @@ documentation: |-
 
     Link: a name from the list, or the path of a link file. 'convcode links NAME' prints one to edit.
     Symbol Rate: 0 is the link's own.
-    Frequency Offset: where the signal is, in Hz, if that is over half the symbol rate from the centre. A variable or a message on the port freq changes it while the flowgraph runs.
+    Frequency Offset: where the signal is, in Hz. With 0 it is sought in the whole band. A variable or a message on the port freq changes it while the flowgraph runs.
     Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
     Source: behind a radio, it gives up rescuing frames while it is behind, so that no sample is dropped.
 

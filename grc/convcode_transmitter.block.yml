@@ -9,8 +9,8 @@ parameters:
     label: Link
     dtype: string
     default: ccsds
-    options: [by70-1, ccsds, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit, meteor-m2-lrpt,
-        metop-ahrpt, npp-hrd, trisat, voyager]  # generated: links
+    options: [by70-1, ccsds, elektro-hrit, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit, jpss-hrd,
+        meteor-lrpt-72k, meteor-m2-lrpt, metop-ahrpt, noaa-dsb, npp-hrd, trisat, voyager]  # generated: links
 -   id: source
     label: Input
     dtype: enum

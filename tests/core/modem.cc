@@ -12,6 +12,15 @@
 namespace gr::convcode::modem {
 namespace {
 
+waveform waveform_of(std::string_view name, double ratio, double rolloff = 0.35)
+{
+    link_description link;
+    link.modulation = name;
+    link.rolloff = rolloff;
+    link.subcarrier = name == "pm-subcarrier" ? link.symbol_rate : 0;
+    return { link, ratio * link.symbol_rate };
+}
+
 std::vector<std::uint8_t> random_bits(index count)
 {
     std::mt19937 random(1);
@@ -86,7 +95,7 @@ TEST_CASE("modem: the FFT equals the sums that define it, on every instruction s
 
 TEST_CASE("modem: every bit comes back, on every instruction set")
 {
-    const waveform waveform("bpsk", 4.3, 1, 0.35);
+    const waveform waveform = waveform_of("bpsk", 4.3);
     const auto bits = random_bits(1500);
     for (const std::string& name : instruction_sets()) {
         use_instruction_set(name);
@@ -97,10 +106,11 @@ TEST_CASE("modem: every bit comes back, on every instruction set")
 
 TEST_CASE("modem: the symbols do not depend on how the samples are cut")
 {
-    for (const char* name : { "bpsk", "qpsk", "nrz" }) {
-        const waveform waveform(name, 2.5, 1, 0.35);
+    for (const std::string_view name : modulation::names()) {
+        const waveform waveform = waveform_of(name, name.substr(0, 2) == "pm" ? 4.5 : 2.5);
         const bool real = waveform.modulation().is_fm();
-        const auto samples = modulate(waveform, random_bits(20000 * waveform.bits_per_symbol()));
+        const auto samples = modulate(
+            waveform, random_bits((name == "bpsk" ? 20000 : 3000) * waveform.bits_per_symbol()));
         CHECK(demodulate(waveform, real, samples, 37) ==
               demodulate(waveform, real, samples, 1 << 20));
     }
@@ -114,10 +124,13 @@ TEST_CASE("modem: random bytes give finite symbols at about the symbol rate")
         const auto bits = static_cast<std::uint32_t>(random());
         std::memcpy(&sample, &bits, sizeof sample);
     }
-    for (const char* name : { "bpsk", "qpsk", "nrz" }) {
+    for (const std::string_view name : modulation::names()) {
         for (const auto& [ratio, real] :
              { std::pair(2.0, false), { 3.2, true }, { 33.0, false } }) {
-            const waveform waveform(name, ratio, 1, 1);
+            if (name.substr(0, 2) == "pm" && ratio < 4) {
+                continue;
+            }
+            const waveform waveform = waveform_of(name, ratio, 1);
             const auto soft = demodulate(waveform, real, samples, 5000);
             const double expected = static_cast<double>(samples.size()) / (real ? 1 : 2) / ratio *
                                     waveform.bits_per_symbol();

@@ -212,7 +212,7 @@ def test_receive_takes_arrays_and_says_why_it_found_nothing(run, message):
     frames = convcode.receive(samples, "ccsds", 48000, frequency_offset=14e3)
     assert b"".join(frame.data for frame in frames).startswith(message)
     with pytest.warns(UserWarning, match="no carrier"):
-        assert not list(convcode.receive(samples, Link(), 48000))
+        assert not list(convcode.receive(samples, Link(), 48000, frequency_offset=-5e3))
     with pytest.raises(ValueError, match="give sample_rate"):
         convcode.receive(samples, "ccsds")
 

@@ -155,7 +155,8 @@ def test_a_wav_that_is_cut_short(cli, run, message):
 
 def test_a_signal_far_from_the_centre(run, message):
     run("tx in a.sigmf-meta --sample-rate 240k --frequency-offset -51k --ebn0 5")
-    assert "--frequency-offset" in run("rx a.sigmf-meta out", status=1)
+    assert "carrier at -51000 Hz" in run("rx a.sigmf-meta out")
+    assert "--frequency-offset" in run("rx a.sigmf-meta out --frequency-offset 9k", status=1)
     run("rx a.sigmf-meta out --frequency-offset -50k")
     assert received() == message
 

@@ -111,7 +111,7 @@ def test_a_flowgraph_survives_collection_and_runs_again(rng):
     ("arguments", "message"),
     [
         ({"modulation": "8psk"}, "bpsk.*qpsk.*nrz"),
-        ({"sample_rate": 19199}, "at least twice"),
+        ({"sample_rate": 11999}, "at least 12000"),
         ({"sample_rate": float("nan")}, "sample rate must be a positive"),
         ({"symbol_rate": 0}, "symbol rate must be a positive"),
         ({"symbol_rate": 1e-3}, "limit .* is 1000000"),

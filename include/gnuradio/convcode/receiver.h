@@ -53,8 +53,8 @@ public:
     std::vector<received_frame> take_frames();
     std::vector<float> take_symbols();
     receiver_status status() const;
-    /// Where in IQ the signal is, in hertz from the centre, if that is more than half the symbol
-    /// rate. Throws std::invalid_argument for other input, or beyond half the sample rate.
+    /// Where in IQ the signal is, in hertz from the centre; with 0 it is sought everywhere.
+    /// Throws std::invalid_argument for other input, or beyond half the sample rate.
     void set_frequency_offset(double hertz);
 
 private:

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cmath>
+#include <vector>
 
 namespace gr::convcode::dsp {
 namespace {
@@ -19,6 +20,12 @@ constexpr index window = blocks_behind + 1 + blocks_ahead;
 
 /// Gaussian noise never gets this far above its mean magnitude.
 constexpr float spike_ratio = 8;
+/// A block with a sample this far above its level is searched for pulses. A pulse is a run of
+/// cells whose mean is above the second ratio.
+constexpr float suspect_ratio = 5;
+constexpr float pulse_ratio = 3.5F;
+constexpr index cell = 8;
+
 constexpr float largest_sample = 1e30F;
 constexpr float smallest_level = 1e-30F;
 /// The gain is left alone while it gives a level within this factor of 1.
@@ -32,11 +39,49 @@ float absolute(std::complex<float> value)
     return std::abs(value.real()) + std::abs(value.imag());
 }
 
+float cell_level(split samples, index first, index length)
+{
+    const index count = std::min(cell, length - first);
+    return kernels::absolute_sum(samples + first, count) / static_cast<float>(count);
+}
+
+/// It holds while pulses fill less than a third of the block.
+float level_between_pulses(split samples, index length)
+{
+    std::vector<float> levels;
+    for (index first = 0; first < length; first += cell) {
+        levels.push_back(cell_level(samples, first, length));
+    }
+    const auto chosen = levels.begin() + static_cast<index>(levels.size() * 5 / 8);
+    std::nth_element(levels.begin(), chosen, levels.end());
+    return *chosen;
+}
+
+/// Within a pulse of noise some samples are small by chance, and those must go too. So all is
+/// cleared between the first and the last large sample in and next to a loud cell.
+void blank_pulses(split in, index length, float limit, split out)
+{
+    const auto is_large = [&](index i) { return absolute({ in.re[i], in.im[i] }) > limit; };
+    for (index start = 0; start < length; start += cell) {
+        if (cell_level(in, start, length) > limit) {
+            index first = std::max<index>(start - cell, 0);
+            index end = std::min(start + 2 * cell, length);
+            while (first < end && !is_large(first)) {
+                ++first;
+            }
+            while (end > first && !is_large(end - 1)) {
+                --end;
+            }
+            clear(out + first, end - first);
+        }
+    }
+}
+
 } // namespace
 
-conditioner::conditioner(double samples_per_symbol, bool fm_audio)
+conditioner::conditioner(double samples_per_symbol, offset treatment)
     : d_block_size(parts_per_block * std::lround(symbols_per_part * samples_per_symbol)),
-      d_follows_offset(!fm_audio),
+      d_treatment(treatment),
       d_measures(blocks_behind)
 {
 }
@@ -87,9 +132,13 @@ void conditioner::measure_block()
     std::sort(levels.begin(), levels.end());
     const std::complex<float> total(kernels::sum(samples.re, length),
                                     kernels::sum(samples.im, length));
-    // The third highest level: one spike can raise two parts.
-    d_measures.append(
-        { total / static_cast<float>(length), levels[parts_per_block - 3], levels.back() });
+    // The third highest level: one spike can raise two parts. Many pulses raise them all.
+    float level = levels[parts_per_block - 3];
+    const bool has_pulses = kernels::absolute_maximum(samples, length) > suspect_ratio * level;
+    if (has_pulses) {
+        level = std::min(level, level_between_pulses(samples, length));
+    }
+    d_measures.append({ total / static_cast<float>(length), level, levels.back(), has_pulses });
 }
 
 std::complex<float> conditioner::offset_around(index block) const
@@ -107,12 +156,12 @@ std::complex<float> conditioner::offset_around(index block) const
         std::nth_element(values.begin(), values.begin() + count / 2, values.begin() + count);
         return values[count / 2];
     };
-    const std::complex<float> offset(median([](auto mean) { return mean.real(); }),
+    const std::complex<float> middle(median([](auto mean) { return mean.real(); }),
                                      median([](auto mean) { return mean.imag(); }));
     // The signal has a mean of its own, by chance, and that must stay.
-    const float spread = count > 2 ? median([&](auto mean) { return absolute(mean - offset); })
+    const float spread = count > 2 ? median([&](auto mean) { return absolute(mean - middle); })
                                    : d_measures[block].level / 16;
-    return absolute(offset) * std::sqrt(static_cast<float>(count)) > significance * spread ? offset
+    return absolute(middle) * std::sqrt(static_cast<float>(count)) > significance * spread ? middle
                                                                                            : 0;
 }
 
@@ -129,17 +178,23 @@ void conditioner::pass_block(split_history& output)
         d_gain = 1 / level;
     }
     // In FM audio, a block that holds only the edge of a burst needs the offset too.
-    const bool has_offset = (d_follows_offset ? d_measures[block].level : level) > 0;
+    const bool follows = d_treatment == offset::followed;
+    const bool has_offset =
+        d_treatment != offset::kept && (follows ? d_measures[block].level : level) > 0;
     const bool stale = block % blocks_an_offset == 0 || d_measures[block - 1].level == 0;
-    if (has_offset && (!d_offset || (d_follows_offset && stale))) {
+    if (has_offset && (!d_offset || (follows && stale))) {
         d_offset = offset_around(block);
     }
     // One that dwarfs this block belongs to louder ones.
-    const std::complex<float> offset =
+    const std::complex<float> removed =
         has_offset && absolute(*d_offset) < spike_ratio * level ? *d_offset : 0;
     const index length = block_length(block);
-    kernels::blank(d_input.at(block * d_block_size), spike_ratio * level, offset, d_gain, length,
-                   output.extend(length));
+    const split in = d_input.at(block * d_block_size);
+    const split out = output.extend(length);
+    kernels::blank(in, spike_ratio * level, removed, d_gain, length, out);
+    if (d_measures[block].has_pulses) {
+        blank_pulses(in, length, pulse_ratio * level, out);
+    }
     d_input.forget_before(d_next_block * d_block_size);
     d_measures.forget_before(d_next_block - blocks_behind);
 }

@@ -25,6 +25,12 @@ public:
         return power * std::max(std::lround(std::ceil(least / static_cast<double>(power))), 1L);
     }
 
+    /// The same among the powers of two.
+    static index power_of_two_from(double least)
+    {
+        return index{ 1 } << std::lround(std::ceil(std::log2(std::max(least, 64.0))));
+    }
+
     explicit fft(index size);
 
     index size() const { return d_size; }

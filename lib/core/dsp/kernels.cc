@@ -65,19 +65,32 @@ float dot(const float* a, const float* b, index count)
     });
 }
 
-float maximum(const float* values, index count)
+/// The largest term(d, i).
+template <typename Term>
+HWY_INLINE float largest_of(index count, const Term& term)
 {
     const full_tag d;
     auto largest = hn::Set(d, std::numeric_limits<float>::lowest());
     index i = 0;
     for (; i + lanes(d) <= count; i += lanes(d)) {
-        largest = hn::Max(largest, hn::LoadU(d, values + i));
+        largest = hn::Max(largest, term(d, i));
     }
     float result = hn::GetLane(hn::MaxOfLanes(d, largest));
     for (; i < count; ++i) {
-        result = std::max(result, values[i]);
+        result = std::max(result, hn::GetLane(term(single_tag(), i)));
     }
     return result;
+}
+
+float maximum(const float* values, index count)
+{
+    return largest_of(count, [=](auto d, index i) HWY_ATTR { return hn::LoadU(d, values + i); });
+}
+
+float absolute_maximum(split values, index count)
+{
+    return largest_of(count,
+                      [=](auto d, index i) HWY_ATTR { return load(d, values + i).absolute(); });
 }
 
 index place_of_maximum(const float* values, index count)
@@ -318,6 +331,7 @@ HWY_EXPORT(sum);
 HWY_EXPORT(dot);
 HWY_EXPORT(maximum);
 HWY_EXPORT(absolute_sum);
+HWY_EXPORT(absolute_maximum);
 HWY_EXPORT(deinterleave);
 HWY_EXPORT(power);
 HWY_EXPORT(angle);
@@ -360,6 +374,11 @@ void sum_runs(const float* values, index run, index count, float* out)
 float absolute_sum(split values, index count)
 {
     return HWY_DYNAMIC_DISPATCH(absolute_sum)(values, count);
+}
+
+float absolute_maximum(split values, index count)
+{
+    return HWY_DYNAMIC_DISPATCH(absolute_maximum)(values, count);
 }
 
 void deinterleave(const float* in, index count, split out)

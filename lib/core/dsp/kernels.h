@@ -20,6 +20,9 @@ void sum_runs(const float* values, index run, index count, float* out);
 /// The sum of |re| + |im|: a measure of level that cannot overflow as a power can.
 float absolute_sum(split values, index count);
 
+/// The largest |re| + |im|.
+float absolute_maximum(split values, index count);
+
 void deinterleave(const float* in, index count, split out);
 /// out[i] = in[first + i * step], by cubic interpolation. Reads 1 value before and 2 after.
 void interpolate(split in, float first, float step, index count, split out);

@@ -38,7 +38,8 @@ double m2m4_estimator::snr() const
     const float fence = std::max(first[(count - 1) / 2], 2 * first[(count - 1) / 2] - 1);
     float* last =
         std::remove_if(first, first + count, [&](float kurtosis) { return kurtosis > fence; });
-    const double kurtosis = std::accumulate(first, last, 0.0) / static_cast<double>(last - first);
+    const double mean = std::accumulate(first, last, 0.0) / static_cast<double>(last - first);
+    const double kurtosis = mean + mean * (mean - 1) / group; // a group's own is biased low
     const double signal = std::sqrt(std::clamp((3 - kurtosis) / 2, 0.0, 1.0));
     return std::clamp(signal / (1 - signal + tiny), 1 / max_snr, max_snr);
 }

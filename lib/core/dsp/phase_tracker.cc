@@ -19,6 +19,9 @@ constexpr double steady_gain = 2;
 /// The same against a line that is not clear, whose strength is partly that of the noise it
 /// follows.
 constexpr double faint_gain = 1.3;
+/// Now and then noise reaches this in a frame or two. That must not pull a locked line away.
+constexpr double chance_snr = 22;
+
 /// The drift is measured over this many halves of the longest frame.
 constexpr index drift_steps = 9;
 
@@ -47,10 +50,17 @@ phase_tracker::phase_tracker(const settings& settings)
       d_cells(d_step / settings.cell_size),
       d_recent(drift_steps + 1)
 {
+    if (settings.max_drift > 0 && dechirper::is_needed(settings.chirp_frame, settings.max_drift)) {
+        d_dechirper.emplace(settings.chirp_frame, settings.max_drift);
+    }
 }
 
 void phase_tracker::run()
 {
+    if (d_dechirper) {
+        d_dechirper->run(d_samples);
+        d_dechirper->forget_before(d_next_sample);
+    }
     while ((d_is_coasting ? d_next_sample : d_followed) + d_step <= d_samples.end()) {
         if (!d_is_coasting) {
             follow_step();
@@ -139,6 +149,12 @@ void phase_tracker::add_course(index samples, bool locked)
     for (int cell = 0; cell < static_cast<int>(cells); ++cell) {
         points[cell] = { d_phase + advance * (cell + 0.5), d_frequency, locked };
     }
+    for (index cell = 0; d_dechirper && cell < cells; ++cell) {
+        const dechirper::sweep swept =
+            d_dechirper->at((d_course.end() - cells + cell) * d_settings.cell_size);
+        points[cell].phase += swept.phase;
+        points[cell].frequency += swept.frequency;
+    }
     d_phase += advance * static_cast<double>(cells);
     d_is_locked = locked;
 }
@@ -161,8 +177,13 @@ frequency_tracker::estimate phase_tracker::choose_estimate(index sample) const
     frequency_tracker::estimate choice;
     double tolerance = 0;
     bool locked = false;
+    const frequency_tracker::estimate longest = d_trackers.back().at(sample);
     for (const frequency_tracker& tracker : d_trackers) {
         const frequency_tracker::estimate estimate = tracker.at(sample);
+        if (longest.locked && !estimate.locked && estimate.snr < chance_snr &&
+            std::abs(wrap(estimate.frequency - longest.frequency)) > 4 * tracker.bin_width()) {
+            continue;
+        }
         const bool steady = estimate.snr >= steady_gain * choice.snr &&
                             std::abs(wrap(estimate.frequency - choice.frequency)) < tolerance;
         if (choice.clear ? steady : estimate.snr >= faint_gain * choice.snr) {

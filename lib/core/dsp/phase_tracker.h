@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/dsp/dechirper.h"
 #include "core/dsp/frequency_tracker.h"
 #include "core/dsp/phase_smoother.h"
 
@@ -25,6 +26,9 @@ public:
         index cell_size = 0; ///< samples for each point of the track; even, and divides 32
         int narrowest = 0;   ///< see phase_smoother
         int widest = 0;
+        /// In cycles per sample squared, and the frames in which a dechirper looks for that.
+        double max_drift = 0;
+        index chirp_frame = 0;
     };
 
     /// The line at sample `cell_size` times the point's place.
@@ -37,7 +41,10 @@ public:
     explicit phase_tracker(const settings& settings);
 
     /// Room for `count` more samples of the line, which the caller fills before run().
-    split extend(index count) { return d_samples.extend(count); }
+    split extend(index count)
+    {
+        return d_dechirper ? d_dechirper->extend(count) : d_samples.extend(count);
+    }
     void run();
 
     index cell_size() const { return d_settings.cell_size; }
@@ -49,6 +56,15 @@ public:
         result.phase += d_residues[place];
         return result;
     }
+    /// The same between points, at a sample before the last.
+    double phase_at(double sample) const
+    {
+        const double cells = sample / static_cast<double>(d_settings.cell_size);
+        const auto cell = static_cast<index>(cells);
+        const double from = (*this)[cell].phase;
+        return from + (cells - static_cast<double>(cell)) * ((*this)[cell + 1].phase - from);
+    }
+
     void forget_before(index place);
 
 private:
@@ -63,6 +79,7 @@ private:
     settings d_settings;
     std::vector<frequency_tracker> d_trackers;
     phase_smoother d_smoother;
+    std::optional<dechirper> d_dechirper;
     split_history d_samples;
     history<point> d_course; ///< what the frequency alone accounts for
     history<double> d_residues;

@@ -7,7 +7,6 @@ double pulse(double time, double rolloff)
 {
     // The transform of the spectrum's flat top and of its two skirts. Unlike the usual quotient,
     // this form has no singular points.
-    const auto sinc = [](double x) { return x == 0 ? 1 : std::sin(pi * x) / (pi * x); };
     return (1 - rolloff) * sinc((1 - rolloff) * time) +
            rolloff * (sinc(rolloff * time + 0.25) * std::cos(pi * (time + 0.25)) +
                       sinc(rolloff * time - 0.25) * std::cos(pi * (time - 0.25)));

@@ -32,6 +32,8 @@ double pulse(double time, double rolloff);
 /// Its spectrum, `frequency` symbol rates from the carrier.
 double pulse_spectrum(double frequency, double rolloff);
 
+inline double sinc(double x) { return x == 0 ? 1 : std::sin(pi * x) / (pi * x); }
+
 /// The Hann window, for `place` from 0 to 1.
 inline double hann(double place) { return 0.5 - 0.5 * std::cos(2 * pi * place); }
 

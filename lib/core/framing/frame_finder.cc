@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/frame_finder.h"
 
+#include "core/framing/fades.h"
 #include "core/framing/frame_ends.h"
 #include "core/framing/lookalikes.h"
 
@@ -28,6 +29,8 @@ constexpr int least_reach = 16;
 constexpr std::int64_t scanned_places = 1024;
 /// Bits at each end of a frame that show whether its signal lasted.
 constexpr std::int64_t end_bits = 256;
+
+constexpr std::size_t rescued_choices = 4;
 
 /// The code, if its marker can be sought among the symbols.
 const code* correlated_code(const std::optional<scheme>& inner)
@@ -213,6 +216,9 @@ decoded_block frame_finder::decode(candidate& frame)
             return !is_idle(frame, spliced) && settle_polarity(frame, view, spliced) ? spliced
                                                                                      : decoded;
         }
+        if (decoded_block turned = decode_across_fades(frame); turned.passed) {
+            return turned;
+        }
     }
     decoded.passed = decoded.passed && !is_idle(frame, decoded) && !is_misplaced(frame, decoded) &&
                      settle_polarity(frame, view, decoded);
@@ -260,6 +266,40 @@ decoded_block frame_finder::decode_across_slip(const candidate& frame)
         if (decoded.passed && decoded.evidence >= sure_bits) {
             decoded.rescued = true;
             return decoded;
+        }
+    }
+    return {};
+}
+
+/// The carrier's phase often comes out of a fade turned by half a cycle. So this tries the frame
+/// with its polarity changed at each choice of its fades.
+decoded_block frame_finder::decode_across_fades(const candidate& frame)
+{
+    const frame_layout& layout = d_decoder.layout();
+    if (d_decoder.effort() != effort::full || layout.words() == 0 || layout.format().differential ||
+        !(frame.own.is_seen() || frame.precedes_marker()) || frame.displacement != 0) {
+        return {};
+    }
+    const frame_view view = view_of(frame);
+    const bool is_bracketed = frame.own.is_seen() && frame.next.is_seen();
+    std::vector<std::vector<std::size_t>> choices = flip_choices(
+        d_decoder, view,
+        is_bracketed ? std::optional(frame.next.inverted != frame.own.inverted) : std::nullopt);
+    // A rescue is dear, so it is kept for the likeliest choices, after all have had a plain try.
+    for (const bool may_rescue : { false, true }) {
+        choices.resize(std::min(choices.size(), may_rescue ? rescued_choices : choices.size()));
+        for (const std::vector<std::size_t>& flips : choices) {
+            const flipped_frame turned(d_decoder, view, flips, is_bracketed, !frame.own.is_seen());
+            decoded_block decoded = d_decoder.decode(turned.view(), may_rescue);
+            if (decoded.passed && decoded.evidence >= sure_bits) {
+                // Any other choice that passes gives this frame or its complement.
+                candidate alone = frame;
+                alone.expected.reset(); // what went before says nothing across a fade
+                decoded.rescued = true;
+                decoded.passed = !is_idle(frame, decoded) && !is_misplaced(frame, decoded) &&
+                                 settle_polarity(alone, turned.view(), decoded);
+                return decoded;
+            }
         }
     }
     return {};

@@ -98,6 +98,7 @@ private:
     std::optional<found_frame> examine(candidate frame);
     decoded_block decode(candidate& frame);
     decoded_block decode_across_slip(const candidate& frame);
+    decoded_block decode_across_fades(const candidate& frame);
     bool is_certain(const candidate& frame, const decoded_block& decoded) const;
     bool is_cut(const candidate& frame);
     bool is_idle(const candidate& frame, const decoded_block& decoded);

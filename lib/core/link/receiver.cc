@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/deframer.h"
+#include "core/link/carrier_scout.h"
 #include "core/link/worker.h"
 #include "core/modem/demodulator.h"
 
@@ -62,7 +63,8 @@ class receiver::chain
 {
 public:
     chain(const link_description& link, const receiver_options& options)
-        : d_options(options),
+        : d_link(link),
+          d_options(options),
           d_modulation(modem::modulation::named(link.modulation)),
           d_deframer(
               frame_layout(link.frames), link.inner, d_modulation.ambiguities(), options.frames),
@@ -89,8 +91,7 @@ public:
         for (std::size_t first = 0; first < count; first += piece) {
             const std::size_t size = std::min(piece, count - first);
             if (d_demodulator) {
-                d_demodulator->filter(values + first,
-                                      static_cast<dsp::index>(size / sample_values()), d_baseband);
+                filter(values + first, static_cast<dsp::index>(size / sample_values()));
                 d_detecting->submit(d_baseband);
             } else {
                 d_symbols.assign(values + first, values + first + size);
@@ -104,6 +105,10 @@ public:
 
     void finish()
     {
+        if (d_scout) {
+            d_scout->finish(steering());
+            d_detecting->submit(d_baseband);
+        }
         d_detecting->wait();
         if (d_demodulator) {
             d_demodulator->finish();
@@ -121,12 +126,14 @@ public:
     {
         d_detecting.reset();
         d_deframing.reset();
+        d_scout.reset();
+        d_baseband.clear();
         d_symbols.clear();
         d_backlog = 0;
         d_deframer.restart();
         if (d_waveform) {
             const std::lock_guard lock(d_mutex);
-            d_demodulator.emplace(*d_waveform, d_options.input == signal_kind::audio);
+            d_demodulator.emplace(*d_waveform, d_options.input == signal_kind::audio, true);
             d_demodulator->set_frequency_offset(d_frequency_offset);
         }
         const std::size_t queue = is_threaded() ? usual_queue : 0;
@@ -170,6 +177,32 @@ private:
     bool is_threaded() const { return d_options.threaded || d_options.live; }
     int sample_values() const { return d_options.input == signal_kind::iq ? 2 : 1; }
     bool is_behind() const { return !d_pace.has_run_ahead() && d_backlog >= shedding_backlog; }
+
+    carrier_scout::sink steering()
+    {
+        return [this](const float* samples, dsp::index count, std::optional<double> hertz) {
+            d_demodulator->steer(hertz);
+            d_demodulator->filter(samples, count, d_baseband);
+        };
+    }
+
+    /// The scout works only while nobody has said where the signal is.
+    void filter(const float* samples, dsp::index count)
+    {
+        const bool scouts = d_options.input == signal_kind::iq && d_frequency_offset == 0 &&
+                            carrier_scout::suits(*d_waveform);
+        if (scouts) {
+            (d_scout ? *d_scout : d_scout.emplace(d_link, *d_waveform))
+                .push(samples, count, steering());
+            return;
+        }
+        if (d_scout) {
+            d_scout->finish(steering());
+            d_scout.reset();
+            d_demodulator->steer(std::nullopt);
+        }
+        d_demodulator->filter(samples, count, d_baseband);
+    }
 
     void detect(modem::baseband_frames& frames)
     {
@@ -217,10 +250,12 @@ private:
         d_status.deframer = d_deframer.status();
     }
 
+    const link_description d_link;
     const receiver_options d_options;
     const modem::modulation& d_modulation;
     std::optional<modem::waveform> d_waveform;
     std::optional<modem::demodulator> d_demodulator;
+    std::optional<carrier_scout> d_scout;
     deframer d_deframer;
     pace_watch d_pace;
     modem::baseband_frames d_baseband;
@@ -232,7 +267,7 @@ private:
     std::vector<received_frame> d_frames;
     std::vector<float> d_kept_symbols;
     receiver_status d_status;
-    double d_frequency_offset = 0;
+    std::atomic<double> d_frequency_offset{ 0 };
 
     // Last, so that their threads end before anything that they use.
     std::optional<worker<symbol_piece>> d_deframing;

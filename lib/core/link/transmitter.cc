@@ -43,7 +43,8 @@ make_modulator(const link_description& link, signal_kind output, double sample_r
     }
     const modem::waveform waveform(link, sample_rate);
     if (output == signal_kind::audio && !waveform.modulation().is_fm()) {
-        throw std::invalid_argument("only FSK is sent as audio; mix the IQ of PSK onto a carrier");
+        throw std::invalid_argument(
+            "only FSK is sent as audio; mix the IQ of the others onto a carrier");
     }
     return waveform.modulation().make_modulator(waveform, output == signal_kind::audio);
 }

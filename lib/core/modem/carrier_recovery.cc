@@ -12,40 +12,44 @@ constexpr index group = symbol_stream::group;
 /// Symbols over which the front end's phase is taken to be straight, where it is retuned.
 constexpr index tuning_run = 16;
 
-/// Short frames keep up with a fast line, the middle ones are as short as the code's threshold
-/// allows, and long ones are the most exact.
-phase_tracker::settings tracker_settings(int order, int averaging)
+void derotate_group(symbol_stream& symbols, index first, const float* cycles)
 {
-    frequency_tracker::settings middle;
-    middle.frame_size = 128 * order * averaging; // the fourth power has more noise than the square
-    middle.lag = 8;
-    middle.move_costs = { 1.5F, 4, 7 };
-    middle.clear_snr = 7;
-    middle.wanted_snr = 200;
-
-    frequency_tracker::settings fast = middle;
-    fast.frame_size /= 4;
-    fast.lag = 2;
-    fast.clear_snr = 10; // so that noise does not overrule the longer frames
-    fast.wanted_snr = 50;
-
-    frequency_tracker::settings slow = middle;
-    slow.frame_size *= 4;
-    slow.lag = order == 2 ? 4 : 3;
-
-    phase_tracker::settings settings;
-    settings.trackers = { fast, middle, slow };
-    settings.cell_size = 4 * order;
-    settings.narrowest = 1;
-    settings.widest = averaging > 1 ? 8 : 6;
-    return settings;
+    kernels::derotate(symbols.values.at(first), cycles, group, symbols.values.at(first));
+    if (symbols.wide_values.end() > 0) {
+        kernels::derotate(symbols.wide_values.at(first), cycles, group,
+                          symbols.wide_values.at(first));
+    }
 }
 
 } // namespace
 
-carrier_recovery::carrier_recovery(int order, int averaging)
-    : d_order(order),
-      d_tracker(tracker_settings(order, averaging)),
+/// Short frames keep up with a fast line, and long ones find a weak one and are the most exact.
+phase_tracker::settings carrier_tracking(index frame_size, int averaging, double max_drift)
+{
+    frequency_tracker::settings line;
+    line.move_costs = { 1.5F, 4, 7 };
+    phase_tracker::settings settings;
+    const index longest = 4 * frame_size * averaging;
+    for (line.frame_size = frame_size / 4; line.frame_size <= longest; line.frame_size *= 4) {
+        // Noise in a short frame must not overrule the longer ones.
+        const bool is_short = 4 * line.frame_size < longest;
+        line.lag = is_short ? 2 : line.frame_size < longest ? 8 : frame_size <= 256 ? 4 : 3;
+        line.clear_snr = is_short ? 10 : 7;
+        line.wanted_snr = is_short ? 50 : 200;
+        settings.trackers.push_back(line);
+    }
+    settings.cell_size = std::min<index>(frame_size * averaging / 32, 32);
+    settings.narrowest = 1;
+    settings.widest = std::ilogb(2 * frame_size * averaging / settings.cell_size);
+    settings.max_drift = max_drift;
+    settings.chirp_frame = frame_size * std::min(averaging, 4);
+    return settings;
+}
+
+carrier_recovery::carrier_recovery(const settings& settings)
+    : d_order(settings.order),
+      // The fourth power has more noise than the square.
+      d_tracker(carrier_tracking(128 * d_order, settings.averaging, d_order * settings.max_drift)),
       d_cell_size(d_tracker.cell_size())
 {
 }
@@ -75,9 +79,8 @@ void carrier_recovery::feed_group(const baseband& input, symbol_stream& symbols)
         fill_ramp(wrap(from), (to - from) / static_cast<double>(run), run, &cycles[i]);
         from = to;
     }
-    const split values = symbols.values.at(d_fed);
-    kernels::derotate(values, cycles.data(), group, values);
-    kernels::strip_modulation(values, d_order, group, d_tracker.extend(group));
+    derotate_group(symbols, d_fed, cycles.data());
+    kernels::strip_modulation(symbols.values.at(d_fed), d_order, group, d_tracker.extend(group));
 }
 
 void carrier_recovery::correct_group(const baseband& input, symbol_stream& symbols)
@@ -90,7 +93,8 @@ void carrier_recovery::correct_group(const baseband& input, symbol_stream& symbo
     const phase_tracker::point middle = d_tracker[first + group / d_cell_size / 2];
     const double alias = std::rint(d_order * tuning.frequency / notes.clock - middle.frequency);
     notes.locked = middle.locked;
-    notes.carrier = tuning.reference + (middle.frequency + alias) / d_order * notes.clock;
+    notes.carrier =
+        tuning.shift + tuning.reference + (middle.frequency + alias) / d_order * notes.clock;
 
     const double diagonal = d_order == 4 ? 0.125 : 0;
     const double share = 1.0 / d_order;
@@ -103,8 +107,7 @@ void carrier_recovery::correct_group(const baseband& input, symbol_stream& symbo
                   d_cell_size, &cycles[i]);
         from = to;
     }
-    const split values = symbols.values.at(d_corrected);
-    kernels::derotate(values, cycles.data(), group, values);
+    derotate_group(symbols, d_corrected, cycles.data());
 }
 
 } // namespace gr::convcode::modem

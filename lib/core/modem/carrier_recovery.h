@@ -6,6 +6,10 @@
 
 namespace gr::convcode::modem {
 
+/// How to track a carrier's line. Frames of `frame_size` samples are as short as rate 1/2 allows;
+/// `averaging` adds longer ones. `max_drift` is in cycles per sample squared.
+phase_tracker::settings carrier_tracking(index frame_size, int averaging, double max_drift);
+
 /// Turns BPSK symbols onto the real axis, and QPSK symbols onto the diagonals.
 ///
 /// Viterbi & Viterbi's method: multiplying each symbol's angle by 2 or 4 strips the data and leaves
@@ -13,8 +17,13 @@ namespace gr::convcode::modem {
 class carrier_recovery
 {
 public:
-    /// `order` is 2 for BPSK and 4 for QPSK. See waveform::averaging().
-    carrier_recovery(int order, int averaging);
+    struct settings {
+        int order;     ///< 2 for BPSK and 4 for QPSK
+        int averaging; ///< see waveform::averaging() and max_drift()
+        double max_drift;
+    };
+
+    explicit carrier_recovery(const settings& settings);
 
     void run(const baseband& input, symbol_stream& symbols);
     /// How many symbols are done.

@@ -12,6 +12,16 @@ constexpr index batch = 4096;
 /// The lock outlasts a signal by a few groups, whose measures are wild.
 constexpr index reported_groups = 15;
 
+/// A pass at 437 MHz and 1200 baud moves by 17 symbol rates.
+constexpr double roaming_span = 128;
+
+front_end::settings front_end_for(const waveform& waveform, bool audio, bool roams)
+{
+    front_end::settings settings = waveform.modulation().front_end_for(waveform, audio);
+    settings.span = roams && !audio ? std::max(settings.span, roaming_span) : settings.span;
+    return settings;
+}
+
 double median(std::vector<symbol_notes> notes, double symbol_notes::* measure)
 {
     const auto middle = notes.begin() + static_cast<index>(notes.size() / 2);
@@ -22,10 +32,10 @@ double median(std::vector<symbol_notes> notes, double symbol_notes::* measure)
 
 } // namespace
 
-demodulator::demodulator(const waveform& waveform, bool audio)
+demodulator::demodulator(const waveform& waveform, bool audio, bool roams)
     : d_waveform(waveform),
       d_is_audio(audio),
-      d_front_end(waveform.modulation().front_end_for(waveform, audio)),
+      d_front_end(front_end_for(waveform, audio, roams)),
       d_baseband(d_front_end.format()),
       d_detector(waveform.modulation().make_detector(waveform, audio, d_front_end.format())),
       d_input_step(d_front_end.format().input_step * d_detector->place_step())
@@ -43,6 +53,22 @@ void demodulator::set_frequency_offset(double hertz)
     d_frequency_offset = hertz;
 }
 
+/// The front end can go anywhere in the band that its decimator leaves. Retuning the mixer before
+/// it breaks the carrier's phase, so for a signal that drifts, that is put off for as long as
+/// possible.
+void demodulator::steer(std::optional<double> hertz)
+{
+    const double frequency = hertz.value_or(0) / d_waveform.sample_rate();
+    const bool is_drifting =
+        hertz && d_steered && std::abs(*hertz - *d_steered) < d_waveform.symbol_rate();
+    const auto decimation = static_cast<double>(d_front_end.decimation());
+    if (decimation > 1 && std::abs(frequency - d_shift) * decimation > (is_drifting ? 0.3 : 0)) {
+        d_shift = frequency;
+    }
+    d_steered = hertz;
+    d_front_end.steer(hertz ? std::optional(frequency - d_shift) : std::nullopt, d_shift);
+}
+
 void demodulator::push(const float* samples, index count)
 {
     for (index done = 0; done < count; done += batch) {
@@ -53,7 +79,7 @@ void demodulator::push(const float* samples, index count)
 
 void demodulator::filter(const float* samples, index count, baseband_frames& frames)
 {
-    d_mixer.set_frequency(d_frequency_offset / d_waveform.sample_rate());
+    d_mixer.set_frequency(d_frequency_offset / d_waveform.sample_rate() + d_shift);
     for (index done = 0; done < count; done += batch) {
         const index size = std::min(batch, count - done);
         const split room = d_front_end.extend(size);

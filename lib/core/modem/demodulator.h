@@ -19,10 +19,17 @@ class demodulator
 {
 public:
     /// Throws std::invalid_argument for input that the modulation cannot take.
-    demodulator(const waveform& waveform, bool audio);
+    ///
+    /// It follows a carrier in IQ for some 5 symbol rates from where it was tuned, or for 40 if it
+    /// `roams`, which takes more time and memory.
+    demodulator(const waveform& waveform, bool audio, bool roams = false);
 
     /// Where in IQ the signal is, in hertz. Any thread may set it.
     void set_frequency_offset(double hertz);
+
+    /// Says where the signal is in the IQ samples that follow, in hertz from that offset; or that
+    /// this is not known. For the thread that filters.
+    void steer(std::optional<double> hertz);
 
     /// Takes `count` samples: (I, Q) pairs, or single floats of audio.
     void push(const float* samples, index count);
@@ -50,6 +57,8 @@ private:
     waveform d_waveform;
     bool d_is_audio;
     std::atomic<double> d_frequency_offset{ 0 };
+    double d_shift = 0; ///< what steering adds to that, in cycles per sample
+    std::optional<double> d_steered;
     mixer d_mixer;
     front_end d_front_end;
     index d_samples = 0;

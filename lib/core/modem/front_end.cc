@@ -3,77 +3,93 @@
 
 #include "core/dsp/pulse.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace gr::convcode::modem {
 namespace {
 
-/// Input is decimated to this, or up to twice this, unless a real signal must be sought in all of
-/// it.
-constexpr double decimated_samples_per_symbol = 16;
 constexpr double min_symbols_per_frame = 192;
-/// The symbol rates that the carrier search needs to see at once.
-constexpr double searched_width = 3.2;
+/// Frames are made longer for weak signals only up to this size, which takes some 60 MB.
+constexpr double longest_frame = 1 << 19;
+
 /// A move of this many symbol rates is a new signal, not a drift.
 constexpr double jump = 0.25;
+/// A residual carrier that is further from zero, in symbol rates, is not the DC offset.
+constexpr double offset_reach = 0.08;
 
-/// The part of each end of a frame that the filter's tails spoil: 12 symbols or more.
-index guard(const fft& fft) { return fft.size() / 16; }
-index hop(const fft& fft) { return fft.size() - 2 * guard(fft); }
-
-index power_of_two_from(double least)
+index decimation_for(const front_end::settings& settings)
 {
-    return index{ 1 } << std::lround(std::ceil(std::log2(least)));
-}
-
-index decimation(const front_end::settings& settings)
-{
-    if (settings.real && settings.search) {
+    if (settings.real && settings.search) { // the signal may be anywhere
         return 1;
     }
-    return std::max<index>(
-        static_cast<index>(settings.samples_per_symbol / decimated_samples_per_symbol), 1);
+    return std::max<index>(static_cast<index>(settings.samples_per_symbol / settings.span), 1);
 }
 
 double decimated_ratio(const front_end::settings& settings)
 {
-    return settings.samples_per_symbol / static_cast<double>(decimation(settings));
+    return settings.samples_per_symbol / static_cast<double>(decimation_for(settings));
+}
+
+index frame_size(const front_end::settings& settings)
+{
+    const double least = min_symbols_per_frame * decimated_ratio(settings);
+    return fft::power_of_two_from(
+        std::max(least, std::min(least * settings.averaging, longest_frame)));
+}
+
+conditioner::offset offset_treatment(const front_end::settings& settings)
+{
+    return !settings.search ? conditioner::offset::initial
+           : *settings.search == carrier_sign::line && !settings.real
+               ? conditioner::offset::kept
+               : conditioner::offset::followed;
 }
 
 } // namespace
 
 front_end::front_end(const settings& settings)
     : d_real(settings.real && settings.search),
-      d_decimator(decimation(settings)),
-      d_conditioner(decimated_ratio(settings), !settings.search),
-      d_forward(power_of_two_from(min_symbols_per_frame * decimated_ratio(settings))),
+      d_keeps_offset(offset_treatment(settings) == conditioner::offset::kept),
+      d_decimator(decimation_for(settings)),
+      d_conditioner(decimated_ratio(settings), offset_treatment(settings)),
+      d_forward(frame_size(settings)),
       d_symbols_per_frame(static_cast<double>(d_forward.size()) / decimated_ratio(settings)),
-      d_inverse(fft::size_from(settings.least_samples_per_symbol * d_symbols_per_frame)),
-      d_samples_per_symbol(static_cast<double>(d_inverse.size()) / d_symbols_per_frame),
+      d_filter(settings.filter, d_forward.size(), d_symbols_per_frame),
+      d_half(d_filter.half()),
+      d_bins(d_forward.size()),
       d_spectra(settings.search ? carrier_search::lag + carrier_search::stride : 1,
                 split_array(d_forward.size())),
-      d_passband(d_inverse.size()),
-      d_filtered(d_inverse.size()),
-      d_samples(guard(d_forward))
+      d_samples(guard_of(d_forward))
 {
+    if (settings.wide_filter) {
+        d_wide_filter.emplace(*settings.wide_filter, d_forward.size(), d_symbols_per_frame);
+        d_half = std::max(d_half, d_wide_filter->half());
+    }
     if (settings.search) {
-        d_search.emplace(*settings.search, d_real, d_forward.size(), d_symbols_per_frame,
-                         power_of_two_from(searched_width * d_symbols_per_frame));
+        d_search.emplace(carrier_scorer::settings{ *settings.search, d_real, d_forward.size(),
+                                                   d_symbols_per_frame, settings.max_drift });
     }
-    if (settings.search == carrier_search::method::squared_line) {
-        d_tone_excisor.emplace();
+    if (settings.cancels_tones) {
+        d_tone_canceller.emplace(d_symbols_per_frame,
+                                 settings.search == carrier_sign::squared_line);
+        d_half = std::clamp<index>(std::lround(tone_canceller::reach * d_symbols_per_frame) + 2,
+                                   d_half, d_forward.size() / 2);
     }
-    const double width = settings.bandwidth * d_symbols_per_frame;
-    const index half =
-        std::min(static_cast<index>(width * (1 + settings.rolloff) / 2) + 1, d_forward.size() / 2);
-    for (index bin = -half; bin < half; ++bin) {
-        const double gain = pulse_spectrum(static_cast<double>(bin) / width, settings.rolloff);
-        d_response.push_back(static_cast<float>(gain / static_cast<double>(d_forward.size())));
-    }
+}
+
+void front_end::steer(std::optional<double> frequency, double shift)
+{
+    const auto bins = static_cast<double>(decimation() * d_forward.size());
+    d_steerings.push_back(
+        { d_input_samples / decimation() / hop_of(d_forward),
+          frequency ? std::optional(std::lround(*frequency * bins)) : std::nullopt, shift });
 }
 
 split front_end::extend(index count)
 {
-    return d_decimator.factor() > 1 ? d_decimator.extend(count)
-                                    : d_conditioner.input().extend(count);
+    d_input_samples += count;
+    return decimation() > 1 ? d_decimator.extend(count) : d_conditioner.input().extend(count);
 }
 
 void front_end::run(baseband_frames& output)
@@ -85,8 +101,8 @@ void front_end::run(baseband_frames& output)
 
 void front_end::finish()
 {
-    if (d_decimator.factor() > 1) {
-        clear(extend(d_decimator.factor()), d_decimator.factor());
+    if (decimation() > 1) {
+        clear(extend(decimation()), decimation());
         d_decimator.run(d_conditioner.input());
     }
     d_conditioner.finish(d_samples);
@@ -94,30 +110,32 @@ void front_end::finish()
 
 void front_end::pad(baseband_frames& output)
 {
-    clear(d_samples.extend(hop(d_forward)), hop(d_forward));
+    clear(d_samples.extend(hop_of(d_forward)), hop_of(d_forward));
     run_frames(output);
 }
 
 baseband_format front_end::format() const
 {
-    const double input_step = static_cast<double>(d_decimator.factor() * d_forward.size()) /
-                              static_cast<double>(d_inverse.size());
-    return { d_samples_per_symbol, input_step, hop(d_inverse) };
+    const auto size = static_cast<double>(d_filter.frame().size());
+    return { size / d_symbols_per_frame,
+             static_cast<double>(decimation() * d_forward.size()) / size, hop_of(d_filter.frame()),
+             d_wide_filter ? hop_of(d_wide_filter->frame()) : 0 };
 }
 
 void front_end::run_frames(baseband_frames& output)
 {
-    while ((d_frames + 1) * hop(d_forward) + guard(d_forward) <= d_samples.end()) {
-        d_forward.forward(d_samples.at(d_frames * hop(d_forward) - guard(d_forward)),
-                          spectrum(d_frames));
+    const index hop = hop_of(d_forward);
+    const index guard = guard_of(d_forward);
+    while ((d_frames + 1) * hop + guard <= d_samples.end()) {
+        d_forward.forward(d_samples.at(d_frames * hop - guard), spectrum(d_frames));
         ++d_frames;
         if (!d_search) {
-            filter_frame(spectrum(d_frames - 1), 0, output);
+            filter_frame(d_frames - 1, 0, output);
         } else if (d_frames % carrier_search::stride == 0) {
             search_frames(d_frames - carrier_search::stride, output);
         }
     }
-    d_samples.forget_before(d_frames * hop(d_forward) - guard(d_forward));
+    d_samples.forget_before(d_frames * hop - guard);
 }
 
 split front_end::spectrum(index frame) { return d_spectra[frame % d_spectra.size()].data(); }
@@ -128,45 +146,57 @@ void front_end::search_frames(index first, baseband_frames& output)
     for (index i = 0; i < carrier_search::stride; ++i) {
         frames[i] = spectrum(first + i);
     }
+    const auto is_due = [&](const steering& each) { return each.frame <= first + 1; };
+    d_search->steer(std::find_if(d_steerings.rbegin(), d_steerings.rend(), is_due)->bin);
+
     index frame = first - carrier_search::lag;
-    for (const index carrier : d_search->push(frames)) {
+    for (const carrier_search::carrier& carrier : d_search->push(frames)) {
         if (frame >= 0) {
-            filter_frame(spectrum(frame), carrier, output);
+            filter_frame(frame, carrier.bin, output);
+            output.tunings.back().is_seen = carrier.is_seen;
         }
         ++frame;
     }
 }
 
-void front_end::filter_frame(split spectrum, index carrier, baseband_frames& output)
+void front_end::filter_frame(index frame, index carrier, baseband_frames& output)
 {
-    const auto half = static_cast<index>(d_response.size() / 2);
     const double frequency = static_cast<double>(carrier) / static_cast<double>(d_forward.size());
-    const auto mixer = turn(frequency * static_cast<double>(guard(d_forward)) - d_mixer_phase);
-    d_mixer_phase = wrap(d_mixer_phase + frequency * static_cast<double>(hop(d_forward)));
+    const auto mixer = turn(frequency * static_cast<double>(guard_of(d_forward)) - d_mixer_phase);
+    d_mixer_phase = wrap(d_mixer_phase + frequency * static_cast<double>(hop_of(d_forward)));
 
-    const split bins = d_filtered.data();
-    gather_bins(spectrum, d_forward.size(), d_real, carrier - half, 2 * half, bins);
-    if (d_tone_excisor) {
-        d_tone_excisor->run(bins, 2 * half);
+    if (d_keeps_offset &&
+        static_cast<double>(std::abs(carrier)) > offset_reach * d_symbols_per_frame) {
+        clear(spectrum(frame), 1);
     }
-    kernels::weigh(bins, d_response.data(), mixer, half,
-                   d_passband.data() + (d_inverse.size() - half));
-    kernels::weigh(bins + half, d_response.data() + half, mixer, half, d_passband.data());
-    d_inverse.inverse(d_passband.data(), d_filtered.data());
-    copy(d_filtered.data() + guard(d_inverse), hop(d_inverse),
-         output.samples.extend(hop(d_inverse)));
-    d_tuning = next_tuning(carrier);
+    gather_bins(spectrum(frame), d_forward.size(), d_real, carrier - d_half, 2 * d_half,
+                d_bins.data());
+    const split centre = d_bins.data() + d_half;
+    if (d_tone_canceller) {
+        d_tone_canceller->run(centre, d_half);
+    }
+    d_filter.run(centre, mixer, output.samples);
+    if (d_wide_filter) {
+        d_wide_filter->run(centre, mixer, output.wide);
+    }
+    d_tuning = next_tuning(frame, carrier);
     output.tunings.push_back(*d_tuning);
 }
 
-tuning front_end::next_tuning(index carrier) const
+tuning front_end::next_tuning(index frame, index carrier)
 {
-    const double frequency = static_cast<double>(carrier) / static_cast<double>(d_inverse.size());
-    tuning next{ frequency, 0, 0 };
+    while (d_steerings.size() > 1 && d_steerings[1].frame <= frame) {
+        d_steerings.pop_front();
+    }
+    const baseband_format made = format();
+    const double frequency =
+        static_cast<double>(carrier) / static_cast<double>(d_filter.frame().size());
+    tuning next{ frequency, 0, 0, d_steerings.front().shift * made.input_step, false };
     if (d_tuning) {
         const tuning& last = *d_tuning;
-        next.phase = last.phase + last.frequency * static_cast<double>(hop(d_inverse));
-        if (std::abs(frequency - last.reference - last.frequency) * d_samples_per_symbol < jump) {
+        next.phase = last.phase + last.frequency * static_cast<double>(made.frame_samples);
+        if (std::abs(frequency - last.reference - last.frequency) * made.samples_per_symbol <
+            jump) {
             next.reference = last.reference;
             next.frequency = frequency - last.reference;
         }

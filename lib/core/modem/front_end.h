@@ -3,19 +3,21 @@
 
 #include "core/dsp/conditioner.h"
 #include "core/dsp/decimator.h"
-#include "core/dsp/tone_excisor.h"
+#include "core/dsp/tone_canceller.h"
+#include "core/modem/baseband.h"
 #include "core/modem/carrier_search.h"
+#include "core/modem/channel_filter.h"
 
+#include <deque>
 #include <optional>
 
 namespace gr::convcode::modem {
 
 /// The demodulator's front end: cleans the samples, finds the signal, and filters it out as
-/// baseband with 2.5 to 5 samples per symbol.
+/// baseband.
 ///
 /// It filters by overlap-save fast convolution. The spectrum of each frame also serves the search,
-/// and waits until the search has seen later ones; a shorter or longer inverse FFT changes the
-/// rate.
+/// and waits until the search has seen later ones.
 class front_end
 {
 public:
@@ -23,16 +25,25 @@ public:
         double samples_per_symbol = 0;
         bool real = false;
         /// Empty if the signal is at baseband already.
-        std::optional<carrier_search::method> search;
-        /// Of the filter at -3 dB, in symbol rates.
-        double bandwidth = 1;
-        double rolloff = 0;
-        /// Of the baseband. With fewer, a line at the symbol rate and its second harmonic would
-        /// alias onto each other.
-        double least_samples_per_symbol = 3.2;
+        std::optional<carrier_sign> search;
+        bool cancels_tones = false;
+        channel_filter::settings filter;
+        /// A second output, for a detector that needs more of the spectrum.
+        std::optional<channel_filter::settings> wide_filter;
+        /// IQ is decimated to this many samples per symbol, or up to twice as many.
+        double span = 16;
+        /// See waveform::averaging() and max_drift().
+        int averaging = 1;
+        double max_drift = 0;
     };
 
     explicit front_end(const settings& settings);
+
+    index decimation() const { return d_decimator.factor(); }
+
+    /// Says where the signal is in the samples from the next on, if that is known, and how far the
+    /// caller has already mixed them down. Both are in cycles per input sample.
+    void steer(std::optional<double> frequency, double shift);
 
     /// Room for `count` more samples, which the caller fills before run().
     split extend(index count);
@@ -46,27 +57,35 @@ public:
     baseband_format format() const;
 
 private:
+    struct steering {
+        index frame;
+        std::optional<index> bin;
+        double shift;
+    };
+
     void run_frames(baseband_frames& output);
     split spectrum(index frame);
     void search_frames(index first, baseband_frames& output);
-    void filter_frame(split spectrum, index carrier, baseband_frames& output);
-    tuning next_tuning(index carrier) const;
+    void filter_frame(index frame, index carrier, baseband_frames& output);
+    tuning next_tuning(index frame, index carrier);
 
     bool d_real;
+    bool d_keeps_offset;
     decimator d_decimator;
     conditioner d_conditioner;
     fft d_forward;
     double d_symbols_per_frame;
-    fft d_inverse;
-    double d_samples_per_symbol;
+    channel_filter d_filter;
+    std::optional<channel_filter> d_wide_filter;
     std::optional<carrier_search> d_search;
-    std::optional<tone_excisor> d_tone_excisor;
-    std::vector<float> d_response;
+    std::optional<tone_canceller> d_tone_canceller;
+    index d_half; ///< bins that are read to each side of the carrier
+    split_array d_bins;
     std::vector<split_array> d_spectra; ///< a ring of the frames that wait for the search
-    split_array d_passband;
-    split_array d_filtered;
     split_history d_samples;
+    std::deque<steering> d_steerings{ { 0, std::nullopt, 0 } };
     std::optional<tuning> d_tuning; ///< of the last frame
+    index d_input_samples = 0;
     index d_frames = 0;
     double d_mixer_phase = 0;
 };

@@ -63,6 +63,13 @@ public:
     /// Whether its audio is that of an FM radio. If not, audio holds the IQ signal on a carrier.
     virtual bool is_fm() const { return false; }
 
+    /// The least that its spectrum fits into, as IQ.
+    virtual double least_samples_per_symbol(const link_description& /*link*/) const { return 1.25; }
+    /// The share of the sent power that carries the data.
+    virtual double data_share(const link_description& /*link*/) const { return 1; }
+    /// Throws std::invalid_argument for a subcarrier or an index that it cannot have.
+    virtual void check(const link_description& link) const;
+
     /// `audio` is only for a modulation that is_fm().
     virtual std::unique_ptr<modulator> make_modulator(const waveform& waveform,
                                                       bool audio) const = 0;
@@ -72,8 +79,17 @@ public:
     make_detector(const waveform& waveform, bool audio, const baseband_format& input) const = 0;
 };
 
+/// The settings of a front end that looks for a carrier, but for its filter. Throws
+/// std::invalid_argument for audio that cannot hold the signal, or is too wide to search.
+front_end::settings searching_front_end(const waveform& waveform, bool audio, carrier_sign sign);
+
 const modulation& bpsk();
 const modulation& qpsk();
+const modulation& oqpsk();
+const modulation& dbpsk();
 const modulation& fsk();
+const modulation& pm();
+const modulation& pm_biphase();
+const modulation& pm_subcarrier();
 
 } // namespace gr::convcode::modem

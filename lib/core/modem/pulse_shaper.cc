@@ -13,10 +13,11 @@ constexpr index fractions = 1024;
 
 } // namespace
 
-pulse_shaper::pulse_shaper(const waveform& waveform, bool iq)
+pulse_shaper::pulse_shaper(const waveform& waveform, bool iq, double q_delay)
     : d_waveform(waveform),
       d_pads_q(iq && waveform.bits_per_symbol() == 1),
-      d_rails(waveform.bits_per_symbol(), history<float>(span))
+      d_q_delay(q_delay),
+      d_rails(waveform.bits_per_symbol(), history<float>(span + 1))
 {
     const double amplitude = 1 / std::sqrt(waveform.bits_per_symbol());
     for (index fraction = 0; fraction <= fractions; ++fraction) {
@@ -59,12 +60,13 @@ void pulse_shaper::pop(float* samples, index count)
     const double step = 1 / d_waveform.samples_per_symbol();
     index newest = 0;
     for (const index end = d_samples + count; d_samples < end; ++d_samples) {
-        const double time = static_cast<double>(d_samples) * step;
-        newest = static_cast<index>(time);
-        const float* taps =
-            &d_taps[span * std::lrint((time - static_cast<double>(newest)) * fractions)];
+        double time = static_cast<double>(d_samples) * step;
         for (const history<float>& rail : d_rails) {
+            newest = static_cast<index>(time + 1) - 1;
+            const float* taps =
+                &d_taps[span * std::lrint((time - static_cast<double>(newest)) * fractions)];
             *samples++ = kernels::dot(rail.at(newest + 1 - span), taps, span);
+            time -= d_q_delay;
         }
         if (d_pads_q) {
             *samples++ = 0;

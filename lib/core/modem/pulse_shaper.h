@@ -16,8 +16,8 @@ public:
     static constexpr index half_span = 8;
 
     /// With two bits a symbol, the first goes to I and the second to Q. With one, Q is 0 in `iq`
-    /// and left out otherwise.
-    pulse_shaper(const waveform& waveform, bool iq);
+    /// and left out otherwise. Q is sent `q_delay` symbols late.
+    pulse_shaper(const waveform& waveform, bool iq, double q_delay = 0);
 
     void push(const std::uint8_t* bits, index count) override;
     void finish() override;
@@ -28,6 +28,7 @@ public:
 private:
     waveform d_waveform;
     bool d_pads_q;
+    double d_q_delay;
     std::vector<float> d_taps;           ///< a row for each fraction of a symbol
     std::vector<history<float>> d_rails; ///< the symbols of I and, for QPSK, of Q
     index d_bits = 0;

@@ -18,12 +18,22 @@ struct symbol_stream {
     static constexpr index group = 128;
 
     split_history values;
+    split_history wide_values;   ///< the same instants in the wide baseband, if they are wanted
     history<double> places;      ///< in the baseband
     history<symbol_notes> notes; ///< for the first symbol of each group
+
+    void append_real(float value, double place)
+    {
+        const split out = values.extend(1);
+        *out.re = value;
+        *out.im = 0;
+        places.append(place);
+    }
 
     void forget_before(index symbol)
     {
         values.forget_before(symbol);
+        wide_values.forget_before(symbol);
         places.forget_before(symbol);
         notes.forget_before(symbol / group);
     }

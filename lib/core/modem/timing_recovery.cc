@@ -9,11 +9,7 @@ namespace gr::convcode::modem {
 namespace {
 
 constexpr double max_clock_error = 0.026;
-/// Baseband samples for each sample of the line: 6 to 13 symbols.
-constexpr index decimation = 32;
-constexpr index taps = 2 * decimation;
-/// Samples of the line that are made at a time.
-constexpr index batch = 16;
+constexpr index decimation = clock_line::decimation;
 constexpr index cell_size = 4;
 constexpr index samples_per_cell = cell_size * decimation;
 
@@ -34,72 +30,37 @@ phase_tracker::settings tracker_settings(double rate, int averaging)
     settings.cell_size = cell_size;
     settings.narrowest = 2;
     // Some 2,500 symbols to each side, times the averaging.
-    settings.widest = (rate * samples_per_cell < 28 ? 7 : 6) + (averaging > 1 ? 2 : 0);
+    settings.widest = (rate * samples_per_cell < 28 ? 7 : 6) + std::ilogb(averaging);
     return settings;
 }
 
 } // namespace
 
-timing_recovery::timing_recovery(double samples_per_symbol, line source, int averaging)
-    : d_rate(1 / samples_per_symbol),
-      d_source(source),
-      d_tracker(tracker_settings(d_rate, averaging)),
-      d_taps(taps),
-      d_envelope((batch + 1) * decimation)
+timing_recovery::timing_recovery(const settings& settings, clock_line::law source)
+    : d_rate(1 / settings.samples_per_symbol),
+      d_samples_wide(settings.samples_wide),
+      d_line(settings.samples_per_symbol, source),
+      d_tracker(tracker_settings(d_rate, settings.averaging))
 {
-    // The taps sum to zero, because the mean power is far stronger than the line.
-    const auto window = [](index i) {
-        return static_cast<float>(hann(static_cast<double>(i) / taps) / decimation);
-    };
-    const auto clock = [&](index i) { return turn(d_rate * static_cast<double>(decimation - i)); };
-    std::complex<float> mean = 0;
-    for (index i = 0; i < taps; ++i) {
-        mean += window(i) * clock(i);
-    }
-    for (index i = 0; i < taps; ++i) {
-        const std::complex<float> tap = window(i) * (clock(i) - mean);
-        d_taps.data().re[i] = tap.real();
-        d_taps.data().im[i] = tap.imag();
-    }
 }
 
-void timing_recovery::run(split_history& baseband, symbol_stream& symbols)
+void timing_recovery::run(baseband& input, symbol_stream& symbols)
 {
-    while ((d_line_samples + batch) * decimation <= baseband.end()) {
-        extract_line(baseband);
-    }
+    d_line.run(input, d_tracker);
     d_tracker.run();
     for (; d_next_cell + 1 < d_tracker.end(); ++d_next_cell) {
-        sample_cell(baseband, symbols);
+        sample_cell(input, symbols);
     }
     d_tracker.forget_before(d_next_cell);
-    baseband.forget_before(d_next_cell * samples_per_cell - decimation);
-}
-
-void timing_recovery::extract_line(split_history& baseband)
-{
-    const auto samples = static_cast<index>(d_envelope.size());
-    const split in = baseband.at((d_line_samples - 1) * decimation);
-    float gain = 1;
-    if (d_source == line::magnitude) {
-        const float mean = kernels::sum(in.re, samples) / static_cast<float>(samples);
-        std::transform(in.re, in.re + samples, d_envelope.begin(),
-                       [=](float value) { return std::abs(value - mean); });
-        gain = static_cast<float>(samples) / (kernels::sum(d_envelope.data(), samples) + tiny);
-    } else {
-        kernels::power(in, samples, d_envelope.data());
+    const index needed = d_next_cell * samples_per_cell - decimation;
+    input.samples().forget_before(needed);
+    if (d_samples_wide) {
+        input.wide().forget_before(std::lround(static_cast<double>(needed) * input.wide_ratio()));
     }
-    const split extracted = d_tracker.extend(batch);
-    kernels::decimate(d_envelope.data(), d_taps.data(), decimation, gain, batch, extracted);
-    std::array<float, batch> cycles{};
-    fill_ramp(wrap(d_rate * static_cast<double>(d_line_samples * decimation)),
-              wrap(d_rate * decimation), batch, cycles.data());
-    kernels::derotate(extracted, cycles.data(), batch, extracted);
-    d_line_samples += batch;
 }
 
 /// A symbol falls wherever the clock's phase passes a whole number of cycles.
-void timing_recovery::sample_cell(split_history& baseband, symbol_stream& symbols)
+void timing_recovery::sample_cell(baseband& input, symbol_stream& symbols)
 {
     const auto clock_at = [&](index cell) {
         return d_rate * static_cast<double>(cell * samples_per_cell) + d_tracker[cell].phase;
@@ -111,8 +72,15 @@ void timing_recovery::sample_cell(split_history& baseband, symbol_stream& symbol
     const double first = (std::ceil(from) - from) * period;
 
     const index start = d_next_cell * samples_per_cell;
-    kernels::interpolate(baseband.at(start), static_cast<float>(first), static_cast<float>(period),
-                         count, symbols.values.extend(count));
+    kernels::interpolate(input.samples().at(start), static_cast<float>(first),
+                         static_cast<float>(period), count, symbols.values.extend(count));
+    if (d_samples_wide) {
+        const double place = (static_cast<double>(start) + first) * input.wide_ratio();
+        kernels::interpolate(input.wide().at(static_cast<index>(place)),
+                             static_cast<float>(place - std::floor(place)),
+                             static_cast<float>(period * input.wide_ratio()), count,
+                             symbols.wide_values.extend(count));
+    }
     double* places = symbols.places.extend(count);
     for (int i = 0; i < static_cast<int>(count); ++i) {
         places[i] = static_cast<double>(start) + first + period * i;

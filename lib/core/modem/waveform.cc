@@ -10,15 +10,21 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr double min_samples_per_symbol = 2;
 constexpr double max_samples_per_symbol = 1e6;
 /// The symbol clock shows only in the pulse's skirts, so there must be some.
 constexpr double min_rolloff = 0.1;
 
 /// With its outer code and full effort, a good convolutional code works from here on.
 constexpr double lowest_ebn0_db = 1;
-/// For each code bit. From here down, the trackers that suit rate 1/2 lose their lines.
-constexpr double weak_esn0_db = -4.5;
+/// For each code bit. Below these, the trackers that suit rate 1/2 lose their lines, and then so do
+/// those that average four times as long.
+constexpr double weak_snr = 0.45;
+constexpr double faint_snr = 0.28;
+
+/// In Hz/s: an overhead pass at 400 km, in X band.
+constexpr double fastest_pass = 4000;
+/// In symbol rates per symbol. Beyond this, a frame of the front end does not hold the signal.
+constexpr double fastest_sweep = 2e-4;
 
 template <typename... Parts>
 [[noreturn]] void refuse(const Parts&... parts)
@@ -39,41 +45,48 @@ double positive(double rate, std::string_view what)
 
 } // namespace
 
-waveform::waveform(std::string_view modulation,
-                   double sample_rate,
-                   double symbol_rate,
-                   double rolloff)
-    : d_modulation(&modulation::named(modulation)),
-      d_sample_rate(positive(sample_rate, "sample rate")),
-      d_symbol_rate(positive(symbol_rate, "symbol rate")),
-      d_rolloff(rolloff)
+waveform::waveform(const link_description& link, double sample_rate)
+    : waveform(link, sample_rate, link.inner ? link.inner->rate() : 1)
 {
-    if (samples_per_symbol() < min_samples_per_symbol) {
-        refuse("the sample rate (", sample_rate, ") must be at least twice the symbol rate (",
-               symbol_rate, ")");
-    }
-    limit_samples_per_symbol(max_samples_per_symbol, "the modem");
-    if (std::isnan(rolloff) || rolloff < min_rolloff || rolloff > 1) {
-        refuse("the rolloff must be from ", min_rolloff, " to 1, not ", rolloff);
-    }
 }
 
-waveform::waveform(const link_description& link, double sample_rate)
-    : waveform(link.modulation, sample_rate, link.symbol_rate, link.rolloff)
+waveform::waveform(const link_description& link, double sample_rate, double code_rate)
+    : d_modulation(&modulation::named(link.modulation)),
+      d_sample_rate(positive(sample_rate, "sample rate")),
+      d_symbol_rate(positive(link.symbol_rate, "symbol rate")),
+      d_rolloff(link.rolloff),
+      d_subcarrier(link.subcarrier / d_symbol_rate),
+      d_modulation_index(link.modulation_index),
+      d_code_rate(positive(code_rate, "code rate"))
 {
-    d_code_rate = link.inner ? link.inner->rate() : 1;
+    d_modulation->check(link);
+    require_samples_per_symbol(d_modulation->least_samples_per_symbol(link), link.modulation);
+    limit_samples_per_symbol(max_samples_per_symbol, "the modem");
+    if (std::isnan(d_rolloff) || d_rolloff < min_rolloff || d_rolloff > 1) {
+        refuse("the rolloff must be from ", min_rolloff, " to 1, not ", d_rolloff);
+    }
 }
 
 int waveform::bits_per_symbol() const { return d_modulation->bits_per_symbol(); }
 
-double waveform::lowest_esn0_db() const
-{
-    return lowest_ebn0_db + 10 * std::log10(d_code_rate * bits_per_symbol());
-}
+double waveform::lowest_snr() const { return std::pow(10, lowest_ebn0_db / 10) * d_code_rate; }
 
 int waveform::averaging() const
 {
-    return lowest_esn0_db() - 10 * std::log10(bits_per_symbol()) < weak_esn0_db ? 4 : 1;
+    return lowest_snr() < faint_snr ? 16 : lowest_snr() < weak_snr ? 4 : 1;
+}
+
+double waveform::max_drift() const
+{
+    return std::min(fastest_pass / (d_symbol_rate * d_symbol_rate), fastest_sweep);
+}
+
+void waveform::require_samples_per_symbol(double least, std::string_view what) const
+{
+    if (samples_per_symbol() < least) {
+        refuse("the sample rate (", d_sample_rate, ") must be at least ", least * d_symbol_rate,
+               " for ", what, " at a symbol rate of ", d_symbol_rate);
+    }
 }
 
 void waveform::limit_samples_per_symbol(double limit, std::string_view what) const

@@ -39,12 +39,17 @@ bool composes_to(symbol_transform first,
                  symbol_transform both,
                  bool any_sign)
 {
-    std::array<int, 2> twice{ 1, 2 };
-    std::array<int, 2> once = twice;
-    first.apply(twice.data(), 2);
-    second.apply(twice.data(), 2);
-    both.apply(once.data(), 2);
-    return once == twice || (any_sign && once == std::array{ -twice[0], -twice[1] });
+    std::array<int, 10> twice{
+        1, 2, 3, 4, 5, 6, 7, 8, 9, 10
+    }; // the middle pair, and its neighbours
+    std::array<int, 10> once = twice;
+    first.apply(twice.data(), twice.size());
+    second.apply(twice.data(), twice.size());
+    both.apply(once.data(), once.size());
+    const auto agree = [&](int sign) {
+        return once[4] == sign * twice[4] && once[5] == sign * twice[5];
+    };
+    return agree(1) || (any_sign && agree(-1));
 }
 
 /// The signs depend on the position alone.

@@ -16,6 +16,18 @@ std::vector<symbol_transform> phase_ambiguities(bool qpsk)
     return transforms;
 }
 
+std::vector<symbol_transform> offset_ambiguities()
+{
+    std::vector<symbol_transform> transforms;
+    for (const symbol_transform turn : phase_ambiguities(true)) {
+        transforms.push_back(turn);
+        if (turn.swapped) {
+            transforms.push_back({ false, turn.conjugated, turn.inverted, true });
+        }
+    }
+    return transforms;
+}
+
 bool acts_on_pairs(const std::vector<symbol_transform>& transforms)
 {
     return std::any_of(transforms.begin(), transforms.end(),
@@ -57,6 +69,14 @@ void symbol_history::read(std::int64_t first,
                           symbol_transform how,
                           float* symbols) const
 {
+    if (how.staggered) {
+        const std::int64_t margin = 2 + (first & 1);
+        std::vector<float> pairs((count + 7) / 2 * 2);
+        read(first - margin, pairs.size(), pairs.data());
+        how.apply(pairs.data(), pairs.size());
+        std::copy_n(&pairs[margin], count, symbols);
+        return;
+    }
     const auto half_of_pair = [&](std::int64_t position) {
         std::array<float, 2> pair{};
         read(position - (position & 1), pair.size(), pair.data());

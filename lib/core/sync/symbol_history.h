@@ -18,20 +18,26 @@ struct symbol_transform {
     bool swapped = false;    ///< first, I and Q change places
     bool conjugated = false; ///< then Q is negated
     bool inverted = false;   ///< then both are
+    /// For OQPSK: before all that, each Q changes places with the next I.
+    bool staggered = false;
 
-    bool is_identity() const { return !swapped && !conjugated && !inverted; }
+    bool is_identity() const { return !swapped && !conjugated && !inverted && !staggered; }
     bool operator==(const symbol_transform& other) const
     {
         return swapped == other.swapped && conjugated == other.conjugated &&
-               inverted == other.inverted;
+               inverted == other.inverted && staggered == other.staggered;
     }
 
-    /// `symbols` start on an I, and `count` is even.
+    /// `symbols` start on an I, and `count` is even. If `staggered`, the first and the last come
+    /// out wrong.
     template <class T>
     void apply(T* symbols, std::size_t count) const
     {
         const T i_sign = inverted ? -1 : 1;
         const T q_sign = inverted != conjugated ? -1 : 1;
+        for (std::size_t index = 2; staggered && index < count; index += 2) {
+            std::swap(symbols[index - 1], symbols[index]);
+        }
         for (std::size_t index = 0; swapped && index < count; index += 2) {
             std::swap(symbols[index], symbols[index + 1]);
         }
@@ -45,6 +51,9 @@ struct symbol_transform {
 /// The ways in which a receiver may have to turn its symbols: two for BPSK, eight for QPSK.
 /// The second half are the first, inverted.
 std::vector<symbol_transform> phase_ambiguities(bool qpsk);
+
+/// The twelve of OQPSK, in the same order.
+std::vector<symbol_transform> offset_ambiguities();
 /// Whether any of them tells I from Q.
 bool acts_on_pairs(const std::vector<symbol_transform>& transforms);
 

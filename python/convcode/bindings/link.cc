@@ -3,6 +3,7 @@
 #include "blocks/link/link_blocks.h"
 #include "core/codes/text.h"
 #include "core/framing/frame_layout.h"
+#include "core/modem/modulation.h"
 
 namespace gr::convcode {
 namespace {
@@ -17,9 +18,14 @@ link_description make_link(const std::string& modulation,
                            double rolloff,
                            const std::optional<scheme>& inner,
                            const frame_layout& layout,
-                           bool swap_iq)
+                           bool swap_iq,
+                           double subcarrier,
+                           double modulation_index)
 {
-    return { modulation, symbol_rate, rolloff, inner, layout.format(), swap_iq };
+    link_description link{ modulation,      symbol_rate, rolloff,    inner,
+                           layout.format(), swap_iq,     subcarrier, modulation_index };
+    modem::modulation::named(modulation).check(link);
+    return link;
 }
 
 receiver_options make_options(std::string_view input,
@@ -97,7 +103,15 @@ void bind(py::module_& module)
 {
     py::class_<link_description>(module, "LinkDescription")
         .def(py::init(&make_link))
-        .def_property_readonly("bits_per_symbol", &link_description::bits_per_symbol);
+        .def_property_readonly("bits_per_symbol", &link_description::bits_per_symbol)
+        .def_property_readonly(
+            "data_share",
+            [](const link_description& self) {
+                return modem::modulation::named(self.modulation).data_share(self);
+            })
+        .def_property_readonly("least_samples_per_symbol", [](const link_description& self) {
+            return modem::modulation::named(self.modulation).least_samples_per_symbol(self);
+        });
     bind_receiver(module);
     bind_transmitter(module);
 }

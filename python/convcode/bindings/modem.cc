@@ -10,7 +10,13 @@ void bind(py::module_& module)
 {
     using namespace modem;
     py::class_<waveform>(module, "Waveform")
-        .def(py::init<std::string_view, double, double, double>());
+        .def(py::init([](const std::string& name, double sample_rate, double symbol_rate,
+                         double rolloff, double subcarrier, double modulation_index,
+                         double code_rate) {
+            link_description link{ name, symbol_rate, rolloff,    std::nullopt,
+                                   {},   false,       subcarrier, modulation_index };
+            return waveform(link, sample_rate, code_rate);
+        }));
 
     module.def("modulations", [] {
         py::dict table;

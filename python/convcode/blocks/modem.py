@@ -7,20 +7,23 @@ from .. import _native
 
 
 class modulator(gr.hier_block2):
-    """Pulse-shaped BPSK or QPSK.
+    """Turns code bits into the samples of a PSK, FSK or phase-modulated signal.
 
-    Input: code bits, uint8, one a byte. A 1 is sent as a positive value. QPSK pairs bits as
-    (I, Q), and pads an odd last bit with 0.
+    Input: code bits, uint8, one a byte. A 1 is sent as a positive value, and in "dbpsk" as no
+    change. QPSK and OQPSK pair bits as (I, Q), and pad an odd last bit with 0.
 
-    Output: root-raised-cosine samples of mean power 1, complex; float for "nrz", which is audio
-    for an FM transmitter. A file includes the rise of its first pulse and the fall of its last,
-    8 symbols each. A tag moves to the centre of its bit's pulse.
+    Output: samples of mean power 1, complex; float for "nrz", which is audio for an FM transmitter.
+    The pulses of PM are rectangular. The others are root-raised-cosine, and a file includes the
+    rise of the first and the fall of the last, 8 symbols each. A tag moves to the centre of its
+    bit's pulse.
 
     Args:
-        modulation: "bpsk", "qpsk" or "nrz".
-        sample_rate: in hertz; any number from twice the symbol rate up.
+        modulation: "bpsk", "qpsk", "oqpsk", "dbpsk", "nrz", "pm", "pm-biphase" or "pm-subcarrier".
+        sample_rate: in hertz; for PSK, any number from 1.25 times the symbol rate up.
         symbol_rate: in baud.
         rolloff: the pulse's excess bandwidth, from 0.1 to 1.
+        subcarrier: of "pm-subcarrier", in hertz. It is sent as a sine.
+        modulation_index: of PM, in radians; 0 stands for 1.
     """
 
     def __init__(
@@ -29,35 +32,43 @@ class modulator(gr.hier_block2):
         sample_rate: float = 48000,
         symbol_rate: float = 9600,
         rolloff: float = 0.35,
+        *,
+        subcarrier: float = 0,
+        modulation_index: float = 0,
     ) -> None:
         shaper = _native.ModulatorBlock(
-            _native.Waveform(modulation, sample_rate, symbol_rate, rolloff)
+            _native.Waveform(
+                modulation, sample_rate, symbol_rate, rolloff, subcarrier, modulation_index, 0.5
+            )
         )
         super().__init__("modulator", shaper.input_signature(), shaper.output_signature())
         self.connect(self, shaper, self)
 
 
 class demodulator(gr.hier_block2):
-    """A BPSK, QPSK or FSK receiver with nothing to tune.
+    """A PSK, FSK or PM receiver with nothing to tune.
 
     It finds the carrier within half the symbol rate of the centre, or anywhere in real audio,
-    follows its drift, and recovers a symbol clock that is up to 2.5% off. It looks some 12,000
+    follows its drift, and recovers a symbol clock that is up to 2.5% off. It looks some 15,000
     symbols ahead, so it loses none while it locks, and gives up the last ones when its input ends.
 
     Input: complex samples, or float if `real_input`; at any level.
 
-    Output: soft symbols of mean power 1, float; for QPSK complex, each part of mean power 1. They
+    Output: soft symbols of mean power 1, float; for (O)QPSK complex, each part of mean power 1. They
     keep coming through noise, and are zero in silence. The polarity of BPSK and the rotation of
     QPSK are left to the decoder. A tag moves to the nearest symbol, and every 1024th symbol has a
     tag "sample_position" with the place of its centre in the input.
 
     Args:
-        modulation: "bpsk", "qpsk" or "nrz". "nrz" is FSK: an FM discriminator's audio if
-            `real_input`, else IQ with a modulation index up to 1.
-        sample_rate: in hertz; any number from twice the symbol rate up.
+        modulation: one of the modulator's. "nrz" is FSK: an FM discriminator's audio if
+            `real_input`, else IQ with a modulation index up to 1.2.
+        sample_rate: in hertz; for PSK, any number from 1.25 times the symbol rate up.
         symbol_rate: in baud.
         real_input: whether the input is audio and not IQ.
         rolloff: the excess bandwidth of the matched filter, from 0.1 to 1.
+        subcarrier: of "pm-subcarrier", in hertz.
+        code_rate: of the code that follows. Below 1/3 it expects a weaker signal, and looks up to
+            16 times as far ahead.
     """
 
     def __init__(
@@ -67,9 +78,15 @@ class demodulator(gr.hier_block2):
         symbol_rate: float = 9600,
         real_input: bool = False,
         rolloff: float = 0.35,
+        *,
+        subcarrier: float = 0,
+        code_rate: float = 0.5,
     ) -> None:
         receiver = _native.DemodulatorBlock(
-            _native.Waveform(modulation, sample_rate, symbol_rate, rolloff), real_input
+            _native.Waveform(
+                modulation, sample_rate, symbol_rate, rolloff, subcarrier, 0, code_rate
+            ),
+            real_input,
         )
         super().__init__("demodulator", receiver.input_signature(), receiver.output_signature())
         self.connect(self, receiver, self)

@@ -86,7 +86,11 @@ def _option(setting: Setting, default: str) -> Any:
 
 
 def _options() -> list[Any]:
-    defaults = settings_of(Link()) | {"frame-size": "223 for each interleaved word"}
+    defaults = settings_of(Link()) | {
+        "frame-size": "223 for each interleaved word",
+        "subcarrier": "none",
+        "modulation-index": "1 for PM, 0.5 for FSK",
+    }
     return [
         click.option(
             "--link",

@@ -21,11 +21,11 @@ class receiver(_native.ReceiverBlock):
 
     Args:
         link: a ``Link``, a name that ``convcode links`` lists, or a link file.
-        sample_rate: in hertz; any number from twice the symbol rate up.
+        sample_rate: in hertz; for PSK, any number from 1.25 times the symbol rate up.
         input_type: ``complex`` for IQ, ``float`` for audio, or ``symbols`` for soft symbols as
             floats; for QPSK, I and Q in turn.
         symbol_rate: overrides the link's.
-        frequency_offset: where in IQ the signal is, if over half the symbol rate from the centre.
+        frequency_offset: where in IQ the signal is, in hertz. With 0 it is sought everywhere.
         effort: ``full`` goes back to the symbols of a frame that fails; ``plain`` is one pass.
         live: the input is a radio. The block then sheds effort sooner than hold it up.
     """
@@ -77,7 +77,7 @@ class transmitter(_native.TransmitterBlock):
 
     Args:
         link: a ``Link``, a name that ``convcode links`` lists, or a link file.
-        sample_rate: in hertz; any number from twice the symbol rate up.
+        sample_rate: in hertz; for PSK, any number from 1.25 times the symbol rate up.
         output_type: ``complex`` for IQ, ``float`` for the audio of an FM transmitter, or
             ``symbols``.
         symbol_rate: overrides the link's.

@@ -38,6 +38,9 @@ class Link:
         swap_iq: the first code bit of a QPSK symbol is sent on Q. A receiver finds that by itself.
         keep_parity: a received frame ends with its Reed-Solomon parity.
         description: one line for people.
+        subcarrier: its frequency in hertz, for ``pm-subcarrier``.
+        modulation_index: what a transmitter sends: radians for PM, h for FSK. 0 stands for 1 rad
+            and for 0.5. A receiver finds it by itself.
 
     >>> print(Link.load("goes-hrit"))
     bpsk at 927000 baud, code 171,133, 892-byte frames
@@ -52,6 +55,8 @@ class Link:
     swap_iq: bool = False
     keep_parity: bool = False
     description: str = field(default="", compare=False)
+    subcarrier: float = 0.0
+    modulation_index: float = 0.0
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -62,6 +67,8 @@ class Link:
             puncture=parse_puncture(self.puncture),
             swap_iq=bool(self.swap_iq),
             keep_parity=bool(self.keep_parity),
+            subcarrier=_number("subcarrier", self.subcarrier, 0, 1e12),
+            modulation_index=_number("modulation_index", self.modulation_index, 0, 10),
         )
         if self.code is None and self.puncture is not None:
             raise ValueError("puncturing needs a code; set the puncture to none")
@@ -103,7 +110,14 @@ def native_link(link: Link, sending: bool = False) -> Any:
     inner = None if code is None else scheme_of(code, link.puncture, "stream")
     layout = layout_of(link.frame_format)
     return _native.LinkDescription(
-        link.modulation, link.symbol_rate, link.rolloff, inner, layout, link.swap_iq
+        link.modulation,
+        link.symbol_rate,
+        link.rolloff,
+        inner,
+        layout,
+        link.swap_iq,
+        link.subcarrier,
+        link.modulation_index,
     )
 
 

@@ -9,7 +9,6 @@ import time
 import warnings
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -29,13 +28,12 @@ from .description import (
     Link,
     LinkLike,
     as_link,
-    is_fm,
     native_link,
 )
-from .settings import link_from, read_setting
+from .settings import link_from, read_setting, with_settings
 
 _SAMPLES_A_READ = 2**17  # few calls go through Python, and the samples stay in the cache
-_LOOK_AHEAD_SYMBOLS = 16_000  # before the demodulator knows of a signal
+_LOOK_AHEAD_SYMBOLS = 24_000  # before the demodulator knows of a signal
 
 
 class Reception:
@@ -61,10 +59,11 @@ class Reception:
     ) -> None:
         self.is_complex = recording.item_type is np.complex64
         if sample_rate is None and self.is_complex and MODULATIONS[link.modulation][0] != 2:
-            link = replace(link, modulation="qpsk")
+            link = with_settings(link, {"modulation": "qpsk"})
         self.link = link
         self.recording = recording
         self.sample_rate = sample_rate
+        self.frequency_offset = frequency_offset
         self.error: Exception | None = None  # what ended the input early
         self._timeout = timeout or math.inf
         # A radio's samples never stop, so there the time counts from the last sign of a signal.
@@ -118,9 +117,9 @@ class Reception:
         return symbols < _LOOK_AHEAD_SYMBOLS or bool(self.status().demodulator.locked)
 
 
-def stream_type_for(link: Link, as_symbols: bool = False) -> Any:
+def stream_type_for(modulation: str, as_symbols: bool = False) -> Any:
     """What a socket, or a pipe full of floats, is taken to hold."""
-    return F32 if as_symbols or is_fm(link) else CF32
+    return F32 if as_symbols or MODULATIONS[modulation][1] else CF32
 
 
 def recorded_link(recording: Recording) -> Link | None:
@@ -171,7 +170,7 @@ def receive(
             else that of CCSDS.
         sample_rate: samples per second, where the file does not state it.
         effort: ``full`` goes back to the symbols of a frame that fails; ``plain`` is one pass.
-        frequency_offset: where in IQ the signal is, if over half the symbol rate from the centre.
+        frequency_offset: where in IQ the signal is, in hertz. With 0 it is sought everywhere.
         format: a file's sample type, where neither its header nor its name gives it.
 
     >>> from gnuradio import convcode
@@ -185,7 +184,7 @@ def receive(
         raise ValueError(f"the sample rate must be above zero, not {sample_rate}")
     if isinstance(source, str | os.PathLike):
         recording = open_recording(
-            os.fspath(source), format, None, stream_type_for(given or Link())
+            os.fspath(source), format, None, stream_type_for((given or Link()).modulation)
         )
     else:
         recording = Recording.of_array(source)

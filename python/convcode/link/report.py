@@ -149,12 +149,9 @@ def _input_advice(reception: Reception) -> str:
             not recording.holds_symbols
         )
     advice = ""
-    if reception.is_complex:
-        advice += (
-            f" If the signal is over {link.symbol_rate / 2:.10g} Hz from the centre, "
-            "say where with --frequency-offset."
-        )
-    elif not is_fm(link):
+    if reception.frequency_offset:
+        advice += " Without --frequency-offset, the whole band is searched."
+    elif not (reception.is_complex or is_fm(link)):
         advice += (
             " An FM receiver's audio needs --modulation nrz; soft symbols --modulation symbols."
         )

@@ -61,6 +61,15 @@ def _rolloff(text: str) -> float:
         raise ValueError(f"{text!r:.40} is not a number from 0.1 to 1") from None
 
 
+def _index(text: str) -> float:
+    try:
+        if 0 < (index := float(text.strip().lower().removesuffix("rad"))) < 10:
+            return index
+    except ValueError:
+        pass
+    raise ValueError(f"{text!r:.40} is not a modulation index, such as 0.5 or 1.2")
+
+
 def _code(text: str) -> Code | None:
     return Code.parse(text) if has_code(text) else None
 
@@ -86,6 +95,13 @@ SETTINGS = {
         ),
         Setting("symbol-rate", "Channel symbols per second.", parse_rate, metavar="RATE"),
         Setting("rolloff", "Of the root-raised-cosine pulses.", _rolloff, metavar="NUMBER"),
+        Setting("subcarrier", "Of pm-subcarrier.", parse_rate, metavar="HZ"),
+        Setting(
+            "modulation-index",
+            "What tx sends: radians for PM, h for FSK.",
+            _index,
+            metavar="NUMBER",
+        ),
         Setting("swap-iq", "The first bit of a symbol is on Q.", parse_flag, is_option=False),
         Setting("code", "A preset, octal generators (171,~133), or none.", _code, metavar="CODE"),
         Setting(
@@ -195,6 +211,9 @@ def settings_of(link: Link) -> dict[str, str]:
         "crc": frames.crc,
         "keep-parity": link.keep_parity,
     }
+    for key, value in ("subcarrier", link.subcarrier), ("modulation-index", link.modulation_index):
+        if value:
+            values[key] = f"{value:.15g}"
     if rs:
         usual = ReedSolomon(parity=rs.parity)
         values["rs-parity"] = rs.parity
@@ -221,4 +240,6 @@ def with_settings(link: Link, values: Mapping[str, Any]) -> Link:
         own["puncture"] = None
     if "modulation" in values and MODULATIONS[values["modulation"]][0] != 2:
         own["swap-iq"] = False
+    if values.get("modulation", link.modulation) != link.modulation:
+        own |= {"subcarrier": 0, "modulation-index": 0}
     return link_from(own | dict(values))

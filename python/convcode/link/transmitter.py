@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,7 +19,6 @@ from .description import DEFAULT_SAMPLE_RATE, MODULATIONS, Link, is_fm, native_l
 IDLE_BITS: int = _native.idle_bits
 _FM_DEVIATION = 0.25  # in symbol rates, for audio of level 1
 _FLOAT_LEVEL = 0.5  # keeps a clean signal within +-1, as radios want it
-_SAMPLES_PER_FAST_SYMBOL = 4
 _SAMPLES_A_PIECE = 2**16
 
 
@@ -33,15 +33,16 @@ class Impairments:
 
 
 def usual_sample_rate(link: Link) -> float:
-    """48 kHz, or four samples for each symbol where that is too low."""
-    fits = 2.5 * link.symbol_rate <= DEFAULT_SAMPLE_RATE
-    return DEFAULT_SAMPLE_RATE if fits else _SAMPLES_PER_FAST_SYMBOL * link.symbol_rate
+    """48 kHz, or a whole number of samples for each symbol where that is too low."""
+    needed = max(native_link(link).least_samples_per_symbol, 2)
+    fits = 1.25 * needed * link.symbol_rate <= DEFAULT_SAMPLE_RATE
+    return DEFAULT_SAMPLE_RATE if fits else 2 * math.ceil(needed) * link.symbol_rate
 
 
 class Transmission:
     """Makes the signal of a link, at a level that suits ``sample_type``.
 
-    PSK in a real type lies on a carrier at a quarter of the sample rate.
+    PSK or PM in a real type lies on a carrier at a quarter of the sample rate.
 
     Args:
         sample_rate: None gives soft symbols.
@@ -61,8 +62,9 @@ class Transmission:
         _check(sample_rate, sample_type, impairments)
         is_fm_audio = is_fm(link) and not sample_type.is_complex
         self._kind = "symbols" if sample_rate is None else "audio" if is_fm_audio else "iq"
+        pace = 1 + 1e-6 * impairments.clock_error_ppm
         clocked = replace(
-            link, symbol_rate=link.symbol_rate * (1 + 1e-6 * impairments.clock_error_ppm)
+            link, symbol_rate=link.symbol_rate * pace, subcarrier=link.subcarrier * pace
         )
         sent = native_link(clocked, sending=True)
         self._transmitter = _native.Transmitter(sent, self._kind, self.sample_rate)
@@ -77,7 +79,7 @@ class Transmission:
         self._channel = Channel(
             offset / self.sample_rate,
             not sample_type.is_complex,
-            self.sample_rate / link.symbol_rate / sent.bits_per_symbol,
+            self.sample_rate / link.symbol_rate / sent.bits_per_symbol * sent.data_share,
             impairments.ebn0_db,
             impairments.seed,
         )
@@ -104,7 +106,8 @@ class Transmission:
             yield self._channel.apply(samples) * self._level
 
     def _audio_carrier(self, offset: float) -> float:
-        half_width = self._link.symbol_rate * (1 + self._link.rolloff) / 2
+        width = max(1 + self._link.rolloff, native_link(self._link).least_samples_per_symbol)
+        half_width = self._link.symbol_rate * width / 2
         if abs(offset) + half_width > self.sample_rate / 4:
             raise ValueError("the signal does not fit the band of real audio; raise --sample-rate")
         return self.sample_rate / 4 + offset

@@ -64,7 +64,7 @@ _STYLES_BY_EXTENSION = {"cadu": "cadu", "kiss": "kiss", "kss": "kiss"}
     "--frequency-offset",
     type=HERTZ,
     default=0.0,
-    help="Where the signal is, if over half the symbol rate from the centre.",
+    help="Where in IQ the signal is.  [default: it is sought everywhere]",
 )
 @click.option(
     "--timeout",
@@ -201,9 +201,7 @@ def _open(name: str, given: LinkOptions, format: str | None, channel: int | None
         raise click.UsageError("standard input is a terminal; name a recording, or use a pipe")
     modulation = given.settings.get("modulation") or (given.named or Link()).modulation
     try:
-        return open_recording(
-            name, format, channel, stream_type_for(Link(modulation), given.as_symbols)
-        )
+        return open_recording(name, format, channel, stream_type_for(modulation, given.as_symbols))
     except UnusableInput as error:
         raise click.UsageError(str(error)) from None
 
