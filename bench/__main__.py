@@ -12,7 +12,7 @@ AGAINST_PEERS = [
 # Simulations, of minutes each.
 OTHERS = [
     *("auto_sync", "identify", "concatenated", "false_frames"),
-    *("demodulator", "list_decoding", "sequential", "soak"),
+    *("demodulator", "link_effort", "list_decoding", "sequential", "soak"),
 ]
 
 if __name__ == "__main__":

@@ -71,7 +71,7 @@ TEST_CASE("stages: each undoes itself, and a changed bit first shows where it sa
 {
     std::mt19937 random(1);
     const byte_string bytes = random_bytes(random, 15);
-    const block_interleaver interleaver(3, 5);
+    const byte_spreader interleaver(convcode::interleaver::block(3, 5), 15);
     const additive_scrambler scrambler(scrambler_sequence("ccsds"), 15, 2);
     const nrzm line_code;
     for (const stage* step :

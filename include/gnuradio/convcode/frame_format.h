@@ -28,7 +28,8 @@ struct reed_solomon {
     void check() const;
 };
 
-/// "ccsds" (period 255), "ccsds-long" (period 131071) or "none", as a frame_format's scrambler.
+/// "ccsds" (period 255), "ccsds-long" (period 131071), "dvb" or "none", as a frame_format's
+/// scrambler. Or "lfsr", a polynomial in hex, and the first bits: "lfsr 0x1a9 11111111" is "ccsds".
 std::vector<std::uint8_t> scrambler_sequence(std::string_view name);
 
 /// How a frame is sent. The defaults are those of CCSDS 131.0-B.
@@ -105,6 +106,8 @@ struct deframer_status {
     std::uint64_t constant = 0;
     /// Failures that got no rescue, because a live input left no time for it.
     std::uint64_t shed = 0;
+    /// Of the code that gave the last frame, which matters where the receiver finds it. 0 before.
+    double code_rate = 0;
 };
 
 } // namespace gr::convcode

@@ -8,6 +8,29 @@
 
 namespace gr::convcode {
 
+/// How a link's frames lie in its symbols.
+enum class framing {
+    continuous, ///< marker and frame pass through an encoder that never restarts
+    block,      ///< an uncoded marker, and then a block that is encoded by itself
+    dvb,        ///< the interleaved packets of DVB-S
+};
+
+/// What block framing adds to a frame_format.
+struct block_format {
+    /// An uncoded word that follows the marker, and the size of frame that it announces.
+    struct length {
+        int frame_size;
+        std::vector<std::uint8_t> word;
+    };
+
+    std::vector<length> lengths; ///< empty if all frames have one size
+    int marker_bits = 0;         ///< of the marker's bytes, the bits that are sent; 0 for all
+    bool tail = true;            ///< the encoder is brought back to state zero
+    /// If not 0, the bit interleaver covers the marker too, and the code symbols start at this
+    /// item.
+    int spread_start = 0;
+};
+
 /// All that both ends of a link must agree on. The defaults are those of CCSDS.
 struct link_description {
     std::string modulation = "bpsk";
@@ -22,6 +45,26 @@ struct link_description {
     /// What a transmitter sends: radians for PM, and h for FSK. 0 stands for 1 rad and for 0.5.
     /// A receiver finds it by itself.
     double modulation_index = 0;
+
+    convcode::framing framing = framing::continuous;
+    block_format block{};
+    /// Of the code bits: "block ROWSxCOLUMNS", "convolutional BRANCHESxSTEP", or "table" and the
+    /// place of each bit. Empty: none.
+    std::string bit_interleaver{};
+    /// Unless the framing is by blocks, this is sent uncoded before every `interleaver_interval`
+    /// interleaved bits.
+    std::vector<std::uint8_t> interleaver_marker{};
+    int interleaver_interval = 0;
+    /// Of a self-synchronising scrambler. It comes before a continuous encoder, and after a
+    /// block's.
+    std::vector<int> self_sync_taps{};
+    /// With 2, I and Q each have an encoder, and the differential coding is that of pairs.
+    int encoders = 1;
+
+    /// Throws std::invalid_argument, naming the cause, if there is no such link.
+    void check() const;
+    /// Of the code with its puncturing; 1 without one.
+    double code_rate() const;
 
     /// Information bits for each channel symbol: the code, its puncturing and the parity are
     /// charged. Throws std::invalid_argument, listing the modulations, if there is no such one.

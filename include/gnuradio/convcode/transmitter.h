@@ -25,7 +25,13 @@ public:
 
     /// Takes a frame of link.frames.data_size() bytes.
     void push(const std::uint8_t* frame);
+    /// The same for up to that many. They are padded with zeros, to the link's next size of frame.
+    void push(const std::uint8_t* frame, std::size_t count);
     void end_burst();
+
+    /// About which sample a frame of the first burst starts at, counting frames of full size from
+    /// 0.
+    std::uint64_t start_of(std::uint64_t frame) const;
 
     /// Samples, or soft symbols, that are ready.
     std::size_t available() const;

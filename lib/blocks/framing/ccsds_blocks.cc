@@ -30,7 +30,9 @@ private:
     void make_more() override
     {
         std::vector<std::uint8_t> bits(d_framer.format().sent_bits());
-        d_framer.encode(next_frame().data(), bits.data());
+        byte_string frame = next_frame();
+        frame.resize(d_framer.format().data_size());
+        d_framer.encode(frame.data(), bits.data());
         give_tag(given(), "frame_start", pmt::from_long(static_cast<long>(bits.size())));
         give(bits);
     }

@@ -83,7 +83,6 @@ byte_string frame_taking_block::next_frame()
 {
     byte_string frame = std::move(d_frames.front());
     d_frames.pop_front();
-    frame.resize(d_frame_size);
     return frame;
 }
 

@@ -23,6 +23,7 @@ protected:
     frame_taking_block(const frame_format& format, double outputs_per_frame);
 
     bool has_frame() const { return !d_frames.empty(); }
+    /// It may be short.
     byte_string next_frame();
 
     void take(int port, const void* items, std::size_t count) override;

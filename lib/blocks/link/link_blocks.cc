@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/link/link_blocks.h"
 
-#include "core/modem/modulation.h"
-
 #include <cmath>
 
 namespace gr::convcode {
@@ -12,17 +10,7 @@ constexpr int batch_samples = 1 << 16;
 /// What is sent has half the amplitude that a radio can take, so that no peak is clipped.
 constexpr float sent_level = 0.5F;
 
-int bits_of(const link_description& link)
-{
-    return modem::modulation::named(link.modulation).bits_per_symbol();
-}
-
 std::size_t item_values(signal_kind kind) { return kind == signal_kind::iq ? 2 : 1; }
-
-double symbols_per_line_bit(const link_description& link)
-{
-    return link.frames.rate() / link.bits_per_symbol();
-}
 
 } // namespace
 
@@ -95,7 +83,8 @@ void transmitter_block::make_more()
     if (d_transmitter.available() == 0) {
         d_is_in_burst = has_frame();
         if (d_is_in_burst) {
-            d_transmitter.push(next_frame().data());
+            const byte_string frame = next_frame();
+            d_transmitter.push(frame.data(), frame.size());
         } else {
             d_transmitter.end_burst();
         }
@@ -126,13 +115,7 @@ void transmitter_block::restart()
 /// Where the byte's frame begins.
 std::optional<std::uint64_t> transmitter_block::output_of(std::uint64_t byte)
 {
-    const frame_format& format = d_link.frames;
-    const std::uint64_t line_bits =
-        transmitter::idle_bits + byte / format.data_size() * format.sent_bits();
-    const double symbols = static_cast<double>(line_bits) * symbols_per_line_bit(d_link);
-    return std::llround(symbols * (d_output == signal_kind::symbols
-                                       ? bits_of(d_link)
-                                       : d_sample_rate / d_link.symbol_rate));
+    return d_transmitter.start_of(byte / d_link.frames.data_size());
 }
 
 } // namespace gr::convcode

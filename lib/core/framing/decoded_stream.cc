@@ -6,18 +6,7 @@
 namespace gr::convcode {
 namespace {
 
-/// Beyond any real symbol, yet sums of many stay finite.
-constexpr float largest_symbol = 1e30F;
 constexpr std::int64_t uncoded_batch = 1 << 14;
-
-void make_finite(float* symbols, std::size_t count)
-{
-    for (std::size_t i = 0; i < count; ++i) {
-        const float number = symbols[i] == symbols[i] ? symbols[i] : 0; // NOLINT: NaN is not itself
-        symbols[i] =
-            std::abs(number) < largest_symbol ? number : std::copysign(largest_symbol, number);
-    }
-}
 
 } // namespace
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/deframer.h"
 
+#include "core/framing/frame_finder.h"
 #include "core/framing/lookalikes.h"
+#include "core/framing/packets.h"
 
 #include <cmath>
 #include <stdexcept>
@@ -19,8 +21,8 @@ constexpr int max_readings = 8;
 std::int64_t even(std::int64_t position) { return std::max<std::int64_t>(position, 0) / 2 * 2; }
 
 /// The code, and any other that a sender may mean by it. CCSDS drops the inversion of its second
-/// output when it punctures, but some senders keep it.
-std::vector<scheme> forms_of(const std::optional<scheme>& given)
+/// output when it punctures, but some senders keep it. DVB-S may have any of its rates.
+std::vector<scheme> forms_of(const std::optional<scheme>& given, framing shape)
 {
     if (!given) {
         return {};
@@ -33,13 +35,21 @@ std::vector<scheme> forms_of(const std::optional<scheme>& given)
                                termination::stream);
         }
     }
+    for (const char* name : { "none", "dvb-2/3", "dvb-3/4", "dvb-5/6", "dvb-7/8" }) {
+        const puncture_pattern pattern = puncture_pattern::parse(name);
+        if (shape == framing::dvb && given->code() == code::parse("dvb") &&
+            pattern.mask() != given->pattern().mask()) {
+            forms.emplace_back(given->code(), pattern, termination::stream);
+        }
+    }
     return forms;
 }
 
 } // namespace
 
 deframer::deframer(const frame_layout& layout, const deframer_options& options)
-    : deframer(layout,
+    : deframer(layout.format(),
+               framing::continuous,
                options.inner,
                phase_ambiguities(options.qpsk),
                { options.effort, options.marker_errors, options.keep_parity })
@@ -49,18 +59,24 @@ deframer::deframer(const frame_layout& layout, const deframer_options& options)
     }
 }
 
-deframer::deframer(const frame_layout& layout,
+deframer::deframer(const frame_format& format,
+                   framing shape,
                    const std::optional<scheme>& code,
                    const std::vector<symbol_transform>& ambiguities,
                    const frame_options& options)
-    : d_layout(layout),
+    : d_layout(format),
       d_keeps_parity(options.keep_parity),
-      d_item_symbols(acts_on_pairs(ambiguities) ? 2 : 1)
+      d_item_symbols(acts_on_pairs(ambiguities) ? 2 : 1),
+      d_counts_gaps(shape == framing::dvb)
 {
-    const auto finder_for = [&](const std::optional<scheme>& form) {
-        return frame_finder({ layout, form, options.effort }, options.marker_errors);
+    const auto finder_for = [&](const std::optional<scheme>& form) -> std::unique_ptr<finder> {
+        if (shape == framing::dvb) {
+            return std::make_unique<packet_finder>(format, form, options.effort);
+        }
+        return std::make_unique<frame_finder>(frame_decoder(d_layout, form, options.effort),
+                                              options.marker_errors);
     };
-    for (const scheme& form : forms_of(code)) {
+    for (const scheme& form : forms_of(code, shape)) {
         for (int index = 0, count = 1; index < count; ++index) {
             auto trials = std::make_unique<alignment_trials>(form, ambiguities, 1, index);
             count = std::min(trials->readings(), max_readings);
@@ -73,7 +89,10 @@ deframer::deframer(const frame_layout& layout,
             d_readings.emplace_back(finder_for(std::nullopt), nullptr, turn, d_input);
         }
     }
-    d_frame_symbols = d_readings.front().frame_symbols();
+    for (const reading& each : d_readings) {
+        d_span = std::max(d_span, each.span_symbols());
+        d_look_back = std::max(d_look_back, each.look_back());
+    }
     restart();
 }
 
@@ -81,6 +100,7 @@ void deframer::restart()
 {
     d_input = {};
     d_floor = 0;
+    d_last_counted.reset();
     start_search(0);
 }
 
@@ -98,8 +118,8 @@ void deframer::push(symbol_view symbols, std::vector<received_frame>& frames)
            : d_mode == mode::searching ? search(frames)
                                        : rest()) {
     }
-    d_status.symbols += symbols.size / d_item_symbols;
-    d_input.keep_from(horizon() - d_readings.front().look_back());
+    d_tally.status.symbols += symbols.size / d_item_symbols;
+    d_input.keep_from(horizon() - d_look_back);
 }
 
 void deframer::finish(std::vector<received_frame>& frames)
@@ -126,10 +146,10 @@ std::int64_t deframer::horizon() const
     }
     std::int64_t least = std::numeric_limits<std::int64_t>::max();
     for (std::size_t index = 0; index < d_readings.size(); ++index) {
-        least = std::min(
-            least, d_mode == mode::searching
-                       ? d_readings[index].horizon()
-                       : std::max(d_detectors[index]->position() - 2 * d_frame_symbols, d_floor));
+        least =
+            std::min(least, d_mode == mode::searching
+                                ? d_readings[index].horizon()
+                                : std::max(d_detectors[index]->position() - 2 * d_span, d_floor));
     }
     return least;
 }
@@ -138,8 +158,8 @@ bool deframer::track(std::vector<received_frame>& frames)
 {
     std::vector<located_frame> found;
     const std::optional<bookmark> failure = d_readings[d_tracked].track(paired_end(), found);
-    for (located_frame& frame : found) {
-        deliver(frame, frames);
+    for (const located_frame& frame : found) {
+        deliver(frame, d_readings[d_tracked], frames);
     }
     if (failure) {
         start_search(horizon(), &*failure);
@@ -167,7 +187,7 @@ void deframer::start_search(std::int64_t position, const bookmark* from)
 /// Long enough to finish any frame that has begun by then.
 void deframer::stay_awake_after(std::int64_t position)
 {
-    d_awake_until = std::max(d_awake_until, position + 2 * d_frame_symbols + search_delay);
+    d_awake_until = std::max(d_awake_until, position + 2 * d_span + search_delay);
 }
 
 bool deframer::search(std::vector<received_frame>& frames)
@@ -185,7 +205,7 @@ bool deframer::search(std::vector<received_frame>& frames)
             return false;
         }
         d_searched = piece_end;
-        if (d_status.code_locked) {
+        if (d_tally.status.code_locked) {
             stay_awake_after(piece_end);
         }
         if (d_searched >= d_awake_until && start_resting()) {
@@ -225,13 +245,13 @@ bool deframer::rest()
 
 void deframer::note_lock()
 {
-    d_status.code_locked = false;
+    d_tally.status.code_locked = false;
     for (const reading& each : d_readings) {
         const sync_status sync = each.status();
-        d_status.code_locked = d_status.code_locked || sync.locked;
-        d_status.code_lock_seen = d_status.code_lock_seen || sync.lock_seen;
-        if (sync.lock_seen && d_status.markers == 0) { // a frame's own estimate is better
-            d_status.ebn0_db = sync.ebn0_db - 10 * std::log10(d_layout.format().rate());
+        d_tally.status.code_locked = d_tally.status.code_locked || sync.locked;
+        d_tally.status.code_lock_seen = d_tally.status.code_lock_seen || sync.lock_seen;
+        if (sync.lock_seen && d_tally.status.markers == 0) { // a frame's own estimate is better
+            d_tally.status.ebn0_db = sync.ebn0_db - 10 * std::log10(d_layout.format().rate());
         }
     }
 }
@@ -257,52 +277,52 @@ bool deframer::deliver_found(std::int64_t before,
         if (frame.position < d_floor) {
             continue;
         }
-        deliver(frame, frames);
-        stay_awake_after(frame.position + d_frame_symbols);
+        deliver(frame, d_readings[next - d_found.begin()], frames);
+        stay_awake_after(frame.position + d_span);
         if (may_track && frame.found.is_in_step) {
             d_tracked = next - d_found.begin();
             d_readings[d_tracked].start_tracking(frame.after);
             d_mode = mode::tracking;
-            d_status.code_locked = d_readings[d_tracked].finder().decoder().inner().has_value();
-            d_status.code_lock_seen = d_status.code_lock_seen || d_status.code_locked;
+            d_tally.status.code_locked =
+                d_readings[d_tracked].finder().decoder().inner().has_value();
+            d_tally.status.code_lock_seen =
+                d_tally.status.code_lock_seen || d_tally.status.code_locked;
             return true;
         }
     }
 }
 
-void deframer::deliver(located_frame& frame, std::vector<received_frame>& frames)
+void deframer::deliver(const located_frame& frame,
+                       const reading& from,
+                       std::vector<received_frame>& frames)
 {
     const found_frame& found = frame.found;
     const decoded_block& decoded = found.decoded;
     if (found.is_cut) {
-        ++d_status.cut;
+        ++d_tally.status.cut;
         return;
     }
-    ++d_status.markers;
-    d_status.ebn0_db = std::isnan(found.ebn0_db) ? d_status.ebn0_db : found.ebn0_db;
+    if (d_counts_gaps) {
+        const double since =
+            static_cast<double>(frame.position - d_last_counted.value_or(frame.position)) /
+            from.period_symbols();
+        if (!decoded.passed && d_last_counted && since < 0.5) {
+            return; // another reading has counted it
+        }
+        d_tally.add_failure(found.ebn0_db, false, std::max(std::llround(since) - 1, 0LL));
+        d_last_counted = frame.position;
+    }
     if (!decoded.passed) {
-        ++d_status.failures;
-        d_status.shed += found.was_shed ? 1 : 0;
+        d_tally.add_failure(found.ebn0_db, found.was_shed);
         return;
     }
-    d_floor = frame.position + d_frame_symbols / 2;
-    ++d_status.frames;
-    d_status.rescued += decoded.rescued ? 1 : 0;
-    d_status.corrected += decoded.corrected;
-    d_status.constant += d_layout.words() > 0 && is_constant(d_layout, decoded.block) ? 1 : 0;
-    if (!std::isnan(found.ebn0_db)) {
-        const double mean = d_measured_frames++ == 0 ? 0 : d_status.mean_ebn0_db;
-        d_status.mean_ebn0_db =
-            mean + (found.ebn0_db - mean) / static_cast<double>(d_measured_frames);
-    }
-
-    const frame_format& format = d_layout.format();
-    const std::uint8_t* data = &decoded.block[d_layout.codeblock_start()];
-    const std::size_t size = d_keeps_parity ? format.codeblock_size() : format.frame_size;
-    frames.push_back({ byte_string(data, data + size),
+    d_floor = frame.position + std::llround(from.period_symbols() / 2);
+    frames.push_back({ d_layout.frame_of(decoded.block, d_keeps_parity),
                        static_cast<std::uint64_t>(frame.position / d_item_symbols),
                        decoded.corrected, found.marker.errors, found.marker.inverted,
                        decoded.rescued, found.ebn0_db });
+    d_tally.add_frame(frames.back(), d_layout.words() > 0 && is_constant(d_layout, decoded.block));
+    d_tally.status.code_rate = from.code_rate();
 }
 
 } // namespace gr::convcode

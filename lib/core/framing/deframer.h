@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/framing/frame_reader.h"
 #include "core/framing/reading.h"
+
+#include <gnuradio/convcode/link.h>
 
 #include <gnuradio/convcode/frame.h>
 
 namespace gr::convcode {
 
-/// From the symbols of a recording to its frames. Only failure costs:
+/// From the symbols of a continuous or DVB link to its frames. Only failure costs:
 ///
 /// - *Tracking*: while frames pass back to back, the work is one Viterbi pass and their checks.
 /// - *Searching*: from a frame that fails, every reading tries every alignment and looks for
@@ -16,31 +19,25 @@ namespace gr::convcode {
 ///   raises the alarm, the search starts two frames earlier.
 ///
 /// Each change falls at a fixed place, so the frames do not depend on how the input is cut.
-class deframer
+class deframer final : public frame_reader
 {
 public:
     /// `code` is empty on an uncoded link, and `ambiguities` are those of the modulation.
     /// Throws std::invalid_argument for options that do not go together.
-    deframer(const frame_layout& layout,
+    deframer(const frame_format& format,
+             framing shape,
              const std::optional<scheme>& code,
              const std::vector<symbol_transform>& ambiguities,
              const frame_options& options);
     deframer(const frame_layout& layout, const deframer_options& options);
-    deframer(const deframer&) = delete;
-    deframer& operator=(const deframer&) = delete;
 
-    /// Takes soft or hard symbols; for QPSK, I and Q in turn. Long pieces are quickest.
-    void push(symbol_view symbols, std::vector<received_frame>& frames);
-    /// Appends the frames that are still held. The next symbol begins a new stream.
-    void finish(std::vector<received_frame>& frames);
-    /// Drops what is held, and begins a new stream.
-    void restart();
-    /// While `is_behind` says so, it rescues no frame and searches only where markers are out of
-    /// place.
-    void shed_effort_when(const std::function<bool()>& is_behind);
-
-    /// Counts run on from stream to stream.
-    const deframer_status& status() const { return d_status; }
+    void push(symbol_view symbols, std::vector<received_frame>& frames) override;
+    void finish(std::vector<received_frame>& frames) override;
+    void restart() override;
+    /// It then also searches only where markers are out of place.
+    void shed_effort_when(const std::function<bool()>& is_behind) override;
+    deframer_status status() const override { return d_tally.status; }
+    std::int64_t span() const override { return d_span; }
 
 private:
     enum class mode { tracking, searching, resting };
@@ -54,7 +51,8 @@ private:
     void stay_awake_after(std::int64_t position);
     bool start_resting();
     bool deliver_found(std::int64_t before, bool may_track, std::vector<received_frame>& frames);
-    void deliver(located_frame& frame, std::vector<received_frame>& frames);
+    void
+    deliver(const located_frame& frame, const reading& from, std::vector<received_frame>& frames);
     void note_lock();
     std::int64_t horizon() const;
     std::int64_t paired_end() const { return d_input.end() - d_input.end() % d_item_symbols; }
@@ -64,7 +62,9 @@ private:
     int d_item_symbols;
     symbol_history d_input;
     std::deque<reading> d_readings;
-    std::int64_t d_frame_symbols;
+    bool d_counts_gaps; ///< packets never pause, so those in a gap were lost
+    std::int64_t d_span = 0;
+    std::int64_t d_look_back = 0;
 
     mode d_mode = mode::searching;
     std::size_t d_tracked = 0;                       ///< the reading that gave the last frame
@@ -73,8 +73,8 @@ private:
     std::int64_t d_searched = 0;    ///< the end of the last whole piece
     std::int64_t d_awake_until = 0; ///< the search goes on at least this far
     std::int64_t d_floor = 0;       ///< frames that start before this have been dealt with
-    std::uint64_t d_measured_frames = 0;
-    deframer_status d_status;
+    std::optional<std::int64_t> d_last_counted; ///< the position of the latest frame or failure
+    frame_tally d_tally;
 };
 
 } // namespace gr::convcode

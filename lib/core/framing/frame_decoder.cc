@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/frame_decoder.h"
 
+#include "core/framing/rescue/erasures.h"
 #include "core/sync/marker.h"
 
 #include <algorithm>
@@ -23,14 +24,14 @@ frame_decoder::frame_decoder(frame_layout layout,
 decoded_block frame_decoder::decode(const frame_view& frame, bool may_rescue)
 {
     d_is_measured = d_is_started = false;
-    may_rescue = may_rescue && d_effort == effort::full && d_rescuer;
+    may_rescue = may_rescue && d_effort == effort::full && (d_rescuer || !d_inner);
     decoded_block result;
     const byte_string uncorrected = d_layout.from_line(frame.line_bits, frame.inverted);
     result.block = uncorrected;
     result.passed = d_layout.words() > 0 ? decode_words(frame, may_rescue, result)
                                          : check_crc(frame, may_rescue, result);
     if (!d_is_measured && result.passed && result.evidence >= sure_bits) {
-        result.fit = d_meter.sample(frame, d_layout.format().sent_bits());
+        result.fit = d_meter.sample(frame, d_layout.line_bits());
     } else {
         whole_fit(frame, result);
     }
@@ -49,7 +50,7 @@ decoded_block frame_decoder::decode(const frame_view& frame, bool may_rescue)
 const frame_fit& frame_decoder::whole_fit(const frame_view& frame, decoded_block& result)
 {
     if (!std::exchange(d_is_measured, true)) {
-        result.fit = d_meter.measure(frame, 0, d_layout.format().sent_bits());
+        result.fit = d_meter.measure(frame, 0, d_layout.line_bits());
     }
     return result.fit;
 }
@@ -71,8 +72,15 @@ bool frame_decoder::decode_words(const frame_view& frame, bool may_rescue, decod
     std::vector<int> decoded_words;
     for (int word = 0; word < d_layout.words(); ++word) {
         const byte_string bytes = d_layout.word(result.block, word);
-        const std::optional<byte_string> decoded = code.decode(bytes);
+        std::optional<byte_string> decoded = code.decode(bytes);
         double evidence = decoded ? code.evidence(bytes, *decoded) : 0;
+        if (!decoded && may_rescue && !d_inner && whole_fit(frame, result).has_signal() &&
+            !result.fit.sums.is_hard()) {
+            decoded = decode_by_erasing(d_layout, word, bytes,
+                                        d_meter.symbols(frame, 0, d_layout.line_bits()));
+            evidence = sure_bits;
+            result.rescued = result.rescued || decoded;
+        }
         bool is_good = decoded.has_value();
         if (is_good && evidence < sure_bits && d_rescuer && whole_fit(frame, result).has_signal()) {
             is_good = started_rescuer(frame, result).bears_out(word, bytes, *decoded);

@@ -41,7 +41,7 @@ const code* correlated_code(const std::optional<scheme>& inner)
 } // namespace
 
 frame_finder::frame_finder(frame_decoder decoder, std::optional<int> marker_errors)
-    : d_decoder(std::move(decoder)),
+    : finder(std::move(decoder)),
       d_marker(d_decoder.layout().format(), correlated_code(d_decoder.inner()), marker_errors),
       d_length(static_cast<place>(d_decoder.layout().format().sent_bits())),
       d_reach(std::max(least_reach, static_cast<int>(d_decoder.layout().parity_bits()))),
@@ -159,7 +159,7 @@ frame_view frame_finder::view_of(const candidate& frame) const
 
 std::optional<found_frame> frame_finder::examine(candidate frame)
 {
-    d_is_shedding = d_is_behind && d_is_behind();
+    d_is_shedding = is_behind();
     find_next_marker(frame);
     guess_polarity(frame);
     decoded_block decoded = decode(frame);
@@ -225,13 +225,18 @@ decoded_block frame_finder::decode(candidate& frame)
     return decoded;
 }
 
-/// Whether the input ends inside the frame, or noise follows a start that is signal.
+/// Whether the input ends inside the frame, much of it is erased, or noise follows a start that is
+/// signal.
 bool frame_finder::is_cut(const candidate& frame)
 {
     if (frame.at + d_length > d_stream_end) {
         return true;
     }
     frame_meter& meter = d_decoder.meter();
+    if (const frame_fit fit = meter.sample(view_of(frame), d_length);
+        fit.has_signal() && meter.is_sparse(fit)) {
+        return true;
+    }
     const auto is_signal_from = [&](place first) {
         return meter.is_signal(meter.measure(view_of(frame), first, end_bits));
     };
@@ -321,17 +326,12 @@ bool frame_finder::is_certain(const candidate& frame, const decoded_block& decod
 bool frame_finder::is_idle(const candidate& frame, const decoded_block& decoded)
 {
     const frame_layout& layout = d_decoder.layout();
-    const bool is_constant_on_line = is_constant(layout, layout.to_sent(decoded.block));
-    if (is_constant_on_line && !layout.format().scrambler.empty()) {
-        return true;
-    }
     const bool is_framed =
         frame.own.is_seen() || (frame.follows_frame() && frame.precedes_marker());
     if (!is_framed && (is_constant(layout, decoded.block) || decoded.evidence <= crc_bits)) {
         return true;
     }
-    return d_decoder.inner() && (is_constant_on_line || decoded.evidence == 0) &&
-           !d_decoder.meter().is_signal_throughout(view_of(frame), d_length);
+    return is_idle_line(d_decoder, view_of(frame), decoded);
 }
 
 /// Whether what passed is another frame, rotated by whole bytes.

@@ -1,78 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/decoded_stream.h"
-#include "core/framing/frame_decoder.h"
-#include "core/sync/marker.h"
-
-#include <functional>
-#include <optional>
-#include <vector>
+#include "core/framing/finder.h"
 
 namespace gr::convcode {
 
-/// A frame that is beyond doubt there, whether or not it could be decoded.
-struct found_frame {
-    decoded_stream::place place;
-    sighting marker;
-    decoded_block decoded;
-    double ebn0_db;
-    bool is_cut;   ///< it failed because its signal ended early
-    bool was_shed; ///< it failed while effort was being shed
-    /// The next frame can be taken from the next marker, with no search.
-    bool is_in_step;
-};
-
-/// Finds and decodes the frames in a stream of bits.
+/// Finds the frames of a continuous link by their markers.
 ///
 /// A frame is tried wherever a marker is seen, and one frame's
 /// length after a frame or before a marker, which rides over damaged markers. It is delivered if
 /// random bits would pass its check and the markers around it at less than one place in 2^30,
-/// or one in 2^25 where the symbols plainly fit the code. All decisions depend on the stream alone,
-/// not on how it arrives.
-class frame_finder
+/// or one in 2^25 where the symbols plainly fit the code.
+class frame_finder final : public finder
 {
 public:
-    using place = decoded_stream::place;
-
-    /// Where the last frame leads us to expect one.
-    struct expectation {
-        place at;
-        bool inverted;
-        int misses;
-        std::int64_t run; ///< frames up to here that passed, back to back and in this polarity
-    };
-    struct state {
-        place cursor; ///< the first place that is yet to be examined
-        std::optional<expectation> expected;
-        place counted_until; ///< failures that overlap by more than half are one
-        place busy_until;    ///< each failed rescue is paid for with half a frame's time
-    };
-
     frame_finder(frame_decoder decoder, std::optional<int> marker_errors);
 
-    const frame_decoder& decoder() const { return d_decoder; }
-    /// Bits before cursor(), and after it, that the stream must hold.
-    std::size_t look_back() const { return d_reach + d_marker.bits(); }
-    std::size_t look_ahead() const
+    std::size_t look_back() const override { return d_reach + d_marker.bits(); }
+    std::size_t look_ahead() const override
     {
         return d_length + d_reach + d_marker.bits() + frame_decoder::lead_out;
     }
-    place cursor() const { return d_state.cursor; }
-    place first_needed() const { return cursor() - static_cast<place>(look_back()); }
 
-    /// Examines places until one has a frame, or the stream holds no more. The stream's bits from
-    /// `stream_end` on are not of the signal.
-    std::optional<found_frame> search(const decoded_stream& stream, place stream_end);
-    /// After a frame that is in step: the next, if that is in step too. If not, nothing changes.
-    std::optional<found_frame> follow(const decoded_stream& stream);
-
-    /// Prepares for a new stream.
-    void restart();
-    const state& saved() const { return d_state; }
-    void resume(const state& earlier) { d_state = earlier; }
-    /// It is asked before each frame.
-    void shed_effort_when(std::function<bool()> is_behind) { d_is_behind = std::move(is_behind); }
+    std::optional<found_frame> search(const decoded_stream& stream, place stream_end) override;
+    std::optional<found_frame> follow(const decoded_stream& stream) override;
+    void restart() override;
 
 private:
     struct candidate {
@@ -105,16 +57,13 @@ private:
     bool is_misplaced(const candidate& frame, const decoded_block& decoded);
     bool settle_polarity(candidate& frame, const frame_view& view, decoded_block& decoded) const;
 
-    frame_decoder d_decoder;
     marker d_marker;
     place d_length;
     int d_reach; ///< a frame that is misplaced by more bits cannot pass
     bool d_hides_polarity;
 
-    state d_state{};
     const decoded_stream* d_stream = nullptr;
     place d_stream_end = 0;
-    std::function<bool()> d_is_behind;
     bool d_is_shedding = false;
     std::vector<float> d_scanned; ///< the symbols of the places that search() is passing
     std::vector<float> d_looked_at;

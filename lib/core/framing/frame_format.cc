@@ -44,7 +44,11 @@ void reed_solomon::check() const
 
 void frame_format::check() const
 {
-    check_range("the marker's length in bytes", static_cast<long>(marker.size()), 2, 8);
+    if (marker.size() < (marker_in_frame ? 1 : 2) || marker.size() > 32) {
+        throw std::invalid_argument(
+            "a marker has 2 to 8 bytes, or in block framing up to 32, not " +
+            std::to_string(marker.size()));
+    }
     check_range("the interleaving depth", interleave, 1, max_interleave);
     const long shortest = 1 + (crc ? 2 : 0) + (marker_in_frame ? marker.size() : 0);
     if (!rs) {

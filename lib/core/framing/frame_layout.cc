@@ -12,17 +12,41 @@ namespace gr::convcode {
 frame_layout::frame_layout(frame_format format) : d_format(std::move(format))
 {
     d_format.check();
+    add_stages();
+}
+
+frame_layout::frame_layout(frame_format format,
+                           const std::shared_ptr<const byte_spreader>& spreader)
+    : d_format(std::move(format))
+{
+    add_stages();
+    if (spreader) {
+        d_stages.push_back(spreader);
+        d_line_size = spreader->span();
+    }
+}
+
+void frame_layout::add_stages()
+{
+    d_line_size = d_format.sent_size();
     if (d_format.rs) {
         d_code = std::make_shared<rs_code>(*d_format.rs, d_format.frame_size / d_format.interleave);
-        const block_interleaver interleaver(words(), d_code->size());
+        const interleaver pattern = interleaver::block(words(), d_code->size());
         for (std::size_t byte = 0; byte < d_format.codeblock_size(); ++byte) {
-            d_places.push_back(codeblock_start() + interleaver.position_of(8 * byte) / 8);
+            d_places.push_back(codeblock_start() +
+                               pattern.place_of(static_cast<std::int64_t>(byte)));
         }
     }
     if (!d_format.scrambler.empty()) {
         d_stages.push_back(std::make_shared<additive_scrambler>(
             d_format.scrambler, d_format.sent_size(), d_format.marker.size()));
     }
+}
+
+byte_string frame_layout::frame_of(const byte_string& block, bool keeps_parity) const
+{
+    const std::uint8_t* first = &block[codeblock_start()];
+    return { first, first + (keeps_parity ? d_format.codeblock_size() : d_format.frame_size) };
 }
 
 byte_string frame_layout::build(const std::uint8_t* data) const
@@ -82,7 +106,7 @@ byte_string frame_layout::from_line(const std::uint8_t* line_bits, bool inverted
 
 byte_string frame_layout::from_sent_bits(const std::uint8_t* bits, bool inverted) const
 {
-    byte_string sent = pack_bits(bits, d_format.sent_size());
+    byte_string sent = pack_bits(bits, d_line_size);
     return from_sent(inverted ? complement(std::move(sent)) : std::move(sent));
 }
 

@@ -22,6 +22,8 @@ class frame_layout
 public:
     /// Throws std::invalid_argument for a format that is not valid.
     explicit frame_layout(frame_format format);
+    /// For a format that is not checked, so that it may have no marker. `spreader` may be null.
+    frame_layout(frame_format format, const std::shared_ptr<const byte_spreader>& spreader);
 
     const frame_format& format() const { return d_format; }
     /// Only with Reed-Solomon, when there are words().
@@ -31,12 +33,17 @@ public:
     std::size_t parity_bits() const { return d_code ? 8 * d_code->parity() * words() : 0; }
     std::size_t codeblock_start() const { return d_format.sent_size() - d_format.codeblock_size(); }
 
+    /// The bits that a frame lies among: its sent_bits(), unless it is spread.
+    std::size_t line_bits() const { return 8 * d_line_size; }
+
+    /// The frame in a block, perhaps with its parity.
+    byte_string frame_of(const byte_string& block, bool keeps_parity) const;
     /// The block for data_size() bytes. A marker inside the frame overwrites the first of them.
     byte_string build(const std::uint8_t* data) const;
     byte_string to_sent(byte_string block) const;
     /// The line bits, packed. `level`, the line bit before them, matters with NRZ-M.
     byte_string to_line(const byte_string& block, std::uint8_t level) const;
-    /// The block in sent_bits() line bits.
+    /// The block in line_bits() bits.
     byte_string from_line(const std::uint8_t* line_bits, bool inverted) const;
     /// The same for bits from which NRZ-M has been removed.
     byte_string from_sent_bits(const std::uint8_t* bits, bool inverted) const;
@@ -49,9 +56,11 @@ public:
     std::uint16_t crc_residue(const byte_string& block) const;
 
 private:
+    void add_stages();
     byte_string from_sent(byte_string bytes) const;
 
     frame_format d_format;
+    std::size_t d_line_size = 0;
     std::shared_ptr<const rs_code> d_code;
     std::vector<std::uint32_t> d_places; ///< in the block, of each word's bytes in turn
     std::vector<std::shared_ptr<const stage>> d_stages;

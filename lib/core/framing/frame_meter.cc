@@ -184,11 +184,14 @@ frame_fit frame_meter::fit_of(const symbol_source* source, const std::vector<str
     return fit.has_signal() ? fit : frame_fit{};
 }
 
+bool frame_meter::is_sparse(const frame_fit& fit) const
+{
+    return fit.density * d_outputs <= 0.75 * d_inputs / d_rate;
+}
+
 bool frame_meter::is_signal(const frame_fit& fit) const
 {
-    // A path can be found through any symbols that are no more than its bits.
-    return d_reencoder && fit.sums.misfit() <= signal_misfit * d_noise_misfit &&
-           fit.density * d_outputs > 0.75 * d_inputs / d_rate;
+    return d_reencoder && fit.sums.misfit() <= signal_misfit * d_noise_misfit && !is_sparse(fit);
 }
 
 bool frame_meter::is_signal_throughout(const frame_view& frame, std::size_t count)

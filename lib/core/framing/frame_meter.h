@@ -31,6 +31,8 @@ public:
     /// Of a few stretches that are spread over `count` bits: enough for a frame that has passed.
     frame_fit sample(const frame_view& frame, std::size_t count);
 
+    /// Whether so many symbols are erased that some path would fit any others.
+    bool is_sparse(const frame_fit& fit) const;
     /// Whether symbols fit the code so well that noise is an unlikely cause.
     bool is_signal(const frame_fit& fit) const;
     /// Whether that holds for every stretch of the first `count` bits.

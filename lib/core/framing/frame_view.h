@@ -27,6 +27,8 @@ struct frame_view {
     bool inverted = false;
     /// The bits that follow begin with another marker, in the same polarity.
     bool marker_follows = false;
+    /// Null, or for each of its bits: 0 or 1 as it was sent, if other frames tell; else -1.
+    const std::int8_t* known_bits = nullptr;
 };
 
 } // namespace gr::convcode

@@ -14,6 +14,17 @@ bool is_constant(const frame_layout& layout, const byte_string& block)
     return block.end() - start >= 4 + period && std::equal(start + period, block.end(), start);
 }
 
+bool is_idle_line(frame_decoder& decoder, const frame_view& frame, const decoded_block& decoded)
+{
+    const frame_layout& layout = decoder.layout();
+    const bool is_constant_on_line = is_constant(layout, layout.to_sent(decoded.block));
+    if (is_constant_on_line && !layout.format().scrambler.empty()) {
+        return true;
+    }
+    return decoder.inner() && (is_constant_on_line || decoded.evidence == 0) &&
+           !decoder.meter().is_signal_throughout(frame, layout.line_bits());
+}
+
 bool can_pass_shifted(const frame_layout& layout)
 {
     const frame_format& format = layout.format();

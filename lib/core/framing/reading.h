@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/frame_finder.h"
+#include "core/framing/finder.h"
 #include "core/sync/code_detector.h"
 #include "core/sync/node_sync.h"
 
@@ -12,7 +12,7 @@ namespace gr::convcode {
 /// All that it takes to go on reading just after a frame.
 struct bookmark {
     splice alignment;
-    frame_finder::state finder;
+    convcode::finder::state finder;
 };
 
 struct located_frame {
@@ -29,7 +29,7 @@ class reading
 {
 public:
     /// With a code, `trials` holds its alignments; without one, the symbols are turned by `turn`.
-    reading(frame_finder finder,
+    reading(std::unique_ptr<convcode::finder> finder,
             std::unique_ptr<alignment_trials> trials,
             symbol_transform turn,
             const symbol_history& input);
@@ -57,10 +57,13 @@ public:
     std::int64_t horizon() const;
     /// The most input symbols before the horizon that it reads, or a bookmark there needs.
     std::int64_t look_back() const;
-    std::int64_t frame_symbols() const;
+    /// From one frame to the next, and over which one lies.
+    double period_symbols() const;
+    std::int64_t span_symbols() const;
+    double code_rate() const { return d_trials ? d_trials->code().rate() : 1; }
     /// Of the search; all false without a code.
     sync_status status() const { return d_sync ? d_sync->status() : sync_status{}; }
-    frame_finder& finder() { return d_finder; }
+    convcode::finder& finder() { return *d_finder; }
 
 private:
     void resume(const bookmark& from);
@@ -68,7 +71,7 @@ private:
     located_frame locate(found_frame frame) const;
     std::int64_t symbols_of(std::size_t bits) const;
 
-    frame_finder d_finder;
+    std::unique_ptr<convcode::finder> d_finder;
     std::unique_ptr<alignment_trials> d_trials;
     symbol_transform d_turn;
     const symbol_history& d_input;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/link/carrier_scout.h"
 
-#include "core/framing/deframer.h"
+#include "core/link/link_reader.h"
 #include "core/modem/demodulator.h"
 
 #include <algorithm>
@@ -37,20 +37,21 @@ bool carrier_scout::suits(const modem::waveform& waveform)
            waveform.samples_per_symbol() <= most_samples_per_symbol;
 }
 
-carrier_scout::carrier_scout(const link_description& link, const modem::waveform& waveform)
+carrier_scout::carrier_scout(const link_description& link,
+                             const modem::waveform& waveform,
+                             std::int64_t frame_span)
     : d_link(link),
       d_waveform(waveform),
       d_survey(waveform, *waveform.modulation().front_end_for(waveform, false).search)
 {
-    const double frame_symbols =
-        static_cast<double>(link.frames.sent_bits()) / link.bits_per_symbol() * link.frames.rate();
+    const double frame_symbols = static_cast<double>(frame_span) / waveform.bits_per_symbol();
     const double wanted = 2.2 * frame_symbols * waveform.samples_per_symbol();
     const auto block_samples = static_cast<double>(d_survey.block_samples());
     d_audition_blocks = 2 * static_cast<std::size_t>(
                                 std::ceil(std::min(wanted, longest_audition) / block_samples / 2));
-    d_proof = wanted <= longest_audition ? outcome::frame
-              : link.inner               ? outcome::code
-                                         : outcome::marker;
+    d_proof = wanted <= longest_audition                     ? outcome::frame
+              : link.inner && link.framing != framing::block ? outcome::code
+                                                             : outcome::marker;
 }
 
 void carrier_scout::push(const float* samples, index count, const sink& pass_on)
@@ -222,12 +223,11 @@ carrier_scout::outcome carrier_scout::audition(int track, std::size_t blocks) co
     std::vector<float> symbols;
     demodulator.pop(symbols);
 
-    deframer decoder(frame_layout(d_link.frames), d_link.inner,
-                     d_waveform.modulation().ambiguities(), { effort::plain, std::nullopt, false });
+    const auto decoder = make_link_reader(d_link, { effort::plain, std::nullopt, false });
     std::vector<received_frame> frames;
-    decoder.push({ symbols.data(), symbols.size() }, frames);
-    decoder.finish(frames);
-    const deframer_status& status = decoder.status();
+    decoder->push({ symbols.data(), symbols.size() }, frames);
+    decoder->finish(frames);
+    const deframer_status status = decoder->status();
     return status.frames > 0                    ? outcome::frame
            : status.markers + status.cut > 0    ? outcome::marker
            : status.code_lock_seen              ? outcome::code

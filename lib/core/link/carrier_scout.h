@@ -29,7 +29,10 @@ public:
     /// False where the band has no room beside the centre, or too much to survey.
     static bool suits(const modem::waveform& waveform);
 
-    carrier_scout(const link_description& link, const modem::waveform& waveform);
+    /// A frame lies over `frame_span` soft symbols.
+    carrier_scout(const link_description& link,
+                  const modem::waveform& waveform,
+                  std::int64_t frame_span);
 
     /// Takes `count` (I, Q) pairs.
     void push(const float* samples, dsp::index count, const sink& pass_on);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/framing/deframer.h"
 #include "core/link/carrier_scout.h"
+#include "core/link/link_reader.h"
 #include "core/link/worker.h"
 #include "core/modem/demodulator.h"
 
@@ -66,8 +66,7 @@ public:
         : d_link(link),
           d_options(options),
           d_modulation(modem::modulation::named(link.modulation)),
-          d_deframer(
-              frame_layout(link.frames), link.inner, d_modulation.ambiguities(), options.frames),
+          d_deframer(make_link_reader(link, options.frames)),
           d_pace(options.input == signal_kind::symbols
                      ? link.symbol_rate * d_modulation.bits_per_symbol()
                      : options.sample_rate * sample_values())
@@ -76,7 +75,7 @@ public:
             d_waveform.emplace(link, options.sample_rate);
         }
         if (options.live) {
-            d_deframer.shed_effort_when([this] { return is_behind(); });
+            d_deframer->shed_effort_when([this] { return is_behind(); });
         }
         restart();
     }
@@ -117,7 +116,7 @@ public:
         hand_symbols_on();
         d_deframing->wait();
         std::vector<received_frame> frames;
-        d_deframer.finish(frames);
+        d_deframer->finish(frames);
         publish(frames);
         restart();
     }
@@ -130,7 +129,7 @@ public:
         d_baseband.clear();
         d_symbols.clear();
         d_backlog = 0;
-        d_deframer.restart();
+        d_deframer->restart();
         if (d_waveform) {
             const std::lock_guard lock(d_mutex);
             d_demodulator.emplace(*d_waveform, d_options.input == signal_kind::audio, true);
@@ -192,7 +191,7 @@ private:
         const bool scouts = d_options.input == signal_kind::iq && d_frequency_offset == 0 &&
                             carrier_scout::suits(*d_waveform);
         if (scouts) {
-            (d_scout ? *d_scout : d_scout.emplace(d_link, *d_waveform))
+            (d_scout ? *d_scout : d_scout.emplace(d_link, *d_waveform, d_frame_span))
                 .push(samples, count, steering());
             return;
         }
@@ -237,7 +236,7 @@ private:
     void deframe(symbol_piece& symbols)
     {
         std::vector<received_frame> frames;
-        d_deframer.push({ symbols.data(), symbols.size() }, frames);
+        d_deframer->push({ symbols.data(), symbols.size() }, frames);
         symbols.clear();
         --d_backlog;
         publish(frames);
@@ -247,7 +246,7 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         move_onto(frames, d_frames);
-        d_status.deframer = d_deframer.status();
+        d_status.deframer = d_deframer->status();
     }
 
     const link_description d_link;
@@ -256,7 +255,8 @@ private:
     std::optional<modem::waveform> d_waveform;
     std::optional<modem::demodulator> d_demodulator;
     std::optional<carrier_scout> d_scout;
-    deframer d_deframer;
+    std::unique_ptr<frame_reader> d_deframer;
+    const std::int64_t d_frame_span = d_deframer->span();
     pace_watch d_pace;
     modem::baseband_frames d_baseband;
     symbol_piece d_symbols;

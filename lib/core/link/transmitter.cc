@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/framing/frame_layout.h"
+#include "core/link/link_encoder.h"
 #include "core/modem/modulation.h"
 
 #include <gnuradio/convcode/encoder.h>
 #include <gnuradio/convcode/transmitter.h>
 
-#include <random>
+#include <cmath>
 #include <stdexcept>
+#include <utility>
 
 namespace gr::convcode {
 namespace {
@@ -55,73 +56,49 @@ class transmitter::chain
 {
 public:
     chain(const link_description& link, signal_kind output, double sample_rate)
-        : d_framer(frame_layout(link.frames)),
-          d_inner(link.inner),
+        : d_encoder(link),
+          d_data_size(link.frames.data_size()),
           d_swaps_iq(link.swap_iq),
           d_modulator(make_modulator(link, output, sample_rate))
     {
-        if (d_inner) {
-            d_encoder.emplace(d_inner->code());
-        }
     }
 
-    void push(const std::uint8_t* frame)
+    std::size_t data_size() const { return d_data_size; }
+
+    void push(const std::uint8_t* frame, std::size_t count)
     {
-        if (!d_is_in_burst) {
-            add_idle_bits();
-            d_framer.follow(d_bits.back());
-            d_is_in_burst = true;
+        if (count > d_data_size) {
+            throw std::invalid_argument("a frame of this link holds " +
+                                        std::to_string(d_data_size) + " bytes, not " +
+                                        std::to_string(count));
         }
-        const std::size_t count = d_framer.format().sent_bits();
-        d_bits.resize(d_bits.size() + count);
-        d_framer.encode(frame, &d_bits[d_bits.size() - count]);
-        send();
+        if (!std::exchange(d_is_in_burst, true)) {
+            d_encoder.begin_burst(d_unsent);
+        }
+        d_encoder.encode(frame, count, d_unsent);
+        modulate();
     }
 
     void end_burst()
     {
-        if (d_is_in_burst) {
-            add_idle_bits();
-            send();
+        if (std::exchange(d_is_in_burst, false)) {
+            d_encoder.end_burst(d_unsent);
+            modulate();
             d_modulator->finish();
-            d_is_in_burst = false;
         }
+    }
+
+    std::uint64_t start_of(std::uint64_t frame) const
+    {
+        return d_modulator->sample_of(std::llround(d_encoder.bits_before(frame))) -
+               d_modulator->sample_of(0);
     }
 
     modem::modulator& output() { return *d_modulator; }
 
 private:
-    void add_idle_bits()
+    void modulate()
     {
-        std::mt19937 random;
-        std::generate_n(std::back_inserter(d_bits), idle_bits, [&] { return random() >> 31; });
-    }
-
-    /// Encodes, punctures and modulates all whole steps.
-    void send()
-    {
-        if (!d_inner) {
-            modulate(d_bits.data(), d_bits.size());
-            d_bits.clear();
-            return;
-        }
-        const code& code = d_inner->code();
-        const std::size_t steps = d_bits.size() / code.inputs();
-        std::vector<std::uint8_t> code_bits(steps * code.outputs());
-        d_encoder->encode(d_bits.data(), steps, code_bits.data());
-        d_bits.erase(d_bits.begin(),
-                     d_bits.begin() + static_cast<std::ptrdiff_t>(steps * code.inputs()));
-
-        std::vector<std::uint8_t> sent(code_bits.size());
-        const std::size_t count = d_inner->pattern().puncture(code_bits.data(), code_bits.size(),
-                                                              d_code_bits, sent.data());
-        d_code_bits += code_bits.size();
-        modulate(sent.data(), count);
-    }
-
-    void modulate(const std::uint8_t* bits, std::size_t count)
-    {
-        d_unsent.insert(d_unsent.end(), bits, bits + count);
         const auto ready =
             static_cast<dsp::index>(d_unsent.size() - (d_swaps_iq ? d_unsent.size() % 2 : 0));
         for (dsp::index bit = 0; d_swaps_iq && bit < ready; bit += 2) {
@@ -131,14 +108,11 @@ private:
         d_unsent.erase(d_unsent.begin(), d_unsent.begin() + ready);
     }
 
-    framer d_framer;
-    std::optional<scheme> d_inner;
+    link_encoder d_encoder;
+    std::size_t d_data_size;
     bool d_swaps_iq;
-    std::optional<stream_encoder> d_encoder;
     std::unique_ptr<modem::modulator> d_modulator;
-    std::vector<std::uint8_t> d_bits;   ///< line bits that are yet to be encoded
-    std::vector<std::uint8_t> d_unsent; ///< half a symbol
-    std::uint64_t d_code_bits = 0;
+    byte_string d_unsent; ///< half a symbol, between calls
     bool d_is_in_burst = false;
 };
 
@@ -151,7 +125,14 @@ transmitter::transmitter(transmitter&&) noexcept = default;
 transmitter& transmitter::operator=(transmitter&&) noexcept = default;
 transmitter::~transmitter() = default;
 
-void transmitter::push(const std::uint8_t* frame) { d_chain->push(frame); }
+void transmitter::push(const std::uint8_t* frame) { d_chain->push(frame, d_chain->data_size()); }
+
+void transmitter::push(const std::uint8_t* frame, std::size_t count)
+{
+    d_chain->push(frame, count);
+}
+
+std::uint64_t transmitter::start_of(std::uint64_t frame) const { return d_chain->start_of(frame); }
 
 void transmitter::end_burst() { d_chain->end_burst(); }
 

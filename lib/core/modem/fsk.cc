@@ -23,7 +23,7 @@ constexpr double channel_rolloff = 0.3;
 /// That before the trellis passes the signal's main lobe.
 constexpr double wide_bandwidth = 2.4;
 constexpr double wide_samples_per_symbol = 5;
-/// The trellis takes about a microsecond for each symbol.
+/// The trellis takes some 4 µs for each symbol.
 constexpr double fastest_for_trellis = 3e5;
 
 /// With fewer, a line at the symbol rate and its second harmonic would alias onto each other.

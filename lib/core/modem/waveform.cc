@@ -46,7 +46,7 @@ double positive(double rate, std::string_view what)
 } // namespace
 
 waveform::waveform(const link_description& link, double sample_rate)
-    : waveform(link, sample_rate, link.inner ? link.inner->rate() : 1)
+    : waveform(link, sample_rate, link.code_rate())
 {
 }
 

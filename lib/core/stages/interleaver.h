@@ -3,21 +3,76 @@
 
 #include "core/stages/stage.h"
 
+#include <string_view>
+
 namespace gr::convcode {
 
-/// A block interleaver of bytes: it takes a matrix row by row, and gives it column by column.
-class block_interleaver final : public stage
+/// Where each item of a stream is sent. The pattern repeats after a period.
+class interleaver
 {
 public:
-    block_interleaver(std::size_t rows, std::size_t columns) : d_rows(rows), d_columns(columns) {}
+    /// Writes a matrix row by row, and reads it column by column.
+    static interleaver block(std::size_t rows, std::size_t columns);
+    /// Forney's: items go to the branches in turn, and branch b holds b * `step` of them.
+    static interleaver convolutional(std::size_t branches, std::size_t step);
+    /// "block ROWSxCOLUMNS", "convolutional BRANCHESxSTEP", or "table" and the place of each item.
+    /// Throws std::invalid_argument.
+    static interleaver parse(std::string_view text);
 
-    byte_string forward(byte_string bytes) const override;
-    byte_string inverse(byte_string bytes) const override;
-    std::size_t position_of(std::size_t bit) const override;
+    std::size_t period() const { return d_places.size(); }
+    std::int64_t place_of(std::int64_t item) const
+    {
+        const auto size = static_cast<std::int64_t>(period());
+        const std::int64_t phase = (item % size + size) % size;
+        return item - phase + d_places[phase];
+    }
+    /// The most by which an item is sent beyond the end of its period.
+    std::int64_t delay() const;
+    /// The places that whole periods of `items` items take up.
+    std::size_t span(std::size_t items) const;
 
 private:
-    std::size_t d_rows;
-    std::size_t d_columns;
+    explicit interleaver(std::vector<std::int64_t> places) : d_places(std::move(places)) {}
+
+    std::vector<std::int64_t> d_places; ///< of the first period
+};
+
+/// Spreads a block's bytes over the stretch of an interleaved stream that carries them. The bytes
+/// of other blocks are zero.
+class byte_spreader final : public stage
+{
+public:
+    byte_spreader(const interleaver& pattern, std::size_t size);
+
+    std::size_t span() const { return d_span; }
+    byte_string forward(byte_string bytes) const override;
+    byte_string inverse(byte_string bytes) const override;
+    std::size_t position_of(std::size_t bit) const override
+    {
+        return 8 * d_places[bit / 8] + bit % 8;
+    }
+
+private:
+    std::vector<std::uint32_t> d_places;
+    std::size_t d_span;
+};
+
+/// Interleaves a stream piece by piece. Places that no item reaches keep pseudo-random bytes.
+class stream_interleaver
+{
+public:
+    /// The filling is ANDed with `mask`: 1 for a stream of bits.
+    stream_interleaver(interleaver pattern, std::uint8_t mask);
+
+    /// Appends the items of whole periods.
+    void push(const std::uint8_t* items, std::size_t count, byte_string& sent);
+    /// How many more items it takes to bring out all that have been pushed.
+    std::size_t flush_items() const;
+
+private:
+    interleaver d_pattern;
+    byte_string d_ring;
+    std::int64_t d_pushed = 0;
 };
 
 } // namespace gr::convcode

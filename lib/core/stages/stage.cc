@@ -2,21 +2,15 @@
 #include "core/stages/stage.h"
 
 #include <algorithm>
-#include <cstring>
 
 namespace gr::convcode {
 
 byte_string pack_bits(const std::uint8_t* bits, std::size_t size)
 {
-    static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
-    // The product moves the low bit of byte i to bit 63 - i, and no two of its terms collide.
-    constexpr std::uint64_t gather = 0x8040201008040201U;
     byte_string bytes(size);
     for (std::uint8_t& byte : bytes) {
-        std::uint64_t eight = 0;
-        std::memcpy(&eight, bits, sizeof eight);
-        byte = static_cast<std::uint8_t>((eight * gather) >> 56);
-        bits += sizeof eight;
+        byte = pack_byte(bits);
+        bits += 8;
     }
     return bytes;
 }

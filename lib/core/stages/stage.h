@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 namespace gr::convcode {
@@ -27,6 +28,17 @@ public:
 inline bool bit_at(const byte_string& bytes, std::size_t bit)
 {
     return ((bytes[bit / 8] << (bit % 8)) & 0x80) != 0;
+}
+
+/// Reads 8 bits, each a byte that is 0 or 1.
+inline std::uint8_t pack_byte(const std::uint8_t* bits)
+{
+    static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+    // The product moves the low bit of byte i to bit 63 - i, and no two of its terms collide.
+    constexpr std::uint64_t gather = 0x8040201008040201U;
+    std::uint64_t eight = 0;
+    std::memcpy(&eight, bits, sizeof eight);
+    return static_cast<std::uint8_t>((eight * gather) >> 56);
 }
 
 /// Reads 8 * `size` bits, each a byte that is 0 or 1.

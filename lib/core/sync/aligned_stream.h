@@ -30,6 +30,8 @@ public:
     const splice& splice_at(std::int64_t symbol) const { return d_pieces[piece_of(symbol)].from; }
     /// The first splice has no greater shift than its position.
     void add(const splice& next);
+    /// For a second input that slips as the first does.
+    void copy_splices(const aligned_stream& other) { d_pieces = other.d_pieces; }
     void clear() { d_pieces.clear(); }
     void forget_before(std::int64_t symbol);
 

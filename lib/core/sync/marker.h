@@ -18,6 +18,9 @@ bool is_shift_register(const code& code);
 /// The first K-1 steps depend on earlier bits, so they are 0.
 std::vector<float> expected_symbols(const code* code, const std::uint8_t* bits, std::size_t steps);
 
+/// Throws std::invalid_argument for a marker that a continuous link cannot have.
+void check_continuous_marker(const frame_format& format);
+
 /// How the marker looks at one place, in its likelier polarity.
 struct sighting {
     int errors = 0;

@@ -2,6 +2,7 @@
 #include "core/sync/symbol_history.h"
 
 #include <array>
+#include <cmath>
 
 namespace gr::convcode {
 
@@ -32,6 +33,16 @@ bool acts_on_pairs(const std::vector<symbol_transform>& transforms)
 {
     return std::any_of(transforms.begin(), transforms.end(),
                        [](symbol_transform turn) { return turn.swapped || turn.conjugated; });
+}
+
+void make_finite(float* symbols, std::size_t count)
+{
+    constexpr float largest_symbol = 1e30F; // beyond any real one, yet sums of many stay finite
+    for (std::size_t i = 0; i < count; ++i) {
+        const float number = symbols[i] == symbols[i] ? symbols[i] : 0; // NOLINT: NaN is not itself
+        symbols[i] =
+            std::abs(number) < largest_symbol ? number : std::copysign(largest_symbol, number);
+    }
 }
 
 void symbol_history::keep_from(std::int64_t position)

@@ -57,6 +57,9 @@ std::vector<symbol_transform> offset_ambiguities();
 /// Whether any of them tells I from Q.
 bool acts_on_pairs(const std::vector<symbol_transform>& transforms);
 
+/// NaN becomes an erasure, and infinity is clipped.
+void make_finite(float* symbols, std::size_t count);
+
 /// The recent input, by position: what was kept of earlier pieces, then the caller's own piece.
 class symbol_history
 {

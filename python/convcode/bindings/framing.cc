@@ -205,7 +205,8 @@ void bind(py::module_& module)
         .def_readonly("mean_ebn0_db", &deframer_status::mean_ebn0_db)
         .def_readonly("cut", &deframer_status::cut)
         .def_readonly("constant", &deframer_status::constant)
-        .def_readonly("shed", &deframer_status::shed);
+        .def_readonly("shed", &deframer_status::shed)
+        .def_readonly("code_rate", &deframer_status::code_rate);
     py::class_<ccsds_framer, gr::block, gr::basic_block, ccsds_framer::sptr>(module, "ccsds_framer")
         .def(py::init([](const frame_layout& layout, bool stream) {
             return ccsds_framer::make(layout.format(), stream);

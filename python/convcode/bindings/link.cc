@@ -13,18 +13,43 @@ signal_kind parse_kind(std::string_view text)
     return static_cast<signal_kind>(choose(text, "signal", { "iq", "audio", "symbols" }));
 }
 
-link_description make_link(const std::string& modulation,
-                           double symbol_rate,
-                           double rolloff,
-                           const std::optional<scheme>& inner,
-                           const frame_layout& layout,
-                           bool swap_iq,
-                           double subcarrier,
-                           double modulation_index)
+byte_string bytes_in(const py::handle& object)
 {
-    link_description link{ modulation,      symbol_rate, rolloff,    inner,
-                           layout.format(), swap_iq,     subcarrier, modulation_index };
-    modem::modulation::named(modulation).check(link);
+    const auto text = object.cast<std::string>();
+    return { text.begin(), text.end() };
+}
+
+/// From a convcode.Link, with the checked forms of its code and its frames.
+link_description
+make_link(const py::object& given, const std::optional<scheme>& inner, const frame_layout& layout)
+{
+    link_description link;
+    const auto take = [&](auto& field, const char* name) {
+        field = given.attr(name).cast<std::decay_t<decltype(field)>>();
+    };
+    take(link.modulation, "modulation");
+    take(link.symbol_rate, "symbol_rate");
+    take(link.rolloff, "rolloff");
+    take(link.swap_iq, "swap_iq");
+    take(link.subcarrier, "subcarrier");
+    take(link.modulation_index, "modulation_index");
+    take(link.block.marker_bits, "marker_bits");
+    take(link.block.tail, "tail");
+    take(link.block.spread_start, "spread_marker");
+    take(link.bit_interleaver, "bit_interleaver");
+    take(link.interleaver_interval, "interleaver_sync_every");
+    take(link.self_sync_taps, "self_sync_scrambler");
+    take(link.encoders, "encoders");
+    link.inner = inner;
+    link.frames = layout.format();
+    link.framing = static_cast<framing>(choose(given.attr("framing").cast<std::string>(), "framing",
+                                               { "continuous", "block", "dvb" }));
+    link.interleaver_marker = bytes_in(given.attr("interleaver_sync"));
+    for (const py::handle pair : given.attr("length_words")) {
+        link.block.lengths.push_back(
+            { pair[py::int_(1)].cast<int>(), bytes_in(pair[py::int_(0)]) });
+    }
+    link.check();
     return link;
 }
 

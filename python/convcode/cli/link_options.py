@@ -14,7 +14,7 @@ import click
 from ..io.formats import FORMAT_NAMES, parse_format
 from ..io.quantities import parse_frequency, parse_rate
 from ..link.description import Link, usual_name
-from ..link.settings import SCRAMBLERS, SETTINGS, Setting, parse_flag, settings_of, with_settings
+from ..link.settings import SETTINGS, Setting, parse_flag, settings_of, with_settings
 from .options import Parsed, checking_usage
 
 RATE = Parsed("rate", parse_rate)
@@ -24,7 +24,6 @@ LINK = Parsed("name|file", Link.load)
 _SYMBOLS = "symbols"  # not a modulation, but the lack of one
 _CHOICES = {
     "modulation": (*SETTINGS["modulation"].choices, _SYMBOLS),
-    "scrambler": SCRAMBLERS,
     "rs-parity": ("32", "16"),
 }
 
@@ -88,7 +87,7 @@ def _option(setting: Setting, default: str) -> Any:
 def _options() -> list[Any]:
     defaults = settings_of(Link()) | {
         "frame-size": "223 for each interleaved word",
-        "subcarrier": "none",
+        "framing": "continuous",
         "modulation-index": "1 for PM, 0.5 for FSK",
     }
     return [
@@ -98,7 +97,7 @@ def _options() -> list[Any]:
             type=LINK,
             help="A link that 'convcode links' lists, or a link file. Other options override it.",
         ),
-        *(_option(s, defaults[s.key]) for s in SETTINGS.values() if s.is_option),
+        *(_option(s, defaults.get(s.key, "none")) for s in SETTINGS.values() if s.is_option),
         click.option("--sample-rate", type=RATE, help="Samples per second, such as 48000 or 2.4M."),
         click.option(
             "--format",

@@ -6,15 +6,16 @@ from __future__ import annotations
 import math
 import numbers
 import os
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from .. import _native
 from ..code import Code
 from ..coding import scheme_of
-from ..frame_format import FrameFormat, layout_of
+from ..frame_format import FrameFormat, layout_of, whole_number
 from ..frames import has_code
 from ..puncture import Puncture
+from . import parts
 
 DEFAULT_SAMPLE_RATE = 48000.0
 #: By name: the bits of a symbol, and whether its audio is that of an FM radio.
@@ -41,6 +42,14 @@ class Link:
         subcarrier: its frequency in hertz, for ``pm-subcarrier``.
         modulation_index: what a transmitter sends: radians for PM, h for FSK. 0 stands for 1 rad
             and for 0.5. A receiver finds it by itself.
+        framing: ``continuous``, ``block`` for an uncoded marker before each coded block, or ``dvb``.
+        bit_interleaver: of the code bits: ``block 80x65``, ``convolutional 36x2048``, or ``table``
+            and the place of each bit.
+        interleaver_sync, interleaver_sync_every: on a continuous link, an uncoded word that is sent
+            before every so many interleaved bits.
+        self_sync_scrambler: its taps, such as ``(12, 17)``, or ``g3ruh``.
+        encoders: with 2, I and Q each have an encoder, and the differential coding is of pairs.
+        marker_bits, length_words, tail, spread_marker: of block framing; see docs/link-files.md.
 
     >>> print(Link.load("goes-hrit"))
     bpsk at 927000 baud, code 171,133, 892-byte frames
@@ -55,8 +64,19 @@ class Link:
     swap_iq: bool = False
     keep_parity: bool = False
     description: str = field(default="", compare=False)
+    _: KW_ONLY
     subcarrier: float = 0.0
     modulation_index: float = 0.0
+    framing: str = "continuous"
+    bit_interleaver: str = ""
+    interleaver_sync: bytes = b""
+    interleaver_sync_every: int = 0
+    self_sync_scrambler: tuple[int, ...] = ()
+    encoders: int = 1
+    marker_bits: int = 0
+    length_words: parts.LengthWords = ()
+    tail: bool = True
+    spread_marker: int = 0
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -69,7 +89,15 @@ class Link:
             keep_parity=bool(self.keep_parity),
             subcarrier=_number("subcarrier", self.subcarrier, 0, 1e12),
             modulation_index=_number("modulation_index", self.modulation_index, 0, 10),
+            framing=str(self.framing).strip().lower(),
+            bit_interleaver=parts.parse_interleaver(self.bit_interleaver),
+            interleaver_sync=parts.parse_hex(self.interleaver_sync),
+            self_sync_scrambler=parts.parse_taps(self.self_sync_scrambler),
+            length_words=parts.parse_length_words(self.length_words),
+            tail=bool(self.tail),
         )
+        for name in "interleaver_sync_every", "encoders", "marker_bits", "spread_marker":
+            vars(self)[name] = whole_number(getattr(self, name), name)
         if self.code is None and self.puncture is not None:
             raise ValueError("puncturing needs a code; set the puncture to none")
         if self.swap_iq and MODULATIONS[self.modulation][0] != 2:
@@ -108,17 +136,12 @@ def native_link(link: Link, sending: bool = False) -> Any:
     if sending and code == Code("ccsds") and str(link.puncture).startswith("ccsds"):
         code = "ccsds-punctured"
     inner = None if code is None else scheme_of(code, link.puncture, "stream")
-    layout = layout_of(link.frame_format)
-    return _native.LinkDescription(
-        link.modulation,
-        link.symbol_rate,
-        link.rolloff,
-        inner,
-        layout,
-        link.swap_iq,
-        link.subcarrier,
-        link.modulation_index,
-    )
+    return _native.LinkDescription(link, inner, layout_of(link.frame_format))
+
+
+def has_code_lock(link: Link) -> bool:
+    """Whether the code shows before any marker does."""
+    return link.code is not None and link.framing != "block"
 
 
 def is_fm(link: Link) -> bool:

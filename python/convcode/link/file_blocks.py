@@ -22,7 +22,7 @@ from ..io.sample_types import CF32, F32
 from ..io.streaming import ChunkReader, PduSink, PulledSource, frame_of
 from ..io.writers import names_a_file
 from .description import LinkLike, as_link, payload_span
-from .frame_writer import STYLES, FrameWriter
+from .frame_writer import STYLES, FrameWriter, check_style
 from .sending import FileFrames
 
 _CRC_SIZE = 2
@@ -142,7 +142,9 @@ class payload_sink(PduSink):
         if style not in STYLES:
             raise ValueError(f"unknown style {style!r}; choose from {', '.join(STYLES)}")
         frame_format = as_link(link).frame_format if link else None
-        if style == "cadu" and frame_format is None:
+        if link:
+            check_style(style, as_link(link))
+        elif style == "cadu":
             raise ValueError("the style cadu needs the link, for its marker and parity")
         super().__init__("payload_sink", self._write)
         self._path = os.fspath(path)

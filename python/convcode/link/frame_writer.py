@@ -10,7 +10,7 @@ from typing import BinaryIO
 from .. import _native
 from ..frame_format import FrameFormat, layout_of
 from . import payload
-from .description import payload_span
+from .description import Link, payload_span
 from .reassembly import Reassembler
 
 STYLES = ("payload", "raw", "hex", "cadu", "kiss")
@@ -22,6 +22,13 @@ def _as_kiss(frame: bytes) -> bytes:
     """A data frame for port 0."""
     escaped = frame.replace(_KISS_ESCAPE, b"\xdb\xdd").replace(_KISS_END, b"\xdb\xdc")
     return _KISS_END + b"\0" + escaped + _KISS_END
+
+
+def check_style(style: str, link: Link) -> None:
+    if style == "cadu" and link.framing != "continuous":
+        raise ValueError(
+            f"a CADU is the frame of a continuous link, and this one has {link.framing} framing; write raw, hex or KISS frames"
+        )
 
 
 def _encoder(style: str, frame_format: FrameFormat | None) -> Callable[[bytes], bytes]:

@@ -4,10 +4,11 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from ..frames import CONSTANT_FRAMES
-from .description import DEFAULT_SAMPLE_RATE, is_fm
+from .description import DEFAULT_SAMPLE_RATE, has_code_lock, is_fm
 
 if TYPE_CHECKING:
     from .receiver import Reception
@@ -29,9 +30,9 @@ def status_line(reception: Reception) -> str:
     if reception.sample_rate:
         carrier = f"carrier {demodulator.frequency_offset:+z.0f} Hz"
         parts.append(carrier if demodulator.locked else "no carrier")
-    if reception.link.code is not None:
+    if has_code_lock(reception.link):
         parts.append("code locked" if status.code_locked else "no code lock")
-    if (status.code_locked or reception.link.code is None) and math.isfinite(status.ebn0_db):
+    if (status.code_locked or not has_code_lock(reception.link)) and math.isfinite(status.ebn0_db):
         parts.append(f"Eb/N0 {status.ebn0_db:.1f} dB")
     parts.append(counted(status.frames, "frame"))
     if status.failures:
@@ -43,18 +44,23 @@ def status_line(reception: Reception) -> str:
 
 def summary(reception: Reception) -> str:
     """The whole of a run that gave frames."""
-    now = reception.status()
+    now, link = reception.status(), reception.link
     status = now.deframer
-    parts = [counted(status.frames, "frame"), f"{counted(status.corrected, 'byte')} corrected"]
+    parts = [
+        counted(status.frames, "packet" if link.framing == "dvb" else "frame"),
+        f"{counted(status.corrected, 'byte')} corrected",
+    ]
     if status.rescued:
         parts.append(f"{status.rescued} beyond plain decoding")
     if status.failures:
-        parts.append(f"{status.failures} more failed")
+        parts.append(f"{status.failures} more {'lost' if link.framing == 'dvb' else 'failed'}")
     if status.cut:
         parts.append(f"{status.cut} more cut short")
+    if link.framing == "dvb" and link.code is not None:
+        parts.append(f"code rate {Fraction(status.code_rate).limit_denominator(99)}")
     if math.isfinite(status.mean_ebn0_db):
         parts.append(f"Eb/N0 {status.mean_ebn0_db:.1f} dB")
-    if now.demodulator.carrier_found and not is_fm(reception.link):
+    if now.demodulator.carrier_found and not is_fm(link):
         parts.append(f"carrier at {now.demodulator.frequency_offset:+z.0f} Hz")
     return ", ".join(parts)
 
@@ -97,7 +103,7 @@ def diagnosis(reception: Reception) -> str:
         demodulator.carrier_found and demodulator.esn0_db > _NO_SIGNAL_DB
     ):
         return _no_carrier(reception)
-    return _no_marker(reception) if reception.link.code is None else _no_code_lock(reception)
+    return _no_code_lock(reception) if has_code_lock(reception.link) else _no_marker(reception)
 
 
 def _no_carrier(reception: Reception) -> str:
@@ -128,6 +134,12 @@ def _no_code_lock(reception: Reception) -> str:
 def _no_marker(reception: Reception) -> str:
     link = reception.link
     precoding = "--no-differential" if link.frame_format.differential else "--differential"
+    if link.framing == "block":
+        return (
+            f"no marker. The symbols never fit the marker {link.frame_format.marker.hex().upper()}. "
+            f"Check --marker, --modulation and --symbol-rate (now {link.symbol_rate:.10g})."
+            f"{_input_advice(reception)}"
+        )
     if link.code is None:
         return (
             f"no marker. The bits hold no whole frame. Try {precoding}; check --marker, and that "

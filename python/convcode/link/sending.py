@@ -11,9 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..io.byte_sources import FileSource
+from .description import Link
 from .payload import Packer, RawPacker
 
 _READ_SIZE = 2**15
+
+
+def is_transport_stream(file: FileSource, link: Link) -> bool:
+    """Whether the input is the packets of a DVB link already. A pipe is taken to be."""
+    if link.framing != "dvb" or not file.is_regular:
+        return link.framing == "dvb"
+    start, size = file.position, link.frame_format.frame_size
+    head = memoryview(bytearray(8 * size))
+    count = file.read_into(head) or 0
+    file.position = start
+    return count >= size and set(head[:count:size]) == set(link.frame_format.marker)
 
 
 class FileFrames:

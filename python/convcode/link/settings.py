@@ -14,6 +14,7 @@ from ..code import Code
 from ..frame_format import FrameFormat, ReedSolomon
 from ..frames import has_code
 from ..io.quantities import parse_rate
+from . import parts
 from .description import MODULATIONS, Link, parse_puncture, usual_name
 
 VERSION = 1
@@ -75,7 +76,7 @@ def _code(text: str) -> Code | None:
 
 
 def _marker(text: str) -> bytes:
-    return FrameFormat(marker=text).marker
+    return FrameFormat(marker=text, marker_in_frame=True).marker
 
 
 def _scrambler(text: str) -> str | bytes:
@@ -110,10 +111,44 @@ SETTINGS = {
             parse_puncture,
             metavar="PATTERN",
         ),
+        Setting("encoders", "With 2, I and Q each have their own.", _whole, is_option=False),
+        Setting(
+            "bit-interleaver",
+            "Of the code bits: 'block 80x65', 'convolutional 36x2048' or 'table 2,0,1'.",
+            parts.parse_interleaver,
+            metavar="TEXT",
+        ),
+        Setting(
+            "interleaver-sync",
+            "Its uncoded sync word, on a continuous link.",
+            parts.parse_hex,
+            metavar="HEX",
+        ),
+        Setting("interleaver-sync-every", "Interleaved bits after each.", _whole, metavar="BITS"),
+        Setting(
+            "self-sync-scrambler", "Its taps (12,17), or g3ruh.", parts.parse_taps, metavar="TAPS"
+        ),
+        Setting("framing", "How frames lie in the symbols.", choices=parts.FRAMINGS),
+        Setting("marker-bits", "How many of the marker's are sent.", _whole, is_option=False),
+        Setting(
+            "length-words",
+            "Each, and the frame size that it announces.",
+            parts.parse_length_words,
+            is_option=False,
+        ),
+        Setting("tail", "A block's encoder ends in state zero.", parse_flag, is_option=False),
+        Setting(
+            "spread-marker", "The item at which the code symbols start.", _whole, is_option=False
+        ),
         Setting("differential", "NRZ-M before the encoder.", parse_flag),
-        Setting("marker", "Starts each frame: 2 to 8 bytes.", _marker, metavar="HEX"),
+        Setting("marker", "Starts each frame.", _marker, metavar="HEX"),
         Setting("marker-in-frame", "The parity covers the marker.", parse_flag, is_option=False),
-        Setting("scrambler", "Restarts after each marker.", _scrambler),
+        Setting(
+            "scrambler",
+            f"Additive: {', '.join(_native.scramblers())}, or 'lfsr POLY BITS'.",
+            _scrambler,
+            metavar="NAME",
+        ),
         Setting(
             "rs", "The basis of the Reed-Solomon code.", choices=("dual", "conventional", "none")
         ),
@@ -127,7 +162,6 @@ SETTINGS = {
         Setting("keep-parity", "Frames are delivered with parity.", parse_flag, is_option=False),
     ]
 }
-SCRAMBLERS = tuple(_native.scramblers())
 
 
 def read_setting(key: str, text: str) -> tuple[str, Any]:
@@ -211,9 +245,7 @@ def settings_of(link: Link) -> dict[str, str]:
         "crc": frames.crc,
         "keep-parity": link.keep_parity,
     }
-    for key, value in ("subcarrier", link.subcarrier), ("modulation-index", link.modulation_index):
-        if value:
-            values[key] = f"{value:.15g}"
+    values |= _unusual_settings(link)
     if rs:
         usual = ReedSolomon(parity=rs.parity)
         values["rs-parity"] = rs.parity
@@ -225,8 +257,29 @@ def settings_of(link: Link) -> dict[str, str]:
     return {
         key: str(values[key]).lower() if isinstance(values[key], bool) else str(values[key])
         for key, setting in SETTINGS.items()
-        if key in values and (setting.is_option or values[key])
+        if key in values and (setting.is_option or values[key] not in (False, ""))
     }
+
+
+def _unusual_settings(link: Link) -> dict[str, str]:
+    def texts(link: Link) -> dict[str, str]:
+        return {
+            "subcarrier": f"{link.subcarrier:.15g}",
+            "modulation-index": f"{link.modulation_index:.15g}",
+            "encoders": str(link.encoders),
+            "bit-interleaver": link.bit_interleaver,
+            "interleaver-sync": link.interleaver_sync.hex().upper(),
+            "interleaver-sync-every": str(link.interleaver_sync_every),
+            "self-sync-scrambler": ",".join(map(str, link.self_sync_scrambler)),
+            "framing": link.framing,
+            "marker-bits": str(link.marker_bits),
+            "length-words": ", ".join(f"{word.hex().upper()}={n}" for word, n in link.length_words),
+            "tail": str(link.tail).lower(),
+            "spread-marker": str(link.spread_marker),
+        }
+
+    usual = texts(Link())
+    return {key: text for key, text in texts(link).items() if text != usual[key]}
 
 
 def with_settings(link: Link, values: Mapping[str, Any]) -> Link:
@@ -242,4 +295,6 @@ def with_settings(link: Link, values: Mapping[str, Any]) -> Link:
         own["swap-iq"] = False
     if values.get("modulation", link.modulation) != link.modulation:
         own |= {"subcarrier": 0, "modulation-index": 0}
+    if values.get("bit-interleaver") == "":
+        own |= {"interleaver-sync": b"", "spread-marker": 0}
     return link_from(own | dict(values))

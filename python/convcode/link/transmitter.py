@@ -92,11 +92,19 @@ class Transmission:
         for batch in batches:
             for row in batch:
                 frame[len(frame) - len(row) :] = row
+                if self._link.framing == "dvb" and len(row) == len(frame):
+                    self._check_sync_byte(int(frame[0]))
                 self._transmitter.push(frame)
                 yield from self._pieces(_SAMPLES_A_PIECE)
             yield from self._pieces(1)
         self._transmitter.end_burst()
         yield from self._pieces(1)
+
+    def _check_sync_byte(self, first: int) -> None:
+        if first != (sync := self._link.frame_format.marker[0]):
+            raise ValueError(
+                f"the input is not a transport stream: a packet starts with {first:#04x}, not {sync:#04x}"
+            )
 
     def _pieces(self, least: int) -> Iterator[NDArray[Any]]:
         is_iq = self._kind == "iq"

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/rescue/rescuer.h"
 
+#include "core/framing/rescue/erasures.h"
+
 #include <algorithm>
 #include <limits>
 
@@ -9,10 +11,6 @@ namespace {
 
 /// Detours for each parity bit of the codeblock, in a quick search and then in a wide one.
 constexpr std::size_t search_widths[] = { 6, 40 };
-/// Four parity bytes stay for checking: with fewer, most attempts end in a wrong codeword.
-constexpr int unerased_parity = 4;
-/// Erasing is tried in 16 ways at most, so it needs this much more evidence.
-constexpr double erasure_trial_bits = 4;
 /// A word that is this sure of itself owes its errors to something other than noise.
 constexpr double clean_surprise = 1;
 /// Each wrong path passes the CRC once in 2^16, so the list may spend this many of its bits.
@@ -31,7 +29,7 @@ rescuer::rescuer(const frame_layout& layout, const code& code)
       d_width(code.outputs() + 1),
       d_trellis(scheme_of(code, layout.format()).code()),
       d_list(scheme_of(code, layout.format())),
-      d_carried_bytes(layout.format().sent_bits(), -1)
+      d_carried_bytes(layout.line_bits(), -1)
 {
     for (int word = 0; word < layout.words(); ++word) {
         for (int bit = 0; bit < 8 * layout.code().size(); ++bit) {
@@ -51,6 +49,11 @@ void rescuer::start(const frame_view& frame, const std::vector<float>& llrs)
     d_total_cost.reset();
     d_is_pinned.assign(d_layout.words(), false);
 
+    for (std::size_t bit = 0; frame.known_bits != nullptr && bit < frame.bits; ++bit) {
+        if (frame.known_bits[bit] >= 0) {
+            pin_bit(d_soft_input, bit, frame.known_bits[bit] != 0);
+        }
+    }
     const frame_format& format = d_layout.format();
     for (std::size_t bit = 0; bit < 8 * format.marker.size(); ++bit) {
         pin_bit(d_soft_input, bit, bit_at(format.marker, bit));
@@ -127,29 +130,19 @@ rescuer::correct(const byte_string& block, int word, const std::vector<int>& era
 
 rescuer::decoded_word rescuer::decode_by_gmd(const byte_string& block, int word)
 {
-    const int parity = d_layout.code().parity();
-    const int stride = 2 * ((parity + 31) / 32);
     const int size = d_layout.code().size();
-    std::vector<int> erasures;
+    std::vector<int> doubtful;
     for (const int step : d_detours.doubtful_steps(8 * d_layout.parity_bits())) {
         const bool is_inside = step < static_cast<int>(d_carried_bytes.size());
         const int index = (is_inside ? d_carried_bytes[step] : -1) - word * size;
-        if (index < 0 || index >= size ||
-            std::find(erasures.begin(), erasures.end(), index) != erasures.end()) {
-            continue;
-        }
-        erasures.push_back(index);
-        const auto erased = static_cast<int>(erasures.size());
-        if (erased > parity - unerased_parity) {
-            break;
-        }
-        if ((parity - erased) % stride == 0) {
-            if (decoded_word decoded = correct(block, word, erasures)) {
-                return decoded;
-            }
+        if (index >= 0 && index < size &&
+            std::find(doubtful.begin(), doubtful.end(), index) == doubtful.end()) {
+            doubtful.push_back(index);
         }
     }
-    return std::nullopt;
+    return try_erasing(doubtful, d_layout.code().parity(), [&](const std::vector<int>& erasures) {
+        return correct(block, word, erasures);
+    });
 }
 
 rescuer::decoded_word rescuer::decode_by_ordered_statistics(const byte_string& block, int word)

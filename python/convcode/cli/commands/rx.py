@@ -23,6 +23,7 @@ from ...io.recording import Recording
 from ...io.sockets import is_address
 from ...link import report
 from ...link.description import Link
+from ...link.frame_writer import check_style
 from ...link.receiver import Reception, recorded_link, sample_rate_for, stream_type_for
 from ..files import are_distinct, open_output, refuse_same_file
 from ..frame_output import FrameOutput, open_frame_output
@@ -168,6 +169,7 @@ def _run(
         stack.enter_context(closing(source))
         link, sample_rate = _link_and_rate(source, given)
         with checking_usage():
+            check_style(style, link)
             reception = Reception(
                 link, source, sample_rate, keep_symbols=bool(save_symbols), **receiving
             )

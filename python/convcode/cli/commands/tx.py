@@ -18,7 +18,7 @@ from ...io.sockets import Publisher
 from ...io.writers import Destination, Write, names_a_file
 from ...link.description import describe_coding, is_fm, payload_span
 from ...link.report import counted
-from ...link.sending import FileFrames
+from ...link.sending import FileFrames, is_transport_stream
 from ...link.settings import VERSION, settings_of
 from ...link.transmitter import Impairments, Transmission, usual_sample_rate
 from ..files import open_output, refuse_same_file
@@ -56,7 +56,8 @@ def command(
     The name of OUT chooses the format: .cf32, .cs16, .cs8, .cu8, .wav, .flac, .ogg, .sigmf-meta or
     .sigmf; '-' is cf32 on standard output, and tcp://:PORT a ZeroMQ PUB socket on loopback.
     SigMF metadata records the link, so that rx needs no options. Unless it is given, the sample
-    rate is 48000, or four times a symbol rate that is too high for that.
+    rate is 48000, or four times a symbol rate that is too high for that. A transport stream for
+    dvb-s is sent as it is.
 
     \b
       convcode tx photo.jpg photo.sigmf-meta --ebn0 3 --frequency-offset 1200
@@ -90,6 +91,7 @@ def command(
     span = payload_span(link.frame_format)
     with closing(file):
         with checking_usage():
+            raw = raw or is_transport_stream(file, link)
             pipe_id = None if seed is None else seed % 2**32
             frames = FileFrames(file, span.stop - (0 if raw else span.start), raw, pipe_id)
         samples = _transmit(transmission, frames, destination, notes)

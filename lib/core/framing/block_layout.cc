@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/framing/block_layout.h"
+
+#include "core/stages/interleaver.h"
+
+#include <algorithm>
+#include <random>
+#include <stdexcept>
+#include <string>
+
+namespace gr::convcode {
+namespace {
+
+constexpr std::size_t shortest_marker = 16;
+
+void append_bits(const byte_string& bytes, std::size_t count, byte_string& bits)
+{
+    for (std::size_t bit = 0; bit < count; ++bit) {
+        bits.push_back(bit_at(bytes, bit) ? 1 : 0);
+    }
+}
+
+void check(const link_description& link)
+{
+    const block_format& format = link.block;
+    const auto is_own = [&](const block_format::length& each) {
+        return each.frame_size == link.frames.frame_size;
+    };
+    if (!format.lengths.empty() &&
+        std::none_of(format.lengths.begin(), format.lengths.end(), is_own)) {
+        std::string sizes;
+        for (const block_format::length& each : format.lengths) {
+            sizes += (sizes.empty() ? "" : " or ") + std::to_string(each.frame_size);
+        }
+        throw std::invalid_argument("this link has length words for frames of " + sizes +
+                                    " bytes, not " + std::to_string(link.frames.frame_size));
+    }
+    if (format.marker_bits != 0 &&
+        (format.marker_bits < static_cast<int>(shortest_marker) ||
+         format.marker_bits > static_cast<int>(8 * link.frames.marker.size()))) {
+        throw std::invalid_argument("marker-bits must be from 16 up to the bits of the marker");
+    }
+    if (link.frames.marker_in_frame) {
+        throw std::invalid_argument(
+            "in block framing the marker is not coded, so it cannot be in the frame");
+    }
+    if (format.spread_start != 0 && link.bit_interleaver.empty()) {
+        throw std::invalid_argument("a spread marker needs a bit interleaver");
+    }
+}
+
+block_layout layout_for(const link_description& link,
+                        const block_format::length& length,
+                        const frame_options& options)
+{
+    block_layout layout;
+    layout.frame_size = length.frame_size;
+    layout.marker_bits =
+        link.block.marker_bits != 0 ? link.block.marker_bits : 8 * link.frames.marker.size();
+    append_bits(link.frames.marker, layout.marker_bits, layout.header);
+    append_bits(length.word, 8 * length.word.size(), layout.header);
+    layout.code = make_convolutional_block(link, length.frame_size, options);
+
+    const auto header = static_cast<std::int64_t>(layout.header.size());
+    const std::int64_t spread = link.block.spread_start;
+    if (spread != 0 && spread < header) {
+        throw std::invalid_argument("the code symbols cannot start at item " +
+                                    std::to_string(spread) + ", since the marker takes " +
+                                    std::to_string(header));
+    }
+    const interleaver pattern = link.bit_interleaver.empty()
+                                    ? interleaver::block(1, 1)
+                                    : interleaver::parse(link.bit_interleaver);
+    const std::int64_t skipped = spread != 0 ? 0 : header;
+    for (std::int64_t bit = 0; bit < header; ++bit) {
+        layout.header_places.push_back(spread != 0 ? pattern.place_of(bit) : bit);
+    }
+    for (std::size_t symbol = 0; symbol < layout.code->symbols(); ++symbol) {
+        layout.symbol_places.push_back(
+            skipped + pattern.place_of(spread + static_cast<std::int64_t>(symbol)));
+    }
+    layout.span =
+        skipped + static_cast<std::int64_t>(pattern.span(spread + layout.code->symbols()));
+    return layout;
+}
+
+} // namespace
+
+void block_layout::encode(const std::uint8_t* data, byte_string& sent) const
+{
+    const std::size_t start = sent.size();
+    std::minstd_rand filler;
+    std::generate_n(std::back_inserter(sent), span, [&] { return (filler() >> 16) & 1U; });
+    for (std::size_t bit = 0; bit < header.size(); ++bit) {
+        sent[start + header_places[bit]] = header[bit];
+    }
+    const byte_string bits = code->encode(data);
+    for (std::size_t bit = 0; bit < bits.size(); ++bit) {
+        sent[start + symbol_places[bit]] = bits[bit];
+    }
+}
+
+std::vector<block_layout> block_layouts(const link_description& link, const frame_options& options)
+{
+    check(link);
+    std::vector<block_format::length> lengths = link.block.lengths;
+    if (lengths.empty()) {
+        lengths.push_back({ link.frames.frame_size, {} });
+    }
+    std::stable_sort(lengths.begin(), lengths.end(),
+                     [](const auto& a, const auto& b) { return a.frame_size < b.frame_size; });
+    std::vector<block_layout> layouts;
+    layouts.reserve(lengths.size());
+    for (const block_format::length& length : lengths) {
+        layouts.push_back(layout_for(link, length, options));
+    }
+    return layouts;
+}
+
+} // namespace gr::convcode

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/framing/deinterleaving_reader.h"
+
+#include <algorithm>
+
+namespace gr::convcode {
+namespace {
+
+/// Symbols that go to the next reader together.
+constexpr std::size_t piece = 1 << 18;
+
+} // namespace
+
+deinterleaving_reader::deinterleaving_reader(const link_description& link,
+                                             const std::vector<symbol_transform>& ambiguities,
+                                             std::unique_ptr<frame_reader> next)
+    : d_pattern(interleaver::parse(link.bit_interleaver)),
+      d_marker(link.interleaver_marker),
+      d_interval(link.interleaver_interval),
+      d_ambiguities(ambiguities),
+      d_next(std::move(next))
+{
+    restart();
+}
+
+void deinterleaving_reader::restart()
+{
+    d_input = {};
+    d_sync.emplace(d_marker, d_interval, d_ambiguities, d_input);
+    d_ring.assign(d_pattern.span(1), 0);
+    d_received = 0;
+    d_ordered.clear();
+    d_next->restart();
+}
+
+void deinterleaving_reader::push(symbol_view symbols, std::vector<received_frame>& frames)
+{
+    d_input.append(symbols);
+    d_symbols += symbols.size / (acts_on_pairs(d_ambiguities) ? 2 : 1);
+    while (d_sync->step()) {
+        take_periods(frames);
+    }
+    hand_on(frames);
+    d_input.keep_from(d_sync->first_needed());
+}
+
+void deinterleaving_reader::finish(std::vector<received_frame>& frames)
+{
+    d_sync->finish();
+    take_periods(frames);
+    const std::vector<float> erasures(d_pattern.period());
+    for (std::int64_t left = d_was_locked ? d_pattern.delay() : 0; left > 0;
+         left -= static_cast<std::int64_t>(erasures.size())) {
+        deinterleave(erasures.data(), erasures.size());
+        if (d_ordered.size() >= piece) {
+            hand_on(frames);
+        }
+    }
+    hand_on(frames);
+    const std::size_t first = frames.size();
+    d_next->finish(frames);
+    relocate(frames, first);
+    restart();
+}
+
+void deinterleaving_reader::take_periods(std::vector<received_frame>& frames)
+{
+    const std::vector<float> symbols = d_sync->take_symbols();
+    d_was_locked = d_was_locked || d_sync->is_locked();
+    deinterleave(symbols.data(), symbols.size());
+    if (d_ordered.size() >= piece) {
+        hand_on(frames);
+    }
+}
+
+/// Each whole period that comes in completes the one that is `delay` items earlier.
+void deinterleaving_reader::deinterleave(const float* symbols, std::size_t count)
+{
+    const auto period = static_cast<std::int64_t>(d_pattern.period());
+    const auto size = static_cast<std::int64_t>(d_ring.size());
+    for (const float* end = symbols + count; symbols != end; symbols += period) {
+        std::copy_n(symbols, period, &d_ring[d_received % size]);
+        for (std::int64_t item = 0; item < period; ++item) {
+            d_ordered.push_back(d_ring[(d_received + period + d_pattern.place_of(item)) % size]);
+        }
+        d_received += period;
+    }
+}
+
+void deinterleaving_reader::hand_on(std::vector<received_frame>& frames)
+{
+    const std::size_t first = frames.size();
+    d_next->push({ d_ordered.data(), d_ordered.size() }, frames);
+    d_ordered.clear();
+    relocate(frames, first);
+}
+
+/// A frame that began before the recording did has position 0.
+void deinterleaving_reader::relocate(std::vector<received_frame>& frames, std::size_t first) const
+{
+    for (std::size_t i = first; i < frames.size(); ++i) {
+        const auto item = static_cast<std::uint64_t>(std::max<std::int64_t>(
+            static_cast<std::int64_t>(frames[i].position) - d_pattern.delay(), 0));
+        frames[i].position = item * (d_interval + 8 * d_marker.size()) / d_interval /
+                             (acts_on_pairs(d_ambiguities) ? 2 : 1);
+    }
+}
+
+deframer_status deinterleaving_reader::status() const
+{
+    deframer_status status = d_next->status();
+    status.symbols = d_symbols;
+    // The code shows only once the interleaver has filled. Until then, its marker stands for it.
+    status.code_locked = status.code_locked || d_sync->is_locked();
+    status.code_lock_seen = status.code_lock_seen || d_was_locked;
+    return status;
+}
+
+} // namespace gr::convcode

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/sync/symbol_history.h"
+
+#include <utility>
+
+namespace gr::convcode {
+
+/// Follows a short uncoded marker that comes before every `interval` symbols, and gives those
+/// symbols upright and without it.
+///
+/// The states of a Viterbi search are the marker's place in a period and the turn of the symbols. A
+/// path stays in its state, or pays to change it. So slips and phase jumps are placed to a period
+/// or two, and through a fade the count of symbols goes on by the clock.
+class periodic_sync
+{
+public:
+    periodic_sync(const std::vector<std::uint8_t>& marker,
+                  std::size_t interval,
+                  std::vector<symbol_transform> turns,
+                  const symbol_history& input);
+
+    /// Takes in the next period, if the input holds it.
+    bool step();
+    /// Decides all that is left of the input.
+    void finish();
+
+    /// Those that have been decided since the last call: whole intervals.
+    std::vector<float> take_symbols() { return std::exchange(d_symbols, {}); }
+    bool is_locked() const { return d_is_locked; }
+    std::int64_t first_needed() const { return (d_decided - 2) * d_period; }
+
+private:
+    /// The state without a marker.
+    static constexpr int lost = -1;
+
+    /// The best path up to one period ends in `state`, which it entered at period `since`.
+    struct segment {
+        int state;
+        std::int64_t since;
+    };
+
+    void score_period();
+    void decide_period();
+
+    std::vector<float> d_marker; ///< as +1 and -1
+    std::int64_t d_period;
+    std::vector<symbol_transform> d_turns;
+    const symbol_history& d_input;
+    std::int64_t d_lag;
+
+    std::vector<float> d_metrics; ///< by turn and place, less that of the best
+    std::vector<std::int64_t> d_entered;
+    history<segment> d_best;
+    std::int64_t d_decided = 0; ///< periods
+    std::int64_t d_next = 0;    ///< the input position of the next marker
+    symbol_transform d_turn;
+    bool d_is_locked = false;
+    std::vector<float> d_symbols;
+};
+
+} // namespace gr::convcode
