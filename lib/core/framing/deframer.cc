@@ -69,12 +69,13 @@ deframer::deframer(const frame_format& format,
       d_item_symbols(acts_on_pairs(ambiguities) ? 2 : 1),
       d_counts_gaps(shape == framing::dvb)
 {
+    const bool is_upright = std::none_of(ambiguities.begin(), ambiguities.end(), [](symbol_transform turn) { return turn.inverted; });
     const auto finder_for = [&](const std::optional<scheme>& form) -> std::unique_ptr<finder> {
         if (shape == framing::dvb) {
             return std::make_unique<packet_finder>(format, form, options.effort);
         }
         return std::make_unique<frame_finder>(frame_decoder(d_layout, form, options.effort),
-                                              options.marker_errors);
+                                              options.marker_errors, is_upright);
     };
     for (const scheme& form : forms_of(code, shape)) {
         for (int index = 0, count = 1; index < count; ++index) {

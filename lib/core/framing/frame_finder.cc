@@ -40,12 +40,13 @@ const code* correlated_code(const std::optional<scheme>& inner)
 
 } // namespace
 
-frame_finder::frame_finder(frame_decoder decoder, std::optional<int> marker_errors)
+frame_finder::frame_finder(frame_decoder decoder, std::optional<int> marker_errors, bool is_upright)
     : finder(std::move(decoder)),
       d_marker(d_decoder.layout().format(), correlated_code(d_decoder.inner()), marker_errors),
       d_length(static_cast<place>(d_decoder.layout().format().sent_bits())),
       d_reach(std::max(least_reach, static_cast<int>(d_decoder.layout().parity_bits()))),
-      d_hides_polarity(hides_polarity(d_decoder.layout()))
+      d_is_upright(is_upright),
+ d_hides_polarity(hides_polarity(d_decoder.layout()))
 {
     restart();
 }
@@ -281,7 +282,7 @@ decoded_block frame_finder::decode_across_slip(const candidate& frame)
 decoded_block frame_finder::decode_across_fades(const candidate& frame)
 {
     const frame_layout& layout = d_decoder.layout();
-    if (d_decoder.effort() != effort::full || layout.words() == 0 || layout.format().differential ||
+    if (d_decoder.effort() != effort::full || layout.words() == 0 || layout.format().differential || d_is_upright ||
         !(frame.own.is_seen() || frame.precedes_marker()) || frame.displacement != 0) {
         return {};
     }
@@ -384,6 +385,9 @@ bool frame_finder::settle_polarity(candidate& frame,
                                    const frame_view& view,
                                    decoded_block& decoded) const
 {
+    if (d_is_upright) {
+ return !frame.own.inverted;
+}
     if (!d_hides_polarity) {
         return true;
     }

@@ -14,7 +14,8 @@ namespace gr::convcode {
 class frame_finder final : public finder
 {
 public:
-    frame_finder(frame_decoder decoder, std::optional<int> marker_errors);
+    /// `is_upright` if a line code has settled the polarity.
+    frame_finder(frame_decoder decoder, std::optional<int> marker_errors, bool is_upright);
 
     std::size_t look_back() const override { return d_reach + d_marker.bits(); }
     std::size_t look_ahead() const override
@@ -60,6 +61,7 @@ private:
     marker d_marker;
     place d_length;
     int d_reach; ///< a frame that is misplaced by more bits cannot pass
+    bool d_is_upright;
     bool d_hides_polarity;
 
     const decoded_stream* d_stream = nullptr;

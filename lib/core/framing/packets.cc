@@ -18,6 +18,8 @@ constexpr int most_errors = 14;
 constexpr int most_expected_errors = 26;
 /// A wrong place in the group would descramble a packet wrongly. Two sound sync bytes give 16.
 constexpr int least_margin = 6;
+/// Packets for which one that passed vouches for the place in the group. A break in the stream spoils more.
+constexpr int vouched_packets = 4;
 
 interleaver pattern_of(const frame_format& format)
 {
@@ -114,6 +116,7 @@ void packet_finder::restart()
     d_state.cursor =
         -d_period / 3; // a recording may cut into a packet, and still hold enough of it
     d_rescued.clear();
+    d_last_passed.reset();
 }
 
 /// Against the usual sync byte: 8 for an inverted one.
@@ -182,7 +185,13 @@ std::optional<found_frame> packet_finder::follow(const decoded_stream& stream)
 
 std::optional<found_frame> packet_finder::examine(place at, place stream_end)
 {
-    const sync_fit sync = fit_sync(at);
+    sync_fit sync = fit_sync(at);
+    if (d_last_passed && sync.margin < least_margin) {
+        const auto& [last_at, last] = *d_last_passed;
+        if (const place since = (at - last_at) / d_period; at == last_at + since * d_period && since > 0 && since <= vouched_packets) {
+            sync = { sync.errors, least_margin, last.inverted, static_cast<int>((last.phase + since) % group_packets) };
+        }
+    }
     const bool is_expected = d_state.expected && d_state.expected->at == at;
     const auto span = static_cast<place>(d_decoder.layout().line_bits());
     // The last packets of a stream never leave the interleaver, so they are not even cut short.
@@ -197,6 +206,7 @@ std::optional<found_frame> packet_finder::examine(place at, place stream_end)
     if (decoded.passed) {
         scramble(d_format, sync.phase, decoded.block);
         decoded.block[0] = d_format.marker[0];
+        d_last_passed = { at, sync };
     }
 
     // A slip shows in the sync bytes that follow it.

@@ -74,6 +74,7 @@ private:
     place d_period; ///< in bits
     const decoded_stream* d_stream = nullptr;
     std::deque<std::pair<place, byte_string>> d_rescued; ///< the latest, by place
+    std::optional<std::pair<place, sync_fit>> d_last_passed;
 };
 
 } // namespace gr::convcode
