@@ -7,7 +7,7 @@ from pathlib import Path
 
 AGAINST_PEERS = [
     *("decoder", "accuracy", "flowgraph", "files", "python_blocks"),
-    *("deframer", "receiver", "beside_satdump", "simulation", "soft_output", "tcm"),
+    *("deframer", "receiver", "beside_satdump", "simulation", "soft_output", "tcm", "turbo"),
 ]
 # Simulations, of minutes each.
 OTHERS = [

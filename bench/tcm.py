@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Trellis-coded modulation: its gain on uncoded QPSK, and its speed against gr-trellis."""
+"""Trellis-coded modulation: its gain on uncoded QPSK and QAM, and its speed against gr-trellis."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from table import print_table
 
 LEVEL = 1e-5
-BATCH_BITS, MOST_BITS, ENOUGH_ERRORS = 2_000_000, 100_000_000, 1500
+BATCH_BITS, MOST_BITS, ENOUGH_ERRORS = 2_000_000, 40_000_000, 1500
 FIRST_POINTS_DB = {
     "8psk-4": 5.0,
     "8psk-8": 5.0,
@@ -24,6 +24,9 @@ FIRST_POINTS_DB = {
     "8psk-32": 5.0,
     "8psk-64": 5.0,
     "v32": 8.0,
+    "v34-16": 8.0,
+    "v34-32": 8.0,
+    "v34-64": 8.0,
 }
 BLOCK_SYMBOLS, TIMED_SYMBOLS = 1024, 1 << 23
 
@@ -64,7 +67,7 @@ def measure_curve(name: str) -> tuple[list[float], list[float]]:
 
 def gains() -> None:
     rows = []
-    titles = ["8PSK: 2 bits a symbol", "V.32: 4 bits a symbol"]
+    titles = ["8PSK: 2 bits a symbol", "V.32 and V.34: 4 bits a symbol"]
     with chart("tcm", *((title, "Bit error rate") for title in titles)) as panels:
         for axes, uncoded, label, span in [
             (panels[0], uncoded_qpsk, "QPSK", np.linspace(5, 10, 51)),

@@ -9,8 +9,13 @@ parameters:
     label: Modulation
     dtype: enum
     default: 8psk-8
-    options: [8psk-4, 8psk-8, 8psk-16, 8psk-32, 8psk-64, v32, custom]  # generated: tcm
-    option_labels: [8PSK-4, 8PSK-8, 8PSK-16, 8PSK-32, 8PSK-64, V32, Custom]
+    options: [8psk-4, 8psk-8, 8psk-16, 8psk-32, 8psk-64, v32, v34-16, v34-32, v34-64, custom]  # generated: tcm
+    option_labels: [8PSK-4, 8PSK-8, 8PSK-16, 8PSK-32, 8PSK-64, V32, V34-16, V34-32, V34-64, Custom]
+-   id: points
+    label: Points
+    dtype: int
+    default: '24'
+    hide: ${ 'none' if modulation.startswith('v34') else 'all' }
 -   id: custom
     label: Definition
     dtype: raw
@@ -31,7 +36,7 @@ asserts:
 templates:
     imports: from gnuradio import convcode
     make: |-
-        convcode.tcm_encoder(${ custom if modulation == 'custom' else "'%s'" % modulation })
+        convcode.tcm_encoder(${ custom if modulation == 'custom' else "convcode.Tcm('%s', %s)" % (modulation, points) if modulation.startswith('v34') else "'%s'" % modulation })
 
 documentation: |-
     Trellis-coded modulation: coding gain without more bandwidth.
@@ -40,8 +45,10 @@ documentation: |-
 
     Modulation: Ungerboeck's 8PSK codes carry 2 bits a symbol, and V.32's carries 4. Their points have mean energy 1.
 
+    Points: of a V.34 code. 24 carry 4 bits a symbol, and each doubling adds one; a power of two adds a half.
+
     Definition: a convcode.Tcm, from a code and its points, or from parity checks.
 
-    Fixed at start, so that a slider or a chooser has no effect: Modulation, Definition.
+    Fixed at start, so that a slider or a chooser has no effect: Modulation, Points, Definition.
 
 file_format: 1

@@ -9,8 +9,9 @@ parameters:
     label: Link
     dtype: string
     default: ccsds
-    options: [by70-1, ccsds, elektro-hrit, elektro-lrit, gk2a-hrit, gk2a-lrit, goes-hrit, jpss-hrd,
-        meteor-lrpt-72k, meteor-m2-lrpt, metop-ahrpt, noaa-dsb, npp-hrd, trisat, voyager]  # generated: links
+    options: [aausat-4, ao40-fec, ao40-fec-short, by70-1, ccsds, dvb-s, elektro-hrit, elektro-lrit,
+        fengyun3-ahrpt, funcube, gk2a-hrit, gk2a-lrit, goes-hrit, jpss-hrd, meteor-lrpt-72k,
+        meteor-lrpt-80k, meteor-m2-lrpt, metop-ahrpt, noaa-dsb, npp-hrd, trisat, usp, voyager]  # generated: links
 -   id: source
     label: Input
     dtype: enum

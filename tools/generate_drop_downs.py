@@ -39,6 +39,8 @@ def tables() -> dict[str, dict[str, list[str]]]:
             "options": tcm,
             "option_labels": [name.upper().replace("CUSTOM", "Custom") for name in tcm],
         },
+        "turbo": {"options": [*_native.TurboCode.preset_names(), "custom"]},
+        "crcs-or-none": {"options": ["none", *_native.Crc.names()]},
         "links": {"options": link_file.names()},
         "links-or-none": {"options": ["''", *link_file.names()]},
         "formats": {"options": ["auto", *LISTED_FORMATS]},

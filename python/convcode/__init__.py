@@ -31,6 +31,7 @@ from .blocks.packets import pdu_decoder, pdu_encoder, tagged_decoder, tagged_enc
 from .blocks.puncturing import depuncturer, puncturer
 from .blocks.soft_decoding import soft_decoder
 from .blocks.trellis_modulation import tcm_decoder, tcm_encoder
+from .blocks.turbo_coding import turbo_decoder, turbo_encoder
 from .blocks.viterbi import viterbi_decoder
 from .code import Code
 from .coding import decode, decode_sequential, encode
@@ -47,6 +48,7 @@ from .puncture import Puncture
 from .sequential import DecodingError, SequentialResult
 from .soft_output import decode_soft
 from .tcm import Tcm, decode_tcm, encode_tcm
+from .turbo import Turbo, TurboResult, decode_turbo, encode_turbo
 
 __version__: str = _native.version
 
@@ -66,6 +68,8 @@ __all__ = [
     "ReedSolomon",
     "SequentialResult",
     "Tcm",
+    "Turbo",
+    "TurboResult",
     "ViterbiTrace",
     "ber_counter",
     "best_paths",
@@ -84,12 +88,14 @@ __all__ = [
     "decode_sequential",
     "decode_soft",
     "decode_tcm",
+    "decode_turbo",
     "demodulator",
     "depuncturer",
     "distance_spectrum",
     "encode",
     "encode_frames",
     "encode_tcm",
+    "encode_turbo",
     "encoder",
     "free_distance",
     "identify",
@@ -118,6 +124,8 @@ __all__ = [
     "tcm_encoder",
     "trace",
     "transmitter",
+    "turbo_decoder",
+    "turbo_encoder",
     "union_bound",
     "viterbi_decoder",
 ]

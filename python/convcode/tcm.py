@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Iterable
 from typing import Any
 
@@ -24,9 +25,11 @@ class Tcm:
 
     Args:
         code: without ``points``, a preset: ``8psk-4``, ``8psk-8``, ``8psk-16``, ``8psk-32`` or
-            ``8psk-64`` (Ungerboeck's, by their states), or ``v32``. With them, any ``Code`` of
+            ``8psk-64`` (Ungerboeck's, by their states), ``v32``, or ``v34-16``, ``v34-32`` or ``v34-64``.
+            With them, any ``Code`` of
             up to 256 states and 4 inputs.
-        points: up to 256 complex values, a power of two.
+        points: up to 256 complex values, a power of two. For V.34, how many it has: 4, 8, 12,
+            16, 24 (the default), 32, 48 and so on, up to 1024.
         differential: whether the coded bits, as a number, are first added to the previous ones.
 
     >>> round(Tcm("8psk-8").squared_free_distance(), 3)
@@ -37,7 +40,11 @@ class Tcm:
         self, code: Tcm | Code | str, points: ArrayLike | None = None, differential: bool = False
     ) -> None:
         self._core: Any
-        if points is not None:
+        self._preset: tuple[str, int] | None = None
+        if isinstance(code, str) and isinstance(points, numbers.Integral) and not differential:
+            self._preset = code, checked_count("points", points)
+            self._core = _native.TcmCode.preset(code.encode(errors="replace"), self._preset[1])
+        elif points is not None:
             values = np.asarray(points, dtype=np.complex64)
             if values.ndim != 1:
                 raise ValueError(f"points must be 1-D, not {values.ndim}-D")
@@ -45,9 +52,10 @@ class Tcm:
         elif differential or not isinstance(code, Tcm | str):
             raise TypeError("a modulation is a preset such as '8psk-8', or a code with its points")
         elif isinstance(code, Tcm):
-            self._core = code._core
+            self._core, self._preset = code._core, code._preset
         else:
             self._core = _native.TcmCode.preset(code.encode(errors="replace"))
+            self._preset = (code, len(self.points)) if self._core.step_symbols == 2 else None
 
     @classmethod
     def from_parity_checks(cls, checks: Iterable[int], points: ArrayLike) -> Tcm:
@@ -75,8 +83,10 @@ class Tcm:
         return bool(self._core.differential)
 
     @property
-    def bits_per_symbol(self) -> int:
-        return int(self._core.bits_per_symbol)
+    def bits_per_symbol(self) -> float:
+        """An ``int``, unless a V.34 pair carries an odd number."""
+        bits, symbols = int(self._core.step_bits), int(self._core.step_symbols)
+        return bits / symbols if bits % symbols else bits // symbols
 
     def squared_free_distance(self) -> float:
         """The least squared Euclidean distance of two sequences, parallel transitions included."""
@@ -89,7 +99,7 @@ class Tcm:
         )
 
     def __reduce__(self) -> tuple[type[Tcm], tuple[Any, ...]]:
-        return Tcm, (self.code, self.points, self.differential)
+        return Tcm, self._preset or (self.code, self.points, self.differential)
 
 
 def encode_tcm(
@@ -99,7 +109,7 @@ def encode_tcm(
 
     Args:
         modulation: a ``Tcm`` or a preset.
-        bits: 0s and 1s, for a whole number of symbols.
+        bits: 0s and 1s, for a whole number of symbols; for V.34, of pairs.
         termination: ``terminated`` appends the few symbols that lead back to state zero;
             ``truncated`` and ``stream`` do not.
 
@@ -124,8 +134,8 @@ def decode_tcm(
 
     Args:
         modulation: a ``Tcm`` or a preset.
-        symbols: one sample a symbol, with the carrier removed. NaN is an erasure. ``v32`` may
-            be turned by any multiple of 90 degrees, which spoils only the first two bits.
+        symbols: one sample a symbol, with the carrier removed. NaN is an erasure. V.32 and V.34
+            may be turned by any multiple of 90 degrees, which spoils only the first two bits.
         termination: ``terminated``, ``truncated``, or ``stream`` if the start is unknown too.
         gain: the size of the symbols over that of the points; it does not matter for PSK.
             ``"auto"`` takes it from their power, which needs hundreds of symbols of

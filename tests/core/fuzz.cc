@@ -6,11 +6,11 @@
 #include "core/packets/packet_coder.h"
 #include "core/sequential/sequential_decoder.h"
 #include "core/soft/bcjr.h"
-#include "core/stages/crc.h"
 #include "core/sync/sync_decoder.h"
 #include "core/tcm/tcm_stream.h"
 #include "core/viterbi/frame_stream.h"
 #include "fuzzing.h"
+#include <gnuradio/convcode/crc.h>
 
 #include <gnuradio/convcode/encoder.h>
 

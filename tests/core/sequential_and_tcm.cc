@@ -50,7 +50,7 @@ TEST_CASE("tcm: every instruction set decodes a noisy stream")
     constexpr std::size_t count = 1500;
     for (const char* name : { "8psk-4", "8psk-16", "v32" }) {
         const tcm_code code = tcm_code::preset(name);
-        const auto bits = seeded_bits(count * code.bits_per_symbol());
+        const auto bits = seeded_bits(count * code.step_bits());
         std::vector<std::complex<float>> symbols(count);
         tcm_encoder(code).encode(bits.data(), count, symbols.data());
         // Far enough to mislead a slicer.

@@ -2,7 +2,7 @@
 #include "core/instruction_set.h"
 #include "core/list/list_viterbi.h"
 #include "core/soft/bcjr.h"
-#include "core/stages/crc.h"
+#include <gnuradio/convcode/crc.h>
 
 #include <gnuradio/convcode/encoder.h>
 

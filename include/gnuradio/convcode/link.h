@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/convcode/frame_format.h>
+#include <gnuradio/convcode/turbo.h>
 
 #include <optional>
 #include <string>
@@ -60,6 +61,9 @@ struct link_description {
     std::vector<int> self_sync_taps{};
     /// With 2, I and Q each have an encoder, and the differential coding is that of pairs.
     int encoders = 1;
+    /// In block framing, this takes the place of both `inner` and Reed-Solomon. The scrambler
+    /// covers its code bits.
+    std::optional<turbo_code> turbo{};
 
     /// Throws std::invalid_argument, naming the cause, if there is no such link.
     void check() const;

@@ -68,9 +68,9 @@ class tcm_encoder_block : public holding_block
 public:
     explicit tcm_encoder_block(const tcm_code& code)
         : gr::block("tcm_encoder", ports(1, 1), ports(1, sizeof(gr_complex))),
-          holding_block(1.0 / code.bits_per_symbol()),
+          holding_block(static_cast<double>(code.step_symbols()) / code.step_bits()),
           d_encoder(code),
-          d_width(code.bits_per_symbol())
+          d_width(code.step_bits())
     {
     }
 
@@ -90,12 +90,15 @@ private:
         d_encoder.reset();
     }
 
-    std::optional<std::uint64_t> output_of(std::uint64_t bit) override { return bit / d_width; }
+    std::optional<std::uint64_t> output_of(std::uint64_t bit) override
+    {
+        return bit / d_width * d_encoder.code().step_symbols();
+    }
 
     void encode_held()
     {
         const std::size_t count = d_bits.size() / d_width;
-        std::vector<gr_complex> symbols(count);
+        std::vector<gr_complex> symbols(count * d_encoder.code().step_symbols());
         d_encoder.encode(d_bits.data(), count, symbols.data());
         give(symbols);
         d_bits.erase(d_bits.begin(), d_bits.begin() + static_cast<std::ptrdiff_t>(count * d_width));
@@ -112,9 +115,10 @@ class tcm_decoder_block : public holding_block
 public:
     tcm_decoder_block(const tcm_code& code, std::optional<float> gain)
         : gr::block("tcm_decoder", ports(1, sizeof(gr_complex)), ports(1, 1)),
-          holding_block(code.bits_per_symbol(), batch_symbols),
+          holding_block(code.step_bits() / static_cast<double>(code.step_symbols()), batch_symbols),
           d_stream(code, gain),
-          d_width(code.bits_per_symbol())
+          d_width(code.step_bits()),
+          d_step_symbols(code.step_symbols())
     {
     }
 
@@ -136,12 +140,13 @@ private:
 
     std::optional<std::uint64_t> output_of(std::uint64_t symbol) override
     {
-        return symbol * d_width;
+        return symbol / d_step_symbols * d_width;
     }
 
     tcm_stream d_stream;
     std::vector<std::uint8_t> d_bits;
     std::size_t d_width;
+    std::size_t d_step_symbols;
 };
 
 } // namespace

@@ -49,5 +49,8 @@ public:
 std::unique_ptr<block_code> make_convolutional_block(const link_description& link,
                                                      int frame_size,
                                                      const frame_options& options);
+/// The CRC if there is one, the turbo code, and then the scrambler.
+std::unique_ptr<block_code>
+make_turbo_block(const turbo_code& code, const frame_format& format, const frame_options& options);
 
 } // namespace gr::convcode

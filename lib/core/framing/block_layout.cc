@@ -59,7 +59,8 @@ block_layout layout_for(const link_description& link,
         link.block.marker_bits != 0 ? link.block.marker_bits : 8 * link.frames.marker.size();
     append_bits(link.frames.marker, layout.marker_bits, layout.header);
     append_bits(length.word, 8 * length.word.size(), layout.header);
-    layout.code = make_convolutional_block(link, length.frame_size, options);
+    layout.code = link.turbo ? make_turbo_block(*link.turbo, link.frames, options)
+                             : make_convolutional_block(link, length.frame_size, options);
 
     const auto header = static_cast<std::int64_t>(layout.header.size());
     const std::int64_t spread = link.block.spread_start;

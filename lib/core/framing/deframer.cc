@@ -69,7 +69,8 @@ deframer::deframer(const frame_format& format,
       d_item_symbols(acts_on_pairs(ambiguities) ? 2 : 1),
       d_counts_gaps(shape == framing::dvb)
 {
-    const bool is_upright = std::none_of(ambiguities.begin(), ambiguities.end(), [](symbol_transform turn) { return turn.inverted; });
+    const bool is_upright = std::none_of(ambiguities.begin(), ambiguities.end(),
+                                         [](symbol_transform turn) { return turn.inverted; });
     const auto finder_for = [&](const std::optional<scheme>& form) -> std::unique_ptr<finder> {
         if (shape == framing::dvb) {
             return std::make_unique<packet_finder>(format, form, options.effort);

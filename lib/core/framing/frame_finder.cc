@@ -46,7 +46,7 @@ frame_finder::frame_finder(frame_decoder decoder, std::optional<int> marker_erro
       d_length(static_cast<place>(d_decoder.layout().format().sent_bits())),
       d_reach(std::max(least_reach, static_cast<int>(d_decoder.layout().parity_bits()))),
       d_is_upright(is_upright),
- d_hides_polarity(hides_polarity(d_decoder.layout()))
+      d_hides_polarity(hides_polarity(d_decoder.layout()))
 {
     restart();
 }
@@ -282,8 +282,9 @@ decoded_block frame_finder::decode_across_slip(const candidate& frame)
 decoded_block frame_finder::decode_across_fades(const candidate& frame)
 {
     const frame_layout& layout = d_decoder.layout();
-    if (d_decoder.effort() != effort::full || layout.words() == 0 || layout.format().differential || d_is_upright ||
-        !(frame.own.is_seen() || frame.precedes_marker()) || frame.displacement != 0) {
+    if (d_decoder.effort() != effort::full || layout.words() == 0 || layout.format().differential ||
+        d_is_upright || !(frame.own.is_seen() || frame.precedes_marker()) ||
+        frame.displacement != 0) {
         return {};
     }
     const frame_view view = view_of(frame);
@@ -386,8 +387,8 @@ bool frame_finder::settle_polarity(candidate& frame,
                                    decoded_block& decoded) const
 {
     if (d_is_upright) {
- return !frame.own.inverted;
-}
+        return !frame.own.inverted;
+    }
     if (!d_hides_polarity) {
         return true;
     }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/frame_layout.h"
 
-#include "core/stages/crc.h"
 #include "core/stages/nrzm.h"
 #include "core/stages/scrambler.h"
+#include <gnuradio/convcode/crc.h>
 
 #include <algorithm>
 

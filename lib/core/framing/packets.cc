@@ -18,7 +18,8 @@ constexpr int most_errors = 14;
 constexpr int most_expected_errors = 26;
 /// A wrong place in the group would descramble a packet wrongly. Two sound sync bytes give 16.
 constexpr int least_margin = 6;
-/// Packets for which one that passed vouches for the place in the group. A break in the stream spoils more.
+/// Packets for which one that passed vouches for the place in the group. A break in the stream
+/// spoils more.
 constexpr int vouched_packets = 4;
 
 interleaver pattern_of(const frame_format& format)
@@ -188,8 +189,10 @@ std::optional<found_frame> packet_finder::examine(place at, place stream_end)
     sync_fit sync = fit_sync(at);
     if (d_last_passed && sync.margin < least_margin) {
         const auto& [last_at, last] = *d_last_passed;
-        if (const place since = (at - last_at) / d_period; at == last_at + since * d_period && since > 0 && since <= vouched_packets) {
-            sync = { sync.errors, least_margin, last.inverted, static_cast<int>((last.phase + since) % group_packets) };
+        if (const place since = (at - last_at) / d_period;
+            at == last_at + since * d_period && since > 0 && since <= vouched_packets) {
+            sync = { sync.errors, least_margin, last.inverted,
+                     static_cast<int>((last.phase + since) % group_packets) };
         }
     }
     const bool is_expected = d_state.expected && d_state.expected->at == at;

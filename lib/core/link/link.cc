@@ -54,7 +54,10 @@ void check_line_codes(const link_description& link, int modulation_bits)
 
 } // namespace
 
-double link_description::code_rate() const { return inner ? inner->rate() : 1; }
+double link_description::code_rate() const
+{
+    return turbo ? turbo->rate() : inner ? inner->rate() : 1;
+}
 
 double link_description::bits_per_symbol() const
 {
@@ -68,6 +71,11 @@ void link_description::check() const
     frames.check();
     check_interleaver(*this);
     check_line_codes(*this, named.bits_per_symbol());
+    require(!turbo || (framing == framing::block && !inner && !frames.rs && !frames.differential &&
+                       block.lengths.empty() &&
+                       turbo->frame_bits() == 8 * static_cast<std::size_t>(frames.frame_size)),
+            "a turbo code takes block framing with frames of its one size, and has no Reed-Solomon "
+            "code and no differential coding");
     if (framing == framing::block) {
         block_layouts(*this, {});
         return;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/list/list_viterbi.h"
-#include "core/stages/crc.h"
+#include <gnuradio/convcode/crc.h>
 
 #include <gnuradio/convcode/viterbi.h>
 

@@ -9,9 +9,6 @@
 
 namespace gr::convcode {
 
-/// "max-log" or "log-map". Throws std::invalid_argument, listing the names.
-path_sum parse_path_sum(std::string_view text);
-
 /// The BCJR decoder: a log-likelihood ratio for each bit, positive for 1 and prior included.
 /// A pinned bit's is infinite. Immutable, cheap to copy, and safe to share.
 ///

@@ -1,17 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/path_sum.h>
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 
 namespace gr::convcode {
-
-/// How the costs of paths that meet are joined.
-enum class path_sum {
-    max_log, ///< the best stands for all, so the scale of the symbols does not matter
-    log_map, ///< probabilities add up; the symbols must be log-likelihood ratios
-};
 
 /// A path that costs this much more adds less than a float can hold.
 constexpr float negligible_path = 20;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/stages/crc.h"
+#include <gnuradio/convcode/crc.h>
 
 #include "core/codes/bits.h"
 #include "core/codes/text.h"

@@ -21,6 +21,21 @@ void check_size(int memory, std::size_t inputs)
     }
 }
 
+trellis table_of(const code& code)
+{
+    const trellis plain = code.to_trellis();
+    trellis table = plain;
+    for (std::uint32_t state = 0; state < plain.states(); ++state) {
+        for (std::uint32_t input = 0; input < 1U << code.inputs(); ++input) {
+            const branch& b = plain.at(state, reverse_bits(input, code.inputs()));
+            table.branches[(state << code.inputs()) | input] = {
+                b.next_state, reverse_bits(b.output, code.outputs())
+            };
+        }
+    }
+    return table;
+}
+
 } // namespace
 
 tcm_code::tcm_code(convcode::code code, std::vector<std::complex<float>> points, bool differential)
@@ -40,33 +55,59 @@ tcm_code::tcm_code(convcode::code code, std::vector<std::complex<float>> points,
     if (!std::all_of(d_points.begin(), d_points.end(), is_sound)) {
         throw std::invalid_argument("the points must be numbers of magnitude up to 1e6");
     }
+    d_table = table_of(d_code);
+}
 
-    const trellis plain = d_code.to_trellis();
-    d_table = plain;
-    for (std::uint32_t state = 0; state < states(); ++state) {
-        for (std::uint32_t input = 0; input < 1U << d_code.inputs(); ++input) {
-            const branch& b = plain.at(state, reverse_bits(input, d_code.inputs()));
-            d_table.branches[(state << d_code.inputs()) | input] = {
-                b.next_state, reverse_bits(b.output, d_code.outputs())
-            };
+tcm_code::tcm_code(convcode::code code, const point_pairs& pairs)
+    : d_code(std::move(code)),
+      d_points(pairs.points()),
+      d_is_differential(true),
+      d_uncoded_bits(0),
+      d_table(table_of(d_code)),
+      d_pairs(std::make_shared<point_pairs>(pairs))
+{
+}
+
+std::pair<std::vector<double>, double> tcm_code::subset_distances() const
+{
+    const std::uint32_t count = d_pairs ? point_pairs::plane_subsets : subsets();
+    const auto subset_of = [&](std::uint32_t point) {
+        return d_pairs ? d_pairs->plane_subset(point) : point % count;
+    };
+    double parallel = far;
+    std::vector<double> between(std::size_t{ count } * count, far);
+    for (std::uint32_t a = 0; a < d_points.size(); ++a) {
+        for (std::uint32_t b = 0; b < d_points.size(); ++b) {
+            const double distance = std::norm(std::complex<double>(d_points[a] - d_points[b]));
+            double& least = between[subset_of(a) * count + subset_of(b)];
+            least = std::min(least, distance);
+            parallel =
+                a != b && subset_of(a) == subset_of(b) ? std::min(parallel, distance) : parallel;
         }
     }
+    if (!d_pairs) {
+        return { between, parallel };
+    }
+    std::vector<double> between_pairs(std::size_t{ subsets() } * subsets(), far);
+    for (std::uint32_t a = 0; a < count * count; ++a) {
+        for (std::uint32_t b = 0; b < count * count; ++b) {
+            const double distance =
+                between[a / count * count + b / count] + between[a % count * count + b % count];
+            const std::uint32_t one = d_pairs->subset(a / count, a % count);
+            const std::uint32_t other = d_pairs->subset(b / count, b % count);
+            double& least = between_pairs[one * subsets() + other];
+            least = std::min(least, distance);
+            parallel = a != b && one == other ? std::min(parallel, distance) : parallel;
+        }
+    }
+    return { between_pairs, parallel };
 }
 
 double tcm_code::squared_free_distance() const
 {
-    double parallel = far;
-    std::vector<double> between(subsets() * subsets(), far);
-    for (std::size_t a = 0; a < d_points.size(); ++a) {
-        for (std::size_t b = 0; b < d_points.size(); ++b) {
-            const double distance = std::norm(std::complex<double>(d_points[a] - d_points[b]));
-            double& least = between[a % subsets() * subsets() + b % subsets()];
-            least = std::min(least, distance);
-            if (a != b && a % subsets() == b % subsets()) {
-                parallel = std::min(parallel, distance);
-            }
-        }
-    }
+    std::vector<double> between;
+    double parallel = 0;
+    std::tie(between, parallel) = subset_distances();
 
     // Dijkstra's search over pairs of states, since the distance may depend on the path sent.
     using visit = std::pair<double, std::uint32_t>;

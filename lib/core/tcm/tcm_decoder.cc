@@ -37,9 +37,12 @@ float mean_energy(const std::vector<std::complex<float>>& points)
 
 tcm_plan make_plan(const tcm_code& code)
 {
-    tcm_plan plan{
-        code.states(), code.subsets(), std::size_t{ 1 } << code.uncoded_bits(), 0, {}, {}
-    };
+    tcm_plan plan{ code.states(),
+                   code.subsets(),
+                   code.pairs() != nullptr ? 0 : std::size_t{ 1 } << code.uncoded_bits(),
+                   0,
+                   {},
+                   {} };
     const float mean = mean_energy(code.points());
     for (std::uint32_t subset = 0; subset < plan.subsets; ++subset) {
         for (std::uint32_t uncoded = 0; uncoded < plan.subset_points; ++uncoded) {
@@ -93,10 +96,18 @@ double mean_power(const std::complex<float>* symbols, std::size_t count)
     return sum / static_cast<double>(powers.size());
 }
 
+std::array<std::complex<float>, 2>
+scaled_pair(const std::complex<float>* symbols, std::size_t step, float scale)
+{
+    return { symbols[2 * step] * scale, symbols[2 * step + 1] * scale };
+}
+
 } // namespace
 
 struct tcm_decoder::workspace {
     std::vector<float> symbols;
+    std::vector<float> costs;
+    std::array<float, tcm_windows> scales;
     std::vector<float> metrics;
     std::vector<std::uint8_t> survivors;
     std::vector<std::uint8_t> nearest;
@@ -110,14 +121,15 @@ std::size_t tcm_tail_symbols(const tcm_code& code, termination ends)
         throw std::invalid_argument("a trellis-coded modulation cannot be tail-biting; choose from "
                                     "stream, terminated, truncated");
     }
-    return ends == termination::terminated ? code.code().tail_steps() : 0;
+    return ends == termination::terminated ? code.code().tail_steps() * code.step_symbols() : 0;
 }
 
 tcm_decoder::tcm_decoder(tcm_code code, termination ends, std::optional<float> gain)
     : d_code(std::move(code)),
+      d_is_stream(ends == termination::stream),
       d_tail_symbols(tcm_tail_symbols(d_code, ends)),
       d_gain(gain),
-      d_mean_energy(mean_energy(d_code.points())),
+      d_mean_energy(d_code.pairs() != nullptr ? 1 : mean_energy(d_code.points())),
       d_grid(scheme(d_code.code(), {}, ends), window_symbols * d_code.code().inputs()),
       d_plan(make_plan(d_code))
 {
@@ -132,17 +144,61 @@ std::size_t tcm_decoder::frame_bits(std::size_t frame_symbols) const
         throw std::invalid_argument("a terminated frame has at least its tail of " +
                                     std::to_string(d_tail_symbols) + " symbols");
     }
-    return frame_symbols == 0 ? 0 : (frame_symbols - d_tail_symbols) * d_code.bits_per_symbol();
+    if (!d_is_stream && frame_symbols % d_code.step_symbols() != 0) {
+        throw std::invalid_argument(
+            "this modulation sends pairs of symbols, so there is no frame of " +
+            std::to_string(frame_symbols));
+    }
+    return frame_symbols == 0
+               ? 0
+               : (frame_symbols - d_tail_symbols) / d_code.step_symbols() * d_code.step_bits();
+}
+
+float tcm_decoder::scale_of(const std::complex<float>* symbols, std::size_t count) const
+{
+    const double gain = d_gain ? *d_gain : std::sqrt(mean_power(symbols, count) / d_mean_energy);
+    return static_cast<float>(gain > 0 ? 1 / gain : 1);
+}
+
+/// Runs the code over both pairings, and takes the second only if its best path is clearly nearer.
+std::size_t tcm_decoder::find_step(const std::complex<float>* symbols, std::size_t count) const
+{
+    count = std::min(count, telling_symbols);
+    if (d_code.pairs() == nullptr || !d_is_stream || count < 16) {
+        return 0;
+    }
+    const float scale = scale_of(symbols, count);
+    std::vector<float> costs(d_plan.subsets);
+    const auto distance_from = [&](const std::complex<float>* pairs) {
+        std::vector<float> metrics(d_plan.states);
+        for (std::size_t step = 0; step < (count - 1) / 2; ++step) {
+            d_code.pairs()->measure(scaled_pair(pairs, step, scale).data(), d_plan.subsets, 1,
+                                    costs.data());
+            std::vector<float> next(d_plan.states, unreachable);
+            for (std::size_t index = 0; index < d_plan.arrivals.size(); ++index) {
+                const tcm_plan::arrival& each = d_plan.arrivals[index];
+                next[index / d_plan.fan_in] =
+                    std::min(next[index / d_plan.fan_in], metrics[each.from] + costs[each.subset]);
+            }
+            metrics = std::move(next);
+        }
+        return *std::min_element(metrics.begin(), metrics.end());
+    };
+    return distance_from(symbols + 1) < 0.9F * distance_from(symbols) ? 1 : 0;
 }
 
 void tcm_decoder::load(const piece& loaded, std::size_t lane, workspace& space) const
 {
     const std::size_t steps = loaded.shape.steps;
-    const double gain =
-        d_gain ? *d_gain : std::sqrt(mean_power(loaded.symbols, steps) / d_mean_energy);
-    const auto scale = static_cast<float>(gain > 0 ? 1 / gain : 1);
+    const float scale = space.scales[lane] =
+        scale_of(loaded.symbols, steps * d_code.step_symbols());
     float* symbols = space.symbols.data() + lane;
     for (std::size_t step = 0; step < steps; ++step) {
+        if (const point_pairs* pairs = d_code.pairs()) {
+            pairs->measure(scaled_pair(loaded.symbols, step, scale).data(), d_plan.subsets,
+                           tcm_windows, &space.costs[step * d_plan.subsets * tcm_windows + lane]);
+            continue;
+        }
         symbols[2 * step * tcm_windows] = loaded.symbols[step].real() * scale;
         symbols[(2 * step + 1) * tcm_windows] = loaded.symbols[step].imag() * scale;
     }
@@ -160,9 +216,11 @@ void tcm_decoder::run_forward(const piece* pieces, std::size_t count, workspace&
         const window_shape& shape = pieces[lane].shape;
         const std::size_t first = done * tcm_windows;
         if (static_cast<std::size_t>(shape.steps) > done) {
-            run_tcm_steps(d_plan, { shape.steps - done, &space.symbols[2 * first],
-                                    space.metrics.data(), &space.survivors[first * d_plan.states],
-                                    &space.nearest[first * d_plan.subsets] });
+            run_tcm_steps(d_plan,
+                          { shape.steps - done, &space.symbols[2 * first], space.metrics.data(),
+                            &space.survivors[first * d_plan.states],
+                            &space.nearest[first * d_plan.subsets],
+                            space.costs.empty() ? nullptr : &space.costs[first * d_plan.subsets] });
             done = shape.steps;
         }
         const bool at_zero = shape.ends_with_tail && !d_code.is_differential();
@@ -183,6 +241,7 @@ void tcm_decoder::trace_back(const piece* pieces, std::size_t count, workspace& 
     const std::size_t fan_in = d_plan.fan_in;
     const int inputs = d_code.code().inputs();
     const tcm_plan::arrival* arrivals = d_plan.arrivals.data();
+    const point_pairs* pairs = d_code.pairs();
     const bool has_parallels = d_plan.subset_points > 1;
     // A lane follows an arbitrary path until its window begins, which is cheaper than a test.
     std::array<std::uint32_t, tcm_windows> at{};
@@ -199,7 +258,8 @@ void tcm_decoder::trace_back(const piece* pieces, std::size_t count, workspace& 
                 at[lane] = taken.from;
                 words[lane] = has_parallels ? nearest[taken.subset * tcm_windows + lane] << inputs |
                                                   taken.input
-                                            : taken.input;
+                              : pairs != nullptr ? taken.subset
+                                                 : taken.input;
             }
         }
     }
@@ -207,7 +267,13 @@ void tcm_decoder::trace_back(const piece* pieces, std::size_t count, workspace& 
         const piece kept = pieces[lane];
         const std::uint8_t* words = space.words.data() + kept.shape.lead_in * tcm_windows + lane;
         for (int step = 0; step < kept.shape.payload; ++step) {
-            kept.words[step] = words[step * tcm_windows];
+            const std::uint8_t word = words[step * tcm_windows];
+            kept.words[step] =
+                pairs == nullptr ? word
+                                 : pairs->slice(scaled_pair(kept.symbols, kept.shape.lead_in + step,
+                                                            space.scales[lane])
+                                                    .data(),
+                                                word);
         }
     }
 }
@@ -227,6 +293,7 @@ void tcm_decoder::decode_pieces(const std::vector<piece>& pieces) const
         space.symbols.resize(2 * room);
         space.survivors.resize(room * d_plan.states);
         space.nearest.resize(room * d_plan.subsets);
+        space.costs.resize(d_code.pairs() != nullptr ? room * d_plan.subsets : 0);
         space.words.resize(room);
 
         for (std::size_t lane = 0; lane < count; ++lane) {
@@ -237,22 +304,23 @@ void tcm_decoder::decode_pieces(const std::vector<piece>& pieces) const
     }
 }
 
-std::uint8_t tcm_decoder::unpack(const std::uint8_t* words,
-                                 std::size_t count,
-                                 std::uint8_t previous,
-                                 std::uint8_t* bits) const
+std::uint32_t tcm_decoder::unpack(const std::uint32_t* words,
+                                  std::size_t count,
+                                  std::uint32_t previous,
+                                  std::uint8_t* bits) const
 {
-    const unsigned coded = d_code.is_differential() ? (1U << d_code.code().inputs()) - 1 : 0;
-    const std::size_t width = d_code.bits_per_symbol();
+    const std::uint32_t added = d_code.differential_mask();
+    const std::size_t width = d_code.step_bits();
     const std::uint8_t* end = bits + count * width;
-    for (std::size_t symbol = 0; symbol < count; ++symbol, bits += width) {
-        const unsigned word = words[symbol];
-        const auto& spread = bits_of_words[(word & ~coded) | ((word - previous) & coded)];
-        previous = word;
-        if (end - bits >= 8) { // one store, whose excess the next symbol overwrites
-            std::memcpy(bits, spread.data(), spread.size());
-        } else {
-            std::copy_n(spread.begin(), width, bits);
+    for (std::size_t step = 0; step < count; ++step, bits += width) {
+        const std::uint32_t word = (words[step] & ~added) | ((words[step] - previous) & added);
+        previous = words[step];
+        if (width <= 8 && end - bits >= 8) { // one store, whose excess the next step overwrites
+            std::memcpy(bits, bits_of_words[word].data(), 8);
+            continue;
+        }
+        for (std::size_t bit = 0; bit < width; ++bit) {
+            bits[bit] = (word >> bit) & 1U;
         }
     }
     return previous;
@@ -263,22 +331,24 @@ void tcm_decoder::decode(const std::complex<float>* symbols,
                          std::size_t frame_symbols,
                          std::uint8_t* bits) const
 {
-    const std::size_t frame_words = frame_bits(frame_symbols) / d_code.bits_per_symbol();
+    const std::size_t frame_words = frame_bits(frame_symbols) / d_code.step_bits();
     if (frame_words == 0) {
         return;
     }
-    std::vector<std::uint8_t> words(frames * frame_words);
+    std::vector<std::uint32_t> words(frames * frame_words);
     std::vector<piece> pieces;
-    for (std::size_t frame = 0; frame < frames; ++frame) {
-        for (std::uint64_t index = 0; index < d_grid.count(frame_symbols); ++index) {
-            const window_place at = d_grid.place(index, frame_symbols);
-            pieces.push_back({ at.shape, symbols + frame * frame_symbols + at.first_step,
+    for (std::size_t frame = 0; frame < frames; ++frame, symbols += frame_symbols) {
+        const std::size_t skipped = find_step(symbols, frame_symbols);
+        const std::size_t steps = (frame_symbols - skipped) / d_code.step_symbols();
+        for (std::uint64_t index = 0; index < d_grid.count(steps); ++index) {
+            const window_place at = d_grid.place(index, steps);
+            pieces.push_back({ at.shape, symbols + skipped + at.first_step * d_code.step_symbols(),
                                words.data() + frame * frame_words + at.first_payload_step() });
         }
     }
     decode_pieces(pieces);
     for (std::size_t first = 0; first < words.size(); first += frame_words) {
-        unpack(&words[first], frame_words, 0, bits + first * d_code.bits_per_symbol());
+        unpack(&words[first], frame_words, 0, bits + first * d_code.step_bits());
     }
 }
 

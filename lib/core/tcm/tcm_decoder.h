@@ -37,21 +37,30 @@ private:
     struct piece {
         window_shape shape;
         const std::complex<float>* symbols;
-        std::uint8_t* words; ///< receives, for each symbol of the payload, uncoded << k | input
+        std::uint32_t*
+            words; ///< receives a word for each step of the payload, such as uncoded << k | input
     };
     struct workspace;
 
+    /// Of a stream's symbols, those that find_step() looks at.
+    static constexpr std::size_t telling_symbols = 512;
+
+    /// Symbols to skip at the start of a stream, so that it begins with a step: 0 or 1.
+    std::size_t find_step(const std::complex<float>* symbols, std::size_t count) const;
+    /// What brings symbols to the size of the points.
+    float scale_of(const std::complex<float>* symbols, std::size_t count) const;
     void decode_pieces(const std::vector<piece>& pieces) const;
     void load(const piece& loaded, std::size_t lane, workspace& space) const;
     void run_forward(const piece* pieces, std::size_t count, workspace& space) const;
     void trace_back(const piece* pieces, std::size_t count, workspace& space) const;
     /// Returns the last word, which is the next call's `previous`.
-    std::uint8_t unpack(const std::uint8_t* words,
-                        std::size_t count,
-                        std::uint8_t previous,
-                        std::uint8_t* bits) const;
+    std::uint32_t unpack(const std::uint32_t* words,
+                         std::size_t count,
+                         std::uint32_t previous,
+                         std::uint8_t* bits) const;
 
     tcm_code d_code;
+    bool d_is_stream;
     std::size_t d_tail_symbols;
     std::optional<float> d_gain;
     float d_mean_energy = 0;

@@ -5,32 +5,42 @@
 
 namespace gr::convcode {
 
-std::complex<float> tcm_encoder::send(std::uint32_t input, std::uint32_t uncoded)
-{
-    const branch& taken = d_code.table().at(d_state, input);
-    d_state = taken.next_state;
-    d_previous_input = input;
-    return d_code.point(taken.output, uncoded);
-}
-
-void tcm_encoder::encode(const std::uint8_t* bits, std::size_t count, std::complex<float>* symbols)
+void tcm_encoder::send(std::uint32_t word, std::complex<float>* symbols)
 {
     const int inputs = d_code.code().inputs();
-    for (std::size_t symbol = 0; symbol < count; ++symbol) {
+    std::uint32_t input = word & ((1U << inputs) - 1);
+    if (const point_pairs* pairs = d_code.pairs()) {
+        const auto [first, second] = pairs->map(word, d_code.table().at(d_state, 0).output & 1U);
+        input = pairs->subset(pairs->plane_subset(first), pairs->plane_subset(second)) >> 1;
+        symbols[0] = d_code.points()[first];
+        symbols[1] = d_code.points()[second];
+    } else {
+        symbols[0] = d_code.point(d_code.table().at(d_state, input).output, word >> inputs);
+    }
+    d_state = d_code.table().at(d_state, input).next_state;
+    d_previous_word = word;
+}
+
+void tcm_encoder::encode(const std::uint8_t* bits, std::size_t steps, std::complex<float>* symbols)
+{
+    const std::uint32_t added = d_code.differential_mask();
+    for (std::size_t step = 0; step < steps; ++step, symbols += d_code.step_symbols()) {
         std::uint32_t word = 0;
-        for (int bit = 0; bit < d_code.bits_per_symbol(); ++bit) {
+        for (int bit = 0; bit < d_code.step_bits(); ++bit) {
             word |= (*bits++ & 1U) << bit;
         }
-        const std::uint32_t sum = word + (d_code.is_differential() ? d_previous_input : 0);
-        symbols[symbol] = send(sum & ((1U << inputs) - 1), word >> inputs);
+        send((word & ~added) | ((word + d_previous_word) & added), symbols);
     }
 }
 
 void tcm_encoder::terminate(std::complex<float>* symbols)
 {
     const convcode::code& code = d_code.code();
-    for (int left = code.tail_steps(); left > 0; --left) {
-        *symbols++ = send(reverse_bits(code.tail_input(d_state, left), code.inputs()), 0);
+    for (int left = code.tail_steps(); left > 0; --left, symbols += d_code.step_symbols()) {
+        send(d_code.pairs() != nullptr
+                 ? 0
+                 : reverse_bits(code.tail_input(d_state, left), code.inputs()),
+             symbols);
     }
 }
 

@@ -84,7 +84,9 @@ void run_lanes(const tcm_plan& plan, const tcm_steps steps, std::size_t first)
                                hn::Set(d, point.offset));
             };
             const floats cost =
-                subset_points == 1
+                subset_points == 0
+                    ? hn::LoadU(d, steps.costs + (step * subsets + subset) * tcm_windows + first)
+                : subset_points == 1
                     ? cost_of_point(0)
                     : select_least(subset_points, cost_of_point,
                                    steps.nearest + (step * subsets + subset) * tcm_windows + first);

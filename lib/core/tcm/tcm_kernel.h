@@ -42,6 +42,8 @@ struct tcm_steps {
     float* metrics;          ///< [state][window]: before the steps, and then after
     std::uint8_t* survivors; ///< [step][state][window]: which arrival won
     std::uint8_t* nearest;   ///< [step][subset][window]: its nearest point, if it has several
+    const float*
+        costs; ///< [step][subset][window], in place of the symbols if the plan has no points
 };
 
 /// Add-compare-select for all windows. Every instruction set gives the same result.

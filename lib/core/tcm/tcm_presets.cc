@@ -3,12 +3,15 @@
 #include "core/tcm/tcm_code.h"
 
 #include <array>
+#include <numeric>
+#include <stdexcept>
 
 namespace gr::convcode {
 namespace {
 
 const std::initializer_list<std::string_view> names = { "8psk-4",  "8psk-8",  "8psk-16",
-                                                        "8psk-32", "8psk-64", "v32" };
+                                                        "8psk-32", "8psk-64", "v32",
+                                                        "v34-16",  "v34-32",  "v34-64" };
 
 /// Ungerboeck's h0, h1 and h2, in the order of the names.
 constexpr std::array<std::array<std::uint32_t, 3>, 5> checks_of_8psk = { {
@@ -60,11 +63,60 @@ code code_of_v32()
     return code::from_trellis(std::move(table));
 }
 
+/// For 16, 32 and 64 states: which of Y1 to Y4 the code takes.
+constexpr std::array<unsigned, 3> inputs_of_v34 = { 0b0011, 0b1011, 0b1111 };
+constexpr std::size_t usual_v34_points = 24;
+
+/// Bit i of a state is t(i+1), and bit i of `inputs` is Y(i+1).
+std::uint32_t next_v34_state(int memory, std::uint32_t state, std::uint32_t inputs)
+{
+    const auto t = [=](int index) { return (state >> (index - 1)) & 1U; };
+    const auto y = [=](int index) { return (inputs >> (index - 1)) & 1U; };
+    using bits = std::array<std::uint32_t, 6>;
+    const bits next = memory == 4 ? bits{ t(2) ^ y(1), t(3) ^ y(2), t(4) ^ t(1) ^ y(2), t(1) }
+                      : memory == 5
+                          ? bits{ t(2) ^ y(2), t(3) ^ y(4), t(4) ^ y(1), t(5) ^ y(2), t(1) }
+                          : bits{ t(2) ^ t(4) ^ y(2),
+                                  t(1),
+                                  t(4),
+                                  t(4) ^ t(5) ^ y(1),
+                                  t(3) ^ t(5) ^ t(6) ^ y(3) ^ (y(2) & t(4)),
+                                  t(5) ^ t(6) ^ y(4) ^ ((t(5) ^ y(1)) & t(4)) };
+    return std::accumulate(next.rbegin(), next.rend(), 0U,
+                           [](std::uint32_t high, std::uint32_t bit) { return high << 1 | bit; });
+}
+
+/// Its outputs are Y0, which is t1, and then its inputs.
+code code_of_v34(int memory, unsigned checked)
+{
+    const int inputs = __builtin_popcount(checked);
+    trellis table{ inputs, inputs + 1, {} };
+    for (std::uint32_t state = 0; state < 1U << memory; ++state) {
+        for (std::uint32_t input = 0; input < 1U << inputs; ++input) {
+            std::uint32_t all = 0;
+            for (int bit = 0, left = inputs; bit < 4; ++bit) {
+                all |= ((checked >> bit) & 1U) != 0 ? ((input >> --left) & 1U) << bit : 0;
+            }
+            table.branches.push_back(
+                { next_v34_state(memory, state, all), (state & 1U) << inputs | input });
+        }
+    }
+    return code::from_trellis(std::move(table));
+}
+
 } // namespace
 
-tcm_code tcm_code::preset(std::string_view name)
+tcm_code tcm_code::preset(std::string_view name, std::size_t points)
 {
     const std::size_t index = choose(name, "trellis-coded modulation", names);
+    if (index > checks_of_8psk.size()) {
+        const std::size_t which = index - checks_of_8psk.size() - 1;
+        return { code_of_v34(4 + static_cast<int>(which), inputs_of_v34[which]),
+                 point_pairs(points == 0 ? usual_v34_points : points, inputs_of_v34[which]) };
+    }
+    if (points != 0) {
+        throw std::invalid_argument("only the V.34 codes take a number of points");
+    }
     if (index == checks_of_8psk.size()) {
         return { code_of_v32(), points_of_v32(), true };
     }

@@ -60,7 +60,7 @@ class BerCurve:
     Attributes:
         setup: has the arguments that the errors depend on as its attributes: ``code``,
             ``puncture``, ``termination``, ``frame_bits``, ``decisions``, ``algorithm``, ``rs``,
-            ``interleave``, ``effort`` and ``seed``.
+            ``interleave``, ``effort``, ``seed`` and ``iterations``.
         points: by rising Eb/N0.
     """
 
@@ -72,7 +72,11 @@ class BerCurve:
         document = {
             "format": FORMAT,
             "version": VERSION,
-            "setup": dataclasses.asdict(self.setup),
+            "setup": {
+                key: value
+                for key, value in dataclasses.asdict(self.setup).items()
+                if key != "iterations" or value
+            },
             "points": [_row(point) for point in self.points],
         }
         return json.dumps(document, indent=1) + "\n"
@@ -100,8 +104,13 @@ class BerCurve:
                 f"release reads version {VERSION}"
             )
         try:
-            names = [field.name for field in dataclasses.fields(BerSetup)]
-            setup = BerSetup.checked(**{name: document["setup"][name] for name in names})
+            names = [
+                field.name for field in dataclasses.fields(BerSetup) if field.name != "iterations"
+            ]
+            setup = BerSetup.checked(
+                **{name: document["setup"][name] for name in names},
+                iterations=document["setup"].get("iterations"),
+            )
             points = {
                 point.ebn0_db: point for point in (_point(setup, row) for row in document["points"])
             }

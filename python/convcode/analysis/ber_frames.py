@@ -13,6 +13,7 @@ from .. import _native
 from ..code import Code
 from ..coding import decode, encode
 from ..frames import decode_codeblocks, encode_frames
+from ..turbo import decode_turbo, encode_turbo
 from .ber_setup import BerSetup
 from .bounds import power_ratio
 
@@ -56,7 +57,9 @@ def _count_bit_errors(setup: BerSetup, ebn0_db: float, first: int, count: int) -
     bits = _native.draw_frames(place, count, setup.frame_bits)
     inner = bits if setup.rs == "none" else _encode_outer(setup, bits)
     sent = (
-        inner
+        encode_turbo(setup.turbo, inner)
+        if setup.turbo
+        else inner
         if setup.code is None
         else encode(setup.code, inner, setup.termination, setup.puncture)
     )
@@ -76,6 +79,15 @@ def _count_bit_errors(setup: BerSetup, ebn0_db: float, first: int, count: int) -
 def _decode_inner(setup: BerSetup, symbols: Symbols, frame_bits: int) -> Bytes:
     if setup.code is None:
         return (symbols > 0).view(np.uint8)
+    if setup.turbo and setup.iterations:
+        return decode_turbo(
+            setup.turbo,
+            symbols,
+            setup.iterations,
+            algorithm=setup.algorithm,
+            format="f32",
+            details=True,
+        ).bits
     decoded = decode(
         setup.code,
         symbols,

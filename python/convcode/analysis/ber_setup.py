@@ -6,18 +6,21 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from ..batch import checked_count
 from ..code import Code
 from ..coding import scheme_of
 from ..frame_format import FrameFormat
 from ..puncture import Puncture, PunctureLike
+from ..turbo import DEFAULT_ITERATIONS, Turbo, turbo_name
 from .notation import code_name, pattern_name
 from .properties import exact_rate
 
 ALGORITHMS = ("viterbi", "fano", "stack")
+TURBO_ALGORITHMS = ("log-map", "max-log")
 OUTER_CODES = ("none", "dual", "conventional")
 EFFORTS = ("plain", "full")
 DEFAULT_FRAME_BITS = 2048
@@ -38,6 +41,7 @@ class BerSetup:
     interleave: int
     effort: str
     seed: int
+    iterations: int | None = None  # only of a turbo code, and only then saved
 
     @classmethod
     def checked(
@@ -52,8 +56,27 @@ class BerSetup:
         interleave: int,
         effort: str,
         seed: int,
+        iterations: int | None = None,
     ) -> BerSetup:
         """From what a user gives. Setups that mean the same come out equal."""
+        if turbo := turbo_name(code):
+            plain = cls.checked(
+                None,
+                puncture,
+                termination,
+                1,
+                decisions,
+                "viterbi",
+                "none",
+                interleave,
+                effort,
+                seed,
+            )
+            if rs not in (None, "none") or plain.termination != "terminated":
+                raise ValueError("a turbo code is terminated, and has no outer code")
+            return plain._with_turbo(turbo, frame_bits, algorithm, iterations)
+        if iterations is not None:
+            raise ValueError("iterations are for a turbo code, such as turbo-1/3 or turbo-lte")
         algorithm = _choose("algorithm", algorithm, ALGORITHMS)
         rs = _choose("rs", rs or "none", OUTER_CODES)
         effort = _choose("effort", effort, EFFORTS)
@@ -89,6 +112,28 @@ class BerSetup:
             seed=int(seed),
         )
 
+    def _with_turbo(
+        self, name: str, frame_bits: int | None, algorithm: str, iterations: int | None
+    ) -> BerSetup:
+        name = name.replace("ccsds-", "")
+        usual = "max-log" if name == "turbo-lte" else "log-map"
+        return replace(
+            self,
+            code=name,
+            frame_bits=Turbo(name, frame_bits).frame_bits,
+            algorithm=_choose(
+                "algorithm", usual if algorithm == "viterbi" else algorithm, TURBO_ALGORITHMS
+            ),
+            iterations=checked_count(
+                "iterations", DEFAULT_ITERATIONS if iterations is None else iterations, 1, 1000
+            ),
+        )
+
+    @property
+    def turbo(self) -> Turbo | None:
+        name = turbo_name(self.code)
+        return Turbo(name, self.frame_bits) if name else None
+
     @property
     def decision_bits(self) -> int:
         """0 if unquantised."""
@@ -101,6 +146,8 @@ class BerSetup:
 
     @property
     def inner_rate(self) -> Fraction:
+        if turbo := self.turbo:
+            return Fraction(turbo.rate).limit_denominator(100)
         return exact_rate(None if self.code is None else Code(self.code), Puncture(self.puncture))
 
     @property
@@ -111,6 +158,8 @@ class BerSetup:
         return self.inner_rate * Fraction(self.frame_bits, 8 * self.frame_format.codeblock_size)
 
     def __str__(self) -> str:
+        if self.turbo:
+            return f"{self.code}, {self.frame_bits} bits, {self.decisions}, {self.iterations} iterations of {self.algorithm}"
         parts = ["no code" if self.code is None else code_name(Code(self.code))]
         if self.puncture is not None:
             name = pattern_name(Puncture(self.puncture))

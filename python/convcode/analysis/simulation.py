@@ -49,6 +49,7 @@ def simulate_ber(
     rs: str | None = None,
     interleave: int = 1,
     effort: str = "plain",
+    iterations: int | None = None,
     errors: int = DEFAULT_ERRORS,
     max_bits: float = DEFAULT_MAX_BITS,
     seed: int = 0,
@@ -60,13 +61,15 @@ def simulate_ber(
     """Bit and frame error rates of BPSK in white Gaussian noise.
 
     Args:
-        code: a ``Code``, a preset or generators; None for no convolutional code.
+        code: a ``Code``, a preset or generators; None for no convolutional code. Or a turbo code:
+            ``turbo-1/2``, ``turbo-1/3``, ``turbo-1/4``, ``turbo-1/6`` or ``turbo-lte``.
         ebn0_db: one value or several. The code, puncturing and RS parity are charged to it.
         puncture, algorithm, termination: as for ``decode``.
         decisions: ``soft`` (unquantised), ``hard``, or a number of bits from 2 to 8.
         frame_bits: information bits a frame: by default 2048, or with ``rs`` the longest frame.
         rs: ``dual`` or ``conventional`` adds RS(255,223) as the outer code.
         interleave, effort: the outer code's depth, and ``plain`` or ``full`` as for the deframer.
+        iterations: of a turbo code, by default 10. Its ``algorithm`` is as for ``decode_turbo``.
         errors: a point ends after this many wrong frames,
         max_bits: or after this many bits, which may be ``math.inf``.
         seed: the counts depend on it, and not on the workers or the executor.
@@ -80,7 +83,17 @@ def simulate_ber(
     4e-04 from 500 wrong frames
     """
     setup = BerSetup.checked(
-        code, puncture, termination, frame_bits, decisions, algorithm, rs, interleave, effort, seed
+        code,
+        puncture,
+        termination,
+        frame_bits,
+        decisions,
+        algorithm,
+        rs,
+        interleave,
+        effort,
+        seed,
+        iterations,
     )
     levels = _check_levels(ebn0_db)
     workers = _count_cores() if workers is None else operator.index(workers)

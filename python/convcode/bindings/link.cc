@@ -20,8 +20,10 @@ byte_string bytes_in(const py::handle& object)
 }
 
 /// From a convcode.Link, with the checked forms of its code and its frames.
-link_description
-make_link(const py::object& given, const std::optional<scheme>& inner, const frame_layout& layout)
+link_description make_link(const py::object& given,
+                           const std::optional<scheme>& inner,
+                           const std::optional<turbo_code>& turbo,
+                           const frame_layout& layout)
 {
     link_description link;
     const auto take = [&](auto& field, const char* name) {
@@ -41,6 +43,7 @@ make_link(const py::object& given, const std::optional<scheme>& inner, const fra
     take(link.self_sync_taps, "self_sync_scrambler");
     take(link.encoders, "encoders");
     link.inner = inner;
+    link.turbo = turbo;
     link.frames = layout.format();
     link.framing = static_cast<framing>(choose(given.attr("framing").cast<std::string>(), "framing",
                                                { "continuous", "block", "dvb" }));

@@ -15,11 +15,14 @@ encode_rows(const tcm_code& self, const array_of<std::uint8_t>& bits, std::strin
 {
     const auto frames = static_cast<std::size_t>(bits.shape(0));
     const auto frame_bits = static_cast<std::size_t>(bits.shape(1));
-    if (frame_bits % self.bits_per_symbol() != 0) {
-        throw std::invalid_argument("a symbol carries " + std::to_string(self.bits_per_symbol()) +
-                                    " bits, so there is no frame of " + std::to_string(frame_bits));
+    if (frame_bits % self.step_bits() != 0) {
+        throw std::invalid_argument(
+            (self.pairs() != nullptr ? "a pair of symbols carries " : "a symbol carries ") +
+            std::to_string(self.step_bits()) + " bits, so there is no frame of " +
+            std::to_string(frame_bits));
     }
-    const std::size_t data = frame_bits / self.bits_per_symbol();
+    const std::size_t steps = frame_bits / self.step_bits();
+    const std::size_t data = steps * self.step_symbols();
     const std::size_t row = data + tcm_tail_symbols(self, parse_termination(ends));
     array_of<gr_complex> symbols({ frames, row });
     gr_complex* output = symbols.mutable_data();
@@ -28,7 +31,7 @@ encode_rows(const tcm_code& self, const array_of<std::uint8_t>& bits, std::strin
         tcm_encoder encoder(self);
         for (std::size_t frame = 0; frame < frames; ++frame) {
             encoder.reset();
-            encoder.encode(bits.data() + frame * frame_bits, data, output + frame * row);
+            encoder.encode(bits.data() + frame * frame_bits, steps, output + frame * row);
             if (row > data) {
                 encoder.terminate(output + frame * row + data);
             }
@@ -64,12 +67,13 @@ void bind(py::module_& module)
             py::init([](const py::handle& code, std::vector<gr_complex> points, bool differential) {
                 return tcm_code(to_code(code), std::move(points), differential);
             }))
-        .def_static("preset", &tcm_code::preset)
+        .def_static("preset", &tcm_code::preset, py::arg("name"), py::arg("points") = 0)
         .def_static("preset_names", &tcm_code::preset_names)
         .def_property_readonly("code", [](const tcm_code& self) { return self.code().to_string(); })
         .def_property_readonly("points", &tcm_code::points)
         .def_property_readonly("differential", &tcm_code::is_differential)
-        .def_property_readonly("bits_per_symbol", &tcm_code::bits_per_symbol)
+        .def_property_readonly("step_bits", &tcm_code::step_bits)
+        .def_property_readonly("step_symbols", &tcm_code::step_symbols)
         .def("squared_free_distance", &tcm_code::squared_free_distance)
         .def("encode", &encode_rows)
         .def("decode", &decode_rows)

@@ -17,26 +17,27 @@ from ..crc import Crc
 from ..list_decoding import DEFAULT_LIST_SIZE, ListResult, ListSearch
 from ..puncture import PunctureLike
 from ..sequential import SequentialResult, SequentialSearch
+from ..turbo import TurboResult, TurboSearch
 from .lifetime import OutlivesItsName
 from .rational import checked_frame_bits
 
 _IN, _OUT, _FAIL = (pmt.intern(name) for name in ("in", "out", "fail"))
 
 
-class _FrameDecoder(OutlivesItsName, gr.sync_block):
+class FrameDecoder(OutlivesItsName, gr.sync_block):
     """Cuts a stream into frames, or takes PDUs, and publishes what becomes of each frame."""
 
     def __init__(
         self,
-        scheme: Any,
-        search: SequentialSearch | ListSearch,
+        search: SequentialSearch | ListSearch | TurboSearch,
         reported: tuple[str, ...],
         frame_bits: int,
+        frame_symbols: int,
         packed: bool,
     ) -> None:
         self._search, self._reported, self._packed = search, reported, packed
         self._frame_bits = frame_bits
-        self._frame_symbols: int = scheme.frame_symbols(frame_bits)
+        self._frame_symbols = frame_symbols
         if frame_bits and not self._frame_symbols:
             raise ValueError("this pattern sends nothing of so short a frame")
         self._held: list[NDArray[np.float32]] = []
@@ -89,7 +90,9 @@ class _FrameDecoder(OutlivesItsName, gr.sync_block):
         else:
             self._publish(result, [pmt.car(pdu)])
 
-    def _publish(self, result: SequentialResult | ListResult, metadata: list[Any]) -> None:
+    def _publish(
+        self, result: SequentialResult | ListResult | TurboResult, metadata: list[Any]
+    ) -> None:
         bits = np.asarray(result.bits)
         for index, known in enumerate(metadata):
             for name in self._reported:
@@ -121,7 +124,7 @@ def _symbols_of(pdu: Any) -> NDArray[Any]:
     raise ValueError("its symbols must be an f32vector, an s8vector, or a u8vector of bits")
 
 
-class sequential_decoder(_FrameDecoder):
+class sequential_decoder(FrameDecoder):
     """Fano or stack decoder, for K up to 32: ``decode_sequential`` as a block.
 
     Input: with ``frame_bits``, a float stream of frames back to back. Without, PDUs on ``in``,
@@ -151,10 +154,11 @@ class sequential_decoder(_FrameDecoder):
         scheme = scheme_of(code, puncture, termination)
         search = SequentialSearch(scheme, algorithm, noise, max_work, max_memory, min_metric)
         reported = ("status", "work", "noise", "metric", "corrected_symbols")
-        super().__init__(scheme, search, reported, checked_frame_bits(frame_bits), packed)
+        bits = checked_frame_bits(frame_bits)
+        super().__init__(search, reported, bits, scheme.frame_symbols(bits), packed)
 
 
-class list_decoder(_FrameDecoder):
+class list_decoder(FrameDecoder):
     """CRC-aided list decoder: ``decode_list`` as a block.
 
     Its ports are those of ``sequential_decoder``. The data come without their CRC, and the
@@ -180,4 +184,4 @@ class list_decoder(_FrameDecoder):
         search = ListSearch(scheme, Crc(crc), list_size)
         if bits := checked_frame_bits(frame_bits):
             search.check_limits(bits)
-        super().__init__(scheme, search, ("rank",), bits, packed)
+        super().__init__(search, ("rank",), bits, scheme.frame_symbols(bits), packed)

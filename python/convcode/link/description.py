@@ -6,7 +6,7 @@ from __future__ import annotations
 import math
 import numbers
 import os
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from .. import _native
@@ -15,6 +15,7 @@ from ..coding import scheme_of
 from ..frame_format import FrameFormat, layout_of, whole_number
 from ..frames import has_code
 from ..puncture import Puncture
+from ..turbo import LINK_MARKERS, Turbo, turbo_name
 from . import parts
 
 DEFAULT_SAMPLE_RATE = 48000.0
@@ -32,7 +33,8 @@ class Link:
         modulation: one of those that ``convcode rx --help`` lists, such as ``bpsk``.
         symbol_rate: channel symbols per second, after coding.
         rolloff: of the root-raised-cosine pulses, from 0.1 to 1.
-        code: the convolutional code, or None.
+        code: the convolutional code, or None. Or ``turbo-1/2``, ``turbo-1/3``, ``turbo-1/4`` or ``turbo-1/6``,
+            which bring block framing and their own marker, and take the place of Reed-Solomon.
         puncture: its pattern. With the code ``ccsds``, one that is named ``ccsds-3/4`` or the like
             also drops the inversion of the second output, as that standard does.
         frame_format: marker, scrambler, Reed-Solomon code and frame size.
@@ -83,7 +85,7 @@ class Link:
             modulation=parse_modulation(self.modulation),
             symbol_rate=_number("symbol_rate", self.symbol_rate, 1e-3, 1e12),
             rolloff=_number("rolloff", self.rolloff, 0.1, 1),
-            code=Code.parse(self.code) if self.code is not None and has_code(self.code) else None,
+            code=parse_code(self.code),
             puncture=parse_puncture(self.puncture),
             swap_iq=bool(self.swap_iq),
             keep_parity=bool(self.keep_parity),
@@ -98,11 +100,26 @@ class Link:
         )
         for name in "interleaver_sync_every", "encoders", "marker_bits", "spread_marker":
             vars(self)[name] = whole_number(getattr(self, name), name)
+        if turbo := turbo_name(self.code):
+            self._adopt_turbo_frames(turbo)
         if self.code is None and self.puncture is not None:
             raise ValueError("puncturing needs a code; set the puncture to none")
         if self.swap_iq and MODULATIONS[self.modulation][0] != 2:
             raise ValueError(f"swap-iq needs two bits in a symbol, and {self.modulation} has one")
         native_link(self)
+
+    def _adopt_turbo_frames(self, turbo: str) -> None:
+        """Replaces what is only the default of a convolutional link."""
+        if self.puncture is not None:
+            raise ValueError(
+                "a turbo code has its own puncturing; choose another rate in its place"
+            )
+        frames, usual = self.frame_format, FrameFormat()
+        if frames.marker == usual.marker or frames.marker.hex().upper() in LINK_MARKERS.values():
+            frames = replace(frames, marker=bytes.fromhex(LINK_MARKERS[turbo]))
+        if frames.rs == usual.rs:
+            frames = replace(frames, rs=None)
+        vars(self).update(frame_format=frames, framing=self.framing.replace("continuous", "block"))
 
     @staticmethod
     def load(name: str | os.PathLike[str]) -> Link:
@@ -132,11 +149,15 @@ def as_link(link: LinkLike) -> Link:
 
 def native_link(link: Link, sending: bool = False) -> Any:
     """The core's checked form. Its receiver takes CCSDS's punctured code in either form."""
-    code = link.code
+    code, layout = link.code, layout_of(link.frame_format)
+    if turbo := turbo_name(code):
+        return _native.LinkDescription(
+            link, None, Turbo(turbo, 8 * link.frame_format.frame_size)._core, layout
+        )
     if sending and code == Code("ccsds") and str(link.puncture).startswith("ccsds"):
         code = "ccsds-punctured"
     inner = None if code is None else scheme_of(code, link.puncture, "stream")
-    return _native.LinkDescription(link, inner, layout_of(link.frame_format))
+    return _native.LinkDescription(link, inner, None, layout)
 
 
 def has_code_lock(link: Link) -> bool:
@@ -170,6 +191,15 @@ def parse_modulation(text: object) -> str:
     if name not in MODULATIONS:
         raise ValueError(f"unknown modulation {text!r:.40}; choose from {', '.join(MODULATIONS)}")
     return name
+
+
+def parse_code(code: Code | str | None) -> Code | str | None:
+    """A turbo code stays its name."""
+    if (turbo := turbo_name(code)) is None:
+        return Code.parse(code) if code is not None and has_code(code) else None
+    if turbo not in LINK_MARKERS:
+        raise ValueError(f"unknown turbo code {code!r:.40}; choose from {', '.join(LINK_MARKERS)}")
+    return turbo
 
 
 def parse_puncture(pattern: Any) -> str | None:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from ..frames import CONSTANT_FRAMES
+from ..turbo import turbo_name
 from .description import DEFAULT_SAMPLE_RATE, has_code_lock, is_fm
 
 if TYPE_CHECKING:
@@ -180,6 +181,11 @@ def _input_advice(reception: Reception) -> str:
 def _failed_frames(reception: Reception) -> str:
     status = reception.status().deframer
     frame_format = reception.link.frame_format
+    if turbo_name(reception.link.code):
+        return (
+            f"turbo decoding failed. The marker was found {counted(status.markers, 'time')}"
+            f"{_at_level(status.ebn0_db)}, but no frame converged. {_frame_advice(reception)}"
+        )
     check = "CRC" if frame_format.rs is None else "RS or CRC" if frame_format.crc else "RS"
     return (
         f"{check} failed. The marker was found {counted(status.markers, 'time')}"
@@ -192,10 +198,8 @@ def _frame_advice(reception: Reception) -> str:
     options = "--rs-parity, --interleave, " * bool(frame_format.rs) + "--crc, " * frame_format.crc
     is_strong = reception.status().deframer.ebn0_db > _STRONG_DB
     weakness = "" if is_strong else " If they are right, the signal is too weak."
-    return (
-        f"Check {options}--frame-size (now {frame_format.frame_size}), --rs (dual, conventional, "
-        f"none) and --scrambler.{weakness}"
-    )
+    outer = "--code" if turbo_name(reception.link.code) else "--rs (dual, conventional, none)"
+    return f"Check {options}--frame-size (now {frame_format.frame_size}), {outer} and --scrambler.{weakness}"
 
 
 def _at_level(ebn0_db: float) -> str:

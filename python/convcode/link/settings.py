@@ -12,10 +12,10 @@ from typing import Any
 from .. import _native
 from ..code import Code
 from ..frame_format import FrameFormat, ReedSolomon
-from ..frames import has_code
 from ..io.quantities import parse_rate
+from ..turbo import turbo_name
 from . import parts
-from .description import MODULATIONS, Link, parse_puncture, usual_name
+from .description import MODULATIONS, Link, parse_code, parse_puncture, usual_name
 
 VERSION = 1
 _YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
@@ -71,10 +71,6 @@ def _index(text: str) -> float:
     raise ValueError(f"{text!r:.40} is not a modulation index, such as 0.5 or 1.2")
 
 
-def _code(text: str) -> Code | None:
-    return Code.parse(text) if has_code(text) else None
-
-
 def _marker(text: str) -> bytes:
     return FrameFormat(marker=text, marker_in_frame=True).marker
 
@@ -104,7 +100,12 @@ SETTINGS = {
             metavar="NUMBER",
         ),
         Setting("swap-iq", "The first bit of a symbol is on Q.", parse_flag, is_option=False),
-        Setting("code", "A preset, octal generators (171,~133), or none.", _code, metavar="CODE"),
+        Setting(
+            "code",
+            "A preset, octal generators (171,~133), turbo-1/2 to turbo-1/6, or none.",
+            parse_code,
+            metavar="CODE",
+        ),
         Setting(
             "puncture",
             "A preset (dvb-3/4), a matrix (101,110) or a mask.",
@@ -199,7 +200,10 @@ def link_from(values: Mapping[str, Any]) -> Link:
         }
         return {name: values[key] for name, key in keys.items() if key in values}
 
-    basis = values.get("rs", "dual")
+    is_turbo = turbo_name(values.get("code")) is not None
+    basis = values.get("rs", "none" if is_turbo else "dual")
+    if is_turbo and basis != "none":
+        raise ValueError("rs: a turbo code takes the place of Reed-Solomon, so set it to none")
     try:
         rs = None if basis == "none" else ReedSolomon(basis, **arguments(ReedSolomon, "rs-"))
         frame_format = FrameFormat(**arguments(FrameFormat) | {"rs": rs})
@@ -232,7 +236,9 @@ def settings_of(link: Link) -> dict[str, str]:
         "symbol-rate": f"{link.symbol_rate:.15g}",
         "rolloff": f"{link.rolloff:.15g}",
         "swap-iq": link.swap_iq,
-        "code": presets.get(link.code, link.code) if isinstance(link.code, Code) else "none",
+        "code": presets.get(link.code, link.code)
+        if isinstance(link.code, Code)
+        else link.code or "none",
         "puncture": link.puncture or "none",
         "differential": frames.differential,
         "marker": frames.marker.hex().upper(),
@@ -287,6 +293,13 @@ def with_settings(link: Link, values: Mapping[str, Any]) -> Link:
     if not values:
         return link
     own = dict(read_setting(key, text) for key, text in settings_of(link).items())
+    if turbo_name(values.get("code")):
+        own |= {
+            "rs": "none",
+            "interleave": 1,
+            "puncture": None,
+            "frame-size": link.frame_format.frame_size,
+        }
     if values.get("rs") == "none" and link.frame_format.rs:
         own |= {"interleave": 1, "frame-size": link.frame_format.frame_size}
     if "code" in values and values["code"] is None:

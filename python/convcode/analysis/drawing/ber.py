@@ -102,7 +102,7 @@ def _draw_limits(axes: Axes, limits: dict[Fraction, float]) -> Line2D:
 
 def _bound(setup: BerSetup, span: NDArray[Any]) -> NDArray[Any] | None:
     """For n-bit decisions it is the unquantised one."""
-    if setup.code is None or setup.rs != "none":
+    if setup.code is None or setup.rs != "none" or setup.turbo:
         return None
     decisions = "hard" if setup.decisions == "hard" else "soft"
     try:

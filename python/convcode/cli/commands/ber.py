@@ -13,14 +13,14 @@ from typing import Any
 import click
 
 from ...analysis.ber_curve import BerCurve
-from ...analysis.ber_setup import ALGORITHMS, EFFORTS, OUTER_CODES
+from ...analysis.ber_setup import ALGORITHMS, EFFORTS, OUTER_CODES, TURBO_ALGORITHMS
 from ...analysis.notation import aligned
 from ...analysis.plots import plot_ber
 from ...analysis.simulation import DEFAULT_ERRORS, DEFAULT_MAX_BITS, simulate_ber
-from ...code import Code
 from ...frame_format import FrameFormat
 from ...io.quantities import parse_frequency
-from ...link.description import Link
+from ...link.description import Link, parse_code
+from ...turbo import turbo_name
 from ..ber_monitor import BerMonitor
 from ..ebn0_list import EBN0_LIST
 from ..files import are_distinct, open_input, open_output, refuse_same_file
@@ -32,7 +32,7 @@ _Command = Callable[..., Any]
 
 _MOST_SAVED_BYTES = 1 << 24
 _CONNECT_SECONDS = 10
-_CODE_OR_NONE = Parsed("code", lambda text: None if text.strip().lower() == "none" else Code(text))
+_CODE_OR_NONE = Parsed("code", lambda text: turbo_name(text) or parse_code(text))
 
 
 def _one_of(name: str, choices: tuple[str, ...], help: str) -> Callable[[_Command], _Command]:
@@ -49,11 +49,19 @@ def _parse_bits(text: str) -> float:
 
 @click.command(context_settings={"show_default": True})
 @click.option("--link", type=LINK, help="Take the codes and the frame size from this link.")
-@click.option("--code", type=_CODE_OR_NONE, default="ccsds", help=f"{CODE_HELP} Or 'none'.")
+@click.option(
+    "--code",
+    type=_CODE_OR_NONE,
+    default="ccsds",
+    help=f"{CODE_HELP} Or none, turbo-1/2 to turbo-1/6, or turbo-lte.",
+)
 @puncture_option
 @click.option("--ebn0", type=EBN0_LIST, default="0:5:1", help="In dB: 3,3.5,4 or START:STOP:STEP.")
 @click.option("--decisions", default="soft", metavar="soft|hard|BITS", help="The quantiser.")
-@_one_of("--algorithm", ALGORITHMS, "The decoder.")
+@_one_of(
+    "--algorithm", ALGORITHMS + TURBO_ALGORITHMS, "The decoder; the last two are for turbo codes."
+)
+@click.option("--iterations", type=int, help="Of a turbo code; by default 10.")
 @click.option("--termination", type=TERMINATION, default="terminated")
 @click.option("--frame-bits", type=int, help="By default 2048, or the longest frame of --rs.")
 @_one_of("--rs", OUTER_CODES, "The RS(255,223) outer code.")
