@@ -12,12 +12,12 @@ AGAINST_PEERS = [
 # Simulations, of minutes each.
 OTHERS = [
     *("auto_sync", "identify", "concatenated", "false_frames"),
-    *("demodulator", "link_effort", "list_decoding", "sequential", "soak"),
+    *("demodulator", "link_effort", "link_search", "list_decoding", "sequential", "soak"),
 ]
 
 if __name__ == "__main__":
     tests = Path(__file__).parent.parent / "tests"  # for their channels, and to run SatDump
-    sys.path += [str(tests), str(tests / "modem")]
+    sys.path += [str(tests), str(tests / "modem"), str(tests / "link")]
     wanted, topics = sys.argv[1:] or AGAINST_PEERS, AGAINST_PEERS + OTHERS
     if unknown := set(wanted) - set(topics):
         sys.exit(f"no benchmark {', '.join(sorted(unknown))}; choose from {', '.join(topics)}")

@@ -42,6 +42,7 @@ from .link.blocks import receiver, transmitter
 from .link.description import Link
 from .link.file_blocks import payload_sink, payload_source, recording_source
 from .link.receiver import receive
+from .link.search.finder import find_link
 from .list_decoding import ListResult, best_paths, decode_list
 from .packet import DecodedPacket, decode_packet
 from .puncture import Puncture
@@ -97,6 +98,7 @@ __all__ = [
     "encode_tcm",
     "encode_turbo",
     "encoder",
+    "find_link",
     "free_distance",
     "identify",
     "list_decoder",

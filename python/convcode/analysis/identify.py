@@ -115,6 +115,16 @@ def _excerpt(symbols: NDArray[np.float32]) -> NDArray[np.int64]:
     return np.concatenate([np.arange(block * _BLOCK, (block + 1) * _BLOCK) for block in chosen])
 
 
+def cleanest_symbols(symbols: NDArray[np.float32], count: int) -> NDArray[np.float32]:
+    """The ``count`` in a row that look most like a signal, from the start of a pair."""
+    if symbols.size <= count:
+        return symbols
+    size = _native.round_symbols
+    scores = cleanness(symbols[: symbols.size // size * size].reshape(-1, size))
+    first = size * int(np.convolve(scores, np.ones(count // size), "valid").argmax())
+    return symbols[first : first + count]
+
+
 def _first_lock(
     evidence: Evidence, symbols: NDArray[np.float32], stretch: NDArray[np.int64]
 ) -> tuple[int, Any, Any] | None:

@@ -21,6 +21,9 @@ RATE = Parsed("rate", parse_rate)
 HERTZ = Parsed("hz", parse_frequency)
 LINK = Parsed("name|file", Link.load)
 
+_LINK_OR_AUTO = Parsed(
+    "name|file", lambda text: "auto" if text.strip().lower() == "auto" else Link.load(text)
+)
 _SYMBOLS = "symbols"  # not a modulation, but the lack of one
 _CHOICES = {
     "modulation": (*SETTINGS["modulation"].choices, _SYMBOLS),
@@ -60,9 +63,12 @@ class LinkOptions:
     settings: dict[str, Any]
     as_symbols: bool
     sample_rate: float | None
+    is_auto: bool = False
 
     def link(self, recorded: Link | None = None) -> Link:
         """The options override ``--link``, which overrides a recording's own."""
+        if self.is_auto:
+            raise click.UsageError("--link auto is for rx; a sender must name its link")
         with checking_usage():
             return with_settings(self.named or recorded or Link(), self.settings)
 
@@ -94,8 +100,8 @@ def _options() -> list[Any]:
         click.option(
             "--link",
             "named",
-            type=LINK,
-            help="A link that 'convcode links' lists, or a link file. Other options override it.",
+            type=_LINK_OR_AUTO,
+            help="A link that 'convcode links' lists, a link file, or for rx 'auto' to search. Other options override it.",
         ),
         *(_option(s, defaults.get(s.key, "none")) for s in SETTINGS.values() if s.is_option),
         click.option("--sample-rate", type=RATE, help="Samples per second, such as 48000 or 2.4M."),
@@ -118,7 +124,7 @@ def link_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options. The command gets ``format``, and the others as ``given``."""
 
     @functools.wraps(command)
-    def with_link(named: Link | None, sample_rate: float | None, **options: Any) -> None:
+    def with_link(named: Link | str | None, sample_rate: float | None, **options: Any) -> None:
         typed = {
             s.key: options.pop(s.key.replace("-", "_")) for s in SETTINGS.values() if s.is_option
         }
@@ -128,7 +134,10 @@ def link_options(command: Callable[..., None]) -> Callable[..., None]:
         settings = {
             key: _read(SETTINGS[key], text) for key, text in typed.items() if text is not None
         }
-        command(given=LinkOptions(named, settings, as_symbols, sample_rate), **options)
+        link = named if isinstance(named, Link) else None
+        command(
+            given=LinkOptions(link, settings, as_symbols, sample_rate, named == "auto"), **options
+        )
 
     for option in reversed(_options()):
         with_link = option(with_link)

@@ -150,6 +150,20 @@ def sample_rate_for(recording: Recording, given: float | None, link_is_known: bo
     return recording.hinted_rate if recording.item_type is np.complex64 else None
 
 
+def open_source(
+    source: str | os.PathLike[str] | ArrayLike,
+    sample_rate: float | None,
+    format: str | None,
+    modulation: str = "bpsk",
+) -> Recording:
+    """A file or an array, as the Python functions take it."""
+    if sample_rate is not None and not sample_rate > 0:
+        raise ValueError(f"the sample rate must be above zero, not {sample_rate}")
+    if isinstance(source, str | os.PathLike):
+        return open_recording(os.fspath(source), format, None, stream_type_for(modulation))
+    return Recording.of_array(source)
+
+
 def receive(
     source: str | os.PathLike[str] | ArrayLike,
     link: LinkLike | None = None,
@@ -180,14 +194,7 @@ def receive(
     [b'hello']
     """
     given = None if link is None else as_link(link)
-    if sample_rate is not None and not sample_rate > 0:
-        raise ValueError(f"the sample rate must be above zero, not {sample_rate}")
-    if isinstance(source, str | os.PathLike):
-        recording = open_recording(
-            os.fspath(source), format, None, stream_type_for((given or Link()).modulation)
-        )
-    else:
-        recording = Recording.of_array(source)
+    recording = open_source(source, sample_rate, format, (given or Link()).modulation)
     try:
         chosen = given or recorded_link(recording) or Link()
         rate = sample_rate_for(recording, sample_rate, link_is_known=True)

@@ -5,19 +5,25 @@ from __future__ import annotations
 
 import json
 import shlex
+from contextlib import closing
 from typing import Any
 
 import click
 from numpy.typing import NDArray
 
 from ...analysis.identify import FEWEST_SYMBOLS, Identification, identify
-from ...io.formats import holds_samples
+from ...io.formats import CONTAINERS, holds_samples, open_recording
+from ...link.search.finder import NoLink
+from ...link.search.tape import Tape
+from ...link.settings import settings_of
+from .. import link_search
+from ..link_options import RATE
 from ..symbol_input import format_option, open_symbols
 
 MOST_SYMBOLS = 1 << 28
 
 
-@click.command("identify", short_help="Name the code in a file of symbols.")
+@click.command("identify", short_help="Name the code of symbols, or the link of a recording.")
 @click.argument("source", metavar="IN")
 @format_option
 @click.option(
@@ -30,31 +36,64 @@ MOST_SYMBOLS = 1 << 28
     help="Read no more than this.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(source: str, format: str | None, limit: int, as_json: bool) -> None:
+@click.option("--sample-rate", type=RATE, help="Of a recording that does not state it.")
+def command(
+    source: str, format: str | None, limit: int, sample_rate: float | None, as_json: bool
+) -> None:
     """Find the code, puncturing and offset of the soft symbols in IN.
 
     It tries every preset and standard pattern, and works out unlisted rate-1/2 generators up
     to K=10. The exit status is 1 if it finds no code.
 
+    If IN is audio or IQ, it searches for the whole link, as 'convcode rx --link auto' does.
+
     \b
     Example:
       convcode identify recording.f32
     """
-    with open_symbols(source, format) as file:
-        symbols = file.read(limit)
-    found = identify(symbols, format=file.format)
-    if found is None and format is None and holds_samples(source):
-        raise click.UsageError(
-            f"no code found: {source} is probably samples, not bare soft symbols; 'convcode rx "
-            f"{source} - --save-symbols FILE.f32', with its --modulation and --symbol-rate, "
-            "makes them"
-        )
+    is_recording = (
+        sample_rate or (format in CONTAINERS) or (format is None and holds_samples(source))
+    )
+    found = None
+    if not sample_rate:
+        with open_symbols(source, format) as file:
+            if not (is_recording and file.recording.sample_rate):
+                symbols = file.read(limit)
+                found = identify(symbols, format=file.format)
+    if found is None and is_recording:
+        _identify_link(source, format, sample_rate, as_json)
+        return
     if found is None:
         if as_json:
             click.echo(json.dumps({"code": None, "puncture": None, "offset": None}))
         raise click.ClickException(f"no code found{_advice(symbols, limit)}")
     facts = _facts(found, source, format)
     click.echo(json.dumps(facts, indent=2) if as_json else _as_text(found, facts["command"]))
+
+
+def _identify_link(
+    source: str, format: str | None, sample_rate: float | None, as_json: bool
+) -> None:
+    with (
+        closing(open_recording(source, format)) as recording,
+        closing(Tape(recording, False)) as tape,
+    ):
+        try:
+            result = link_search.search(tape, sample_rate, {})
+        except NoLink:
+            if as_json:
+                click.echo(json.dumps({"code": None, "puncture": None, "link": None}))
+            raise
+    link = result.finding.link
+    facts = {
+        "code": link.code and str(link.code),
+        "puncture": link.puncture,
+        "link": settings_of(link),
+        "options": link_search.options_of(result),
+        "verified": result.finding.is_verified,
+        "ambiguities": result.finding.notes,
+    }
+    click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(link_search.describe(result)))
 
 
 def _advice(symbols: NDArray[Any], limit: int) -> str:

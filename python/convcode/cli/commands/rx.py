@@ -25,6 +25,9 @@ from ...link import report
 from ...link.description import Link
 from ...link.frame_writer import check_style
 from ...link.receiver import Reception, recorded_link, sample_rate_for, stream_type_for
+from ...link.search.finder import NoLink, Result
+from ...link.search.tape import Tape
+from .. import link_search
 from ..files import are_distinct, open_output, refuse_same_file
 from ..frame_output import FrameOutput, open_frame_output
 from ..link_options import HERTZ, RATE, LinkOptions, choice, link_options, number
@@ -77,6 +80,9 @@ _STYLES_BY_EXTENSION = {"cadu": "cadu", "kiss": "kiss", "kss": "kiss"}
     metavar="FILE",
     help="Also write the soft symbols, as f32, for 'convcode identify' or 'convcode decode'.",
 )
+@click.option(
+    "--save-link", metavar="FILE", help="Write the link as a link file, once it has given frames."
+)
 @click.option("--frequency", type=RATE, metavar="HZ", help="What a radio is tuned to.")
 @click.option(
     "--gain",
@@ -93,6 +99,7 @@ def command(channel: int | None, **options: Any) -> None:
 
     \b
       convcode rx photo.sigmf-meta photo.jpg
+      convcode rx pass.wav frames.hex --hex --link auto
       convcode rx pass.cu8 pass.cadu --link meteor-m2-lrpt --sample-rate 300k
       convcode rx pass.wav - --hex --symbol-rate 9600 --rs conventional --frame-size 114
       convcode rx soapy:rtlsdr frames.hex --hex --frequency 437.2M --sample-rate 240k
@@ -105,6 +112,22 @@ def command(channel: int | None, **options: Any) -> None:
         if styles
         else _STYLES_BY_EXTENSION.get(extension_of(options["output_name"]), "payload")
     )
+    try:
+        _run_in_any_form(style, channel, options)
+    except _NoFrames as first:
+        if not first.may_search:
+            raise
+        say("no frames with the default link: searching for another")
+        try:
+            _run_in_any_form(
+                style, channel, options | {"given": replace(options["given"], is_auto=True)}
+            )
+        except (_NoFrames, click.UsageError) as second:
+            raise ValueError(f"{first}\n{second}") from None
+
+
+def _run_in_any_form(style: str, channel: int | None, options: dict[str, Any]) -> None:
+    """A file that gives nothing is read again in the other way that it may be meant."""
     try:
         _run(style, channel, **options)
     except _NoFrames as first:
@@ -126,10 +149,17 @@ def command(channel: int | None, **options: Any) -> None:
 class _NoFrames(ValueError):
     """Says how far the signal got, and how else the file may be meant."""
 
-    def __init__(self, reception: Reception, may_retry: bool, offset: float) -> None:
-        super().__init__(f"no frames: {report.diagnosis(reception)}")
-        recording, status = reception.recording, reception.status()
-        self.stage = bool(status.deframer.markers), status.deframer.code_lock_seen
+    def __init__(
+        self,
+        message: str,
+        stage: int,
+        recording: Recording,
+        may_retry: bool,
+        offset: float,
+        may_search: bool = False,
+    ) -> None:
+        super().__init__(message)
+        self.stage, self.may_search = stage, may_search and may_retry
         # Stereo may be audio. And SatDump 1.1 named its IQ files .s16, .s8 and .f32.
         self.channel = recording.mono_channel() if may_retry and not offset else None
         stored = recording.type_by_name
@@ -146,28 +176,46 @@ def _run(
     given: LinkOptions,
     format: str | None,
     save_symbols: str | None,
+    save_link: str | None,
     frequency: float | None,
     gain: float | None,
     antenna: str | None,
     **receiving: Any,
 ) -> None:
-    outputs = [name for name in (output_name, save_symbols) if name is not None]
+    outputs = [name for name in (output_name, save_symbols, save_link) if name is not None]
     if not are_distinct(outputs):
-        raise click.UsageError("--save-symbols needs another file than OUT")
+        raise click.UsageError(
+            "--save-symbols needs another file than OUT, and so does --save-link"
+        )
     with ExitStack() as stack:
-        if is_radio(input_name):
-            source = _open_radio(input_name, given, frequency, gain, antenna)
-        elif any(option is not None for option in (frequency, gain, antenna)):
-            raise click.UsageError(
-                "--frequency, --gain and --antenna are for a radio (soapy:DRIVER); "
-                "--frequency-offset says where in a recording the signal is"
-            )
-        else:
+        if not is_radio(input_name):
+            if any(option is not None for option in (frequency, gain, antenna)):
+                raise click.UsageError(
+                    "--frequency, --gain and --antenna are for a radio (soapy:DRIVER); "
+                    "--frequency-offset says where in a recording the signal is"
+                )
             for name, output_file in itertools.product(files_of(input_name), outputs):
                 refuse_same_file(name, output_file)
-            source = _open(input_name, given, format, channel)
-        stack.enter_context(closing(source))
-        link, sample_rate = _link_and_rate(source, given)
+
+        def open_input() -> Recording:
+            opened = (
+                _open_radio(input_name, given, frequency, gain, antenna)
+                if is_radio(input_name)
+                else _open(input_name, given, format, channel)
+            )
+            opened.holds_symbols |= given.as_symbols
+            return stack.enter_context(closing(opened))
+
+        source = open_input()
+        if given.is_auto:
+            can_reopen = os.path.isfile(input_name) or not (input_name == "-" or source.is_endless)
+            tape = stack.enter_context(closing(Tape(source, not can_reopen, receiving["timeout"])))
+            found = _search(tape, given, receiving["frequency_offset"], can_reopen)
+            link, sample_rate = found.finding.link, found.sample_rate
+            receiving["frequency_offset"] = receiving["frequency_offset"] or found.frequency_offset
+            source = open_input() if can_reopen else tape.replay()
+        else:
+            link, sample_rate = _link_and_rate(source, given)
         with checking_usage():
             check_style(style, link)
             reception = Reception(
@@ -181,10 +229,32 @@ def _run(
             output.is_cut_off = bool(reception.error) or (interrupted and not source.is_endless)
             if not reception.status().deframer.frames:
                 may_retry = os.path.isfile(input_name) and not interrupted
-                raise reception.error or _NoFrames(
-                    reception, may_retry, receiving["frequency_offset"]
+                status = reception.status().deframer
+                is_default = not (
+                    given.is_auto or given.named or given.settings or source.link_settings
                 )
+                raise reception.error or _NoFrames(
+                    f"no frames: {report.diagnosis(reception)}",
+                    2 * bool(status.markers) + status.code_lock_seen,
+                    source,
+                    may_retry,
+                    receiving["frequency_offset"],
+                    is_default,
+                )
+    if save_link:
+        with open_output(save_link) as file:
+            file.write(reception.link.to_yaml().encode())
     _conclude(reception, output, interrupted)
+
+
+def _search(tape: Tape, given: LinkOptions, offset: float, may_retry: bool) -> Result:
+    try:
+        found = link_search.search(tape, given.sample_rate, given.settings, offset)
+    except NoLink as error:
+        raise _NoFrames(str(error), error.rank, tape.recording, may_retry, offset) from None
+    for line in link_search.describe(found):
+        say(line)
+    return found
 
 
 def _open_radio(
@@ -213,10 +283,10 @@ def _link_and_rate(recording: Recording, given: LinkOptions) -> tuple[Link, floa
     recorded = None if given.named else recorded_link(recording)
     link = given.link(recorded)
     is_described = bool(given.named or recorded)
-    if recording.holds_symbols and not (is_described or "modulation" in given.settings):
+    if recording.holds_symbols and not (
+        is_described or given.as_symbols or "modulation" in given.settings
+    ):
         link = replace(link, modulation="qpsk")  # its turns include those of BPSK
-    if given.as_symbols:
-        recording.holds_symbols = True
     if is_radio(recording.name):
         return link, recording.sample_rate
     rate = sample_rate_for(

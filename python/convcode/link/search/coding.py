@@ -1,0 +1,284 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From soft symbols to a link: named links, turbo codes, and then stage by stage."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ...frame_format import FrameFormat
+from ...frames import Frame
+from ...io.recording import Recording
+from ...turbo import LINK_MARKERS
+from .. import link_file
+from ..description import MODULATIONS, Link, has_code_lock
+from ..receiver import Reception
+from ..settings import with_settings
+from . import inner_code, markers, outer_code
+from .inner_code import Stream, Symbols
+
+#: Two of the longest turbo blocks.
+EXCERPT_SYMBOLS = 2**17
+_INTERLEAVED_SYMBOLS = 3_200_000
+_RESCUED_SYMBOLS = 50_000
+_TURBO_SIZES = (223, 1115, 446, 892)
+_LEAST_UNCHECKED_FRAMES = 4
+#: Markers that are followed up in one stretch of symbols, and of those, with every size of frame.
+_MOST_FRAMINGS, _MOST_SCANS = 24, 3
+
+
+@dataclass
+class Finding:
+    """A link under which frames come out."""
+
+    link: Link
+    frames: list[Frame]
+    name: str | None = None  # of the named link that it is, but for the rate
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_verified(self) -> bool:
+        frames = self.link.frame_format
+        return frames.rs is not None or frames.crc or str(self.link.code) in LINK_MARKERS
+
+
+@functools.cache
+def named_links() -> dict[str, Link]:
+    """With the default one first."""
+    return {name: Link.load(name) for name in dict.fromkeys(["ccsds", *link_file.names()])}
+
+
+class CodingSearch:
+    """Tries links on one stretch of symbols.
+
+    Args:
+        waveform: a link that has the modulation and the rates.
+        read: gives up to so many symbols.
+        given: the user's settings, which every link keeps.
+    """
+
+    def __init__(
+        self, waveform: Link, read: Callable[[int], Symbols], given: Mapping[str, Any]
+    ) -> None:
+        self.waveform, self._read, self._given = waveform, read, given
+        self.symbols = read(EXCERPT_SYMBOLS)
+        #: How far it got: a rank, and words.
+        self.reached = 0, "no code, no repeating marker"
+        #: A link whose frames nothing checks.
+        self.unverified: Finding | None = None
+        self._framings = 0
+        self._near_misses: list[tuple[str | None, Link]] = []
+
+    def try_link(
+        self, link: Link, effort: str = "plain", symbols: Symbols | None = None
+    ) -> tuple[list[Frame], Any]:
+        """The frames, if any is more than a constant; and the deframer's status."""
+        recording = Recording.of_array(self.symbols if symbols is None else symbols)
+        reception = Reception(link, recording, None, effort)
+        frames = [frame for batch in reception.batches() for frame in batch]
+        status = reception.status().deframer
+        return frames if status.frames > status.constant else [], status
+
+    def adapted(self, link: Link, **changes: Any) -> Link | None:
+        """With this waveform and the user's settings, if there can be such a link."""
+        own = self.waveform
+        with contextlib.suppress(ValueError):
+            link = replace(
+                link,
+                modulation=own.modulation,
+                symbol_rate=own.symbol_rate,
+                subcarrier=own.subcarrier,
+                modulation_index=0,
+                **changes,
+            )
+            return with_settings(link, self._given)
+        return None
+
+    def quick(self) -> Finding | None:
+        """The links that have a code are dear to try, so they wait for one to show."""
+        if str(self.waveform.code) in LINK_MARKERS:
+            return self.turbo()
+        modulation = self.waveform.modulation
+        streams = list(inner_code.coded_streams(self.symbols, modulation, self._given, False))
+        if streams:
+            return (
+                self._named(with_code_lock=True)
+                or self._first_framed(streams)
+                or self._named(with_code_lock=False)
+            )
+        found = self._named(with_code_lock=False) or self.turbo()
+        if found or self._given.get("code"):
+            return found
+        return self._first_framed(inner_code.uncoded_streams(self.symbols, modulation))
+
+    def thorough(self) -> Finding | None:
+        """Tries rarer codes, and rescues frames of the named links whose markers show."""
+        if self.reached[0] < 2:
+            streams = inner_code.coded_streams(
+                self.symbols, self.waveform.modulation, self._given, True
+            )
+            if found := self._named(with_code_lock=True) or self._first_framed(streams):
+                return found
+        for name, link in self._near_misses[:3]:
+            if frames := self.try_link(link, "full", self.symbols[:_RESCUED_SYMBOLS])[0]:
+                return Finding(link, frames, name)
+        return None
+
+    def turbo(self) -> Finding | None:
+        for code in LINK_MARKERS:
+            for scrambler, size in itertools.product(("ccsds", "none", "ccsds-long"), _TURBO_SIZES):
+                link = self.adapted(
+                    Link(), code=code, frame_format=FrameFormat(size, None, scrambler=scrambler)
+                )
+                if link is None or link.code != code:
+                    break
+                frames, status = self.try_link(link)
+                if frames:
+                    return Finding(link, frames)
+                if not status.markers:
+                    break
+                self._reach(3, f"the marker of {code}, but no block converges")
+        return None
+
+    def _reach(self, rank: int, words: str) -> None:
+        self.reached = max(self.reached, (rank, words), key=lambda each: each[0])
+
+    def _named(self, with_code_lock: bool) -> Finding | None:
+        own = self.waveform
+
+        def distance(link: Link) -> tuple[bool, bool]:
+            return link.modulation != own.modulation, link.symbol_rate != own.symbol_rate
+
+        tried = set()
+        for name, named in sorted(named_links().items(), key=lambda pair: distance(pair[1])):
+            if with_code_lock != (has_code_lock(named) and not named.interleaver_sync):
+                continue
+            link = (
+                self.adapted(named)
+                if MODULATIONS[named.modulation][0] == MODULATIONS[own.modulation][0]
+                else None
+            )
+            if link is None or (key := replace(link, rolloff=1)) in tried:
+                continue
+            tried.add(key)
+            if link.interleaver_sync and not self._shows_sync(link):
+                continue
+            symbols = self._read(_INTERLEAVED_SYMBOLS) if link.interleaver_sync else None
+            frames, status = self.try_link(
+                link, "full" if link.framing == "block" else "plain", symbols
+            )
+            finding = Finding(link, frames, name)
+            if frames and finding.is_verified:
+                return finding
+            if _is_steady(frames):
+                self.unverified = self.unverified or finding
+            elif (
+                status.markers
+                and finding.is_verified
+                and link.framing != "block"
+                and symbols is None
+            ):
+                self._near_misses.append((name, link))
+        return None
+
+    def _shows_sync(self, link: Link) -> bool:
+        """Whether some places of the interleaver's period keep their sign for a time."""
+        period = link.interleaver_sync_every + 8 * len(link.interleaver_sync)
+        count = len(self.symbols) // (64 * period)
+        signs = np.sign(self.symbols[: count * 64 * period]).reshape(count, 64, period)
+        return bool((np.count_nonzero(np.abs(signs.mean(axis=1)) > 0.5, axis=1) >= 5).any())
+
+    def _first_framed(self, streams: Iterable[Stream]) -> Finding | None:
+        """A listed marker in any reading comes before an unlisted one, which any reading has."""
+        readings = []
+        for stream, differential in itertools.product(streams, (False, True)):
+            if stream.code is not None:
+                self._reach(2, f"{_coding(stream)}, no repeating marker")
+            if (
+                self._given.get("differential", differential) == differential
+                and len(stream.bits) > 256
+            ):
+                bits = stream.bits[1:] ^ stream.bits[:-1] if differential else stream.bits
+                readings.append((stream._replace(bits=bits), differential))
+        known = [self._given["marker"]] if "marker" in self._given else _listed_markers()
+        has_listed = False
+        for is_listed in (True, False):
+            for stream, differential in readings:
+                if not (is_listed or stream.code or stream.is_clean):
+                    continue
+                for seen in (
+                    markers.listed(stream.bits, known)
+                    if is_listed
+                    else markers.unlisted(stream.bits)
+                ):
+                    if self._framings == _MOST_FRAMINGS:
+                        return None
+                    if found := self._framed(stream, seen, differential):
+                        return found
+                    has_listed |= is_listed and len(seen.places) >= 3
+            if has_listed or "marker" in self._given:
+                break
+        return None
+
+    def _framed(
+        self, stream: Stream, seen: markers.Sightings, differential: bool
+    ) -> Finding | None:
+        if len(seen.places) >= 3 and seen.period:
+            every = f"{seen.period // 8} bytes" if seen.period % 8 == 0 else f"{seen.period} bits"
+            words = f"{_coding(stream)}, marker {seen.marker[:4].hex().upper()} every {every}, but no frame passes a check"
+            self._reach((4 if seen.is_listed else 3) if stream.code else 1, words)
+        self._framings += 1
+        unchecked = outer_code.without_reed_solomon(stream.bits, seen, differential)
+        formats: Iterator[FrameFormat] = outer_code.with_reed_solomon(
+            stream.bits, seen, differential, seen.is_listed and self._framings <= _MOST_SCANS
+        )
+        for frame_format in itertools.chain(
+            itertools.islice(formats, 4), filter(None, [unchecked])
+        ):
+            link = self.adapted(
+                Link(), code=stream.code, puncture=stream.puncture, frame_format=frame_format
+            )
+            if link is None:
+                continue
+            finding = Finding(link, [])
+            may_be_unchecked = (
+                stream.is_clean
+                and (seen.is_listed or stream.code is not None)
+                and not self.unverified
+            )
+            if finding.is_verified or may_be_unchecked:
+                finding.frames = self.try_link(link)[0]
+            if finding.frames and finding.is_verified:
+                return finding
+            if _is_steady(finding.frames):
+                self.unverified = finding
+        return None
+
+
+def _listed_markers() -> list[bytes]:
+    formats = (link.frame_format for link in named_links().values() if link.framing == "continuous")
+    return list(dict.fromkeys(each.marker for each in formats if not each.marker_in_frame))
+
+
+def _coding(stream: Stream) -> str:
+    return (
+        "no code"
+        if stream.code is None
+        else f"code {stream.code}" + f" punctured {stream.puncture}" * bool(stream.puncture)
+    )
+
+
+def _is_steady(frames: list[Frame]) -> bool:
+    """Whether frames that differ follow each other at one interval."""
+    gaps = np.diff([frame.position for frame in frames])
+    is_varied = len({frame.data for frame in frames}) >= _LEAST_UNCHECKED_FRAMES
+    return (
+        is_varied
+        and np.count_nonzero(np.abs(gaps - np.median(gaps)) <= 2) >= _LEAST_UNCHECKED_FRAMES - 1
+    )

@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The convolutional codes that fit some symbols, and the bits that each gives."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _native
+from ...analysis.identify import cleanest_symbols, identify
+from ...analysis.identify_candidates import Candidate, family, presets
+from ...analysis.identify_evidence import cleanness, weigh
+from ...code import Code
+from ...turbo import turbo_name
+from .markers import Bits
+
+Symbols = NDArray[np.float32]
+
+#: The standard code of K=7 in each order and inversion, which nearly all links use.
+_USUAL_CODES = ("ccsds", "nasa-dsn", "dvb", "wifi")
+_MOST_FITS = 4
+_TESTED_SYMBOLS = 20 * _native.round_symbols
+#: Uncoded symbols that are this clean have about one error in a thousand.
+_CLEAN = 0.74
+
+
+class Stream(NamedTuple):
+    """One reading of the symbols."""
+
+    code: Code | None
+    puncture: str | None
+    bits: Bits
+    is_clean: bool  # so few bits are wrong that any Reed-Solomon code would pass
+
+
+def _pairings(symbols: Symbols, modulation: str) -> list[Symbols]:
+    """A demodulator may take either rail of OQPSK for the early one."""
+    return [symbols, symbols[1:-1]] if modulation == "oqpsk" else [symbols]
+
+
+def coded_streams(
+    symbols: Symbols, modulation: str, given: Mapping[str, Any], is_thorough: bool
+) -> Iterator[Stream]:
+    """By the listed codes, or if ``is_thorough`` by any that ``identify`` knows. ``given`` are the user's settings."""
+    if "code" in given and (is_thorough or given["code"] is None or turbo_name(given["code"])):
+        return
+    qpsk = modulation in ("qpsk", "oqpsk")
+    for paired in _pairings(symbols, modulation):
+        for code, pattern in (
+            _any_fit(paired, qpsk) if is_thorough else _usual_fits(paired, qpsk, given)
+        ):
+            scheme = _native.Scheme(code, pattern, "stream")
+            for reading in range(min(_native.readings(scheme, qpsk), 8)):
+                decoder = _native.SyncDecoder(scheme, qpsk=qpsk, reading=reading + 1)
+                bits = np.concatenate([decoder.push(paired, "f32"), decoder.finish()])
+                yield Stream(code, pattern, bits, decoder.status.ebn0_db > 1 + 6 * scheme.rate)
+
+
+def uncoded_streams(symbols: Symbols, modulation: str) -> Iterator[Stream]:
+    """For QPSK, under each turn and mirroring but the inversion."""
+    is_clean = bool(cleanness(symbols) > _CLEAN)
+    for paired in _pairings(symbols, modulation):
+        bits = (paired > 0).astype(np.uint8)
+        if modulation not in ("qpsk", "oqpsk"):
+            yield Stream(None, None, bits, is_clean)
+            continue
+        pairs = bits[: len(bits) // 2 * 2].reshape(-1, 2)
+        for order, flips in itertools.product((1, -1), (0, 1)):
+            yield Stream(
+                None, None, (pairs[:, ::order] ^ np.array([0, flips], np.uint8)).ravel(), is_clean
+            )
+
+
+def _usual_fits(
+    symbols: Symbols, qpsk: bool, given: Mapping[str, Any]
+) -> list[tuple[Code, str | None]]:
+    codes = [given["code"]] if "code" in given else [Code(name) for name in _USUAL_CODES]
+    patterns = [
+        None,
+        *(name for name, *_ in _native.puncture_presets() if not name.startswith("m17")),
+    ]
+    excerpt = cleanest_symbols(symbols, _TESTED_SYMBOLS)
+    candidates = list(
+        itertools.product([given["puncture"]] if "puncture" in given else patterns, codes)
+    )
+    if not given.keys() & {"code", "puncture"}:
+        others = {
+            family(code): code
+            for code in reversed(presets().values())
+            if code.feedback is None and code.memory < 9
+        }
+        candidates += [
+            (None, code) for code in others.values() if sorted(code.generators) != [0o133, 0o171]
+        ]
+    fits = []
+    for pattern, code in candidates:
+        is_possible = pattern is None or "puncture" in given or code.outputs == 2
+        if (
+            is_possible
+            and not _native.is_catastrophic(code, pattern)
+            and (fit := weigh(Candidate(code, pattern, qpsk), excerpt))
+        ):
+            fits.append(fit)
+            if pattern is None and fit.is_conclusive():
+                break
+    best = max((fit.margin for fit in fits), default=0)
+    return [(fit.code, fit.puncture) for fit in fits if fit.margin > 0.7 * best][:_MOST_FITS]
+
+
+def _any_fit(symbols: Symbols, qpsk: bool) -> list[tuple[Code, str | None]]:
+    """With the listed code that it is, but for polarity, in front."""
+    found = identify(cleanest_symbols(symbols, _TESTED_SYMBOLS))
+    if found is None or (found.qpsk and not qpsk):
+        return []
+    codes = [presets()[found.preset]] if found.preset else []
+    if found.code.outputs == 2:
+        codes += [
+            Code(found.code.generators, inverted=flags)
+            for flags in itertools.product((False, True), repeat=2)
+        ]
+    fits = dict.fromkeys([*codes, found.code])
+    excerpt = cleanest_symbols(symbols, _TESTED_SYMBOLS)
+    return [
+        (code, found.puncture)
+        for code in fits
+        if weigh(Candidate(code, found.puncture, qpsk), excerpt)
+    ]
