@@ -83,6 +83,10 @@ class Contender:
         return self.decoded() != self.work.bits
 
     def _prepare(self) -> NDArray[Any]:
+        if self.name == "ours, from int8":
+            return np.clip(np.rint(LIBOSMOCORE_SCALE * self.work.symbols), -127, 127).astype(
+                np.int8
+            )
         if self.name.startswith("ours"):
             return self.work.symbols
         symbols = self.work.depunctured()

@@ -46,8 +46,19 @@ def _rows() -> list[Row]:
     long_stream = replace(K7_STREAM, frame_bits=1 << 23)
     our_k7 = ("ours", K7_STREAM)
     return [
-        Row("K=7, 1/2, stream", K7_STREAM, 4.5, k7_peers[:1]),
-        Row("K=7, 1/2, 2048-bit frames", K7_FRAMES, 4.5, k7_peers),
+        Row("K=7, 1/2, stream", K7_STREAM, 5.5, k7_peers[:1]),
+        Row("K=7, 1/2, 2048-bit frames", K7_FRAMES, 5.5, k7_peers),
+        Row("The same from int8", K7_FRAMES, 6.5, k7_peers[:1], "ours, from int8"),
+        Row(
+            "K=7, 1/2, 8160 bits a call",
+            Work("171,133", 3, 128, 8160),
+            0.4,
+            [("ours", K7_FRAMES)],
+            ONE_BY_ONE,
+        ),
+        Row(
+            "Rate 2/3, 128 states", Work("23,35,0;0,5,13", 4, 256, 4096), 0.2, [("ours", K7_FRAMES)]
+        ),
         Row("K=7, 1/2, a frame a call", K7_FRAMES, None, k7_peers[:1], ONE_BY_ONE),
         Row("K=7, 3/4", replace(K7_STREAM, puncture="dvb-3/4", ebn0_db=4), 0.75, [our_k7]),
         Row("K=7, 7/8", replace(K7_STREAM, puncture="dvb-7/8", ebn0_db=5), 0.75, [our_k7]),
@@ -142,6 +153,7 @@ def draw_chart(speeds: dict[str, dict[str, float]]) -> None:
 
 def main() -> None:
     print(describe_machine())
+    print("Debian's libfec is built without its SIMD code.")
     speeds = measure_speeds()
     measure_stages()
     draw_chart(speeds)

@@ -33,12 +33,15 @@ decoder frame_by_frame(std::size_t frame_bytes, std::size_t frame_bits, const fr
     };
 }
 
-decoder make_ours(const scheme& scheme, std::size_t frame_bits, int threads)
+decoder make_ours(const scheme& scheme,
+                  std::size_t frame_bits,
+                  int threads,
+                  symbol_format format = symbol_format::f32)
 {
-    return [ours = viterbi(scheme, { threads }), frame_bits,
+    return [ours = viterbi(scheme, { threads }), frame_bits, format,
             size = scheme.frame_symbols(frame_bits)](void* symbols, std::size_t frames,
                                                      std::uint8_t* bits) {
-        ours.decode({ symbols, frames * size }, frames, frame_bits, bits);
+        ours.decode({ symbols, frames * size, format }, frames, frame_bits, bits);
     };
 }
 
@@ -162,6 +165,9 @@ void* make_decoder(const char* who,
     if (name == "ours") {
         return new decoder(make_ours(scheme, frame_bits, threads));
     }
+    if (name == "ours, from int8") {
+        return new decoder(make_ours(scheme, frame_bits, 1, symbol_format::s8));
+    }
     if (name == "ours, a frame a call") {
         const auto one = [ours = make_ours(scheme, frame_bits, 1)](
                              char* symbols, std::uint8_t* bits) { ours(symbols, 1, bits); };
@@ -189,22 +195,25 @@ void time_stages(
     const code code = code::parse(text);
     const kernel_driver driver({ code, {}, termination::terminated });
     const kernel& kernel = active_kernel();
+    const bool is_wide = kernel.by_wide_window.trace_back != nullptr;
+    const kernel_layout& layout = is_wide ? kernel.by_wide_window : kernel.by_window;
+    const int lanes = is_wide ? wide_lanes : kernel.lanes;
     const int steps = frame_bits + code.tail_steps();
     const std::size_t size = static_cast<std::size_t>(steps) * code.outputs();
-    for (int first = 0; first + kernel.lanes <= frames; first += kernel.lanes) {
-        std::vector<window> windows(kernel.lanes);
-        for (int lane = 0; lane < kernel.lanes; ++lane) {
+    for (int first = 0; first + lanes <= frames; first += lanes) {
+        std::vector<window> windows(lanes);
+        for (int lane = 0; lane < lanes; ++lane) {
             windows[lane] = { { steps, 0, frame_bits, true, true },
                               { symbols + (first + lane) * size, size },
                               0,
                               nullptr };
         }
         const double start = now();
-        window_batch batch = driver.convert(kernel, windows.data(), kernel.lanes);
+        window_batch batch = driver.convert(kernel, windows.data(), lanes, 0);
         const double converted = now();
-        kernel.by_window.add_compare_select(driver.trellis(), batch);
+        layout.add_compare_select(driver.trellis(), batch);
         const double selected = now();
-        kernel.by_window.trace_back(driver.trellis(), batch);
+        layout.trace_back(driver.trellis(), batch);
         seconds[0] += converted - start;
         seconds[1] += selected - converted;
         seconds[2] += now() - selected;

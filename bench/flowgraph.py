@@ -10,8 +10,7 @@ from gnuradio import blocks, convcode, fec, gr
 from table import print_table
 
 BITS = 1 << 25
-GOAL = 1.7
-GOAL_OF_EMPTY_GRAPH = 0.9
+GOAL = 3.5
 
 
 def _gr_fec() -> gr.hier_block2:
@@ -35,12 +34,16 @@ def main() -> None:
     decoders = [lambda: convcode.viterbi_decoder("171,133"), _gr_fec, None]
     runs = [functools.partial(_run, symbols, decoder) for decoder in decoders]
     ours, peer, empty = (BITS / seconds / 1e6 for seconds in best_seconds(runs, rounds=5))
-    is_met = ours >= GOAL * peer or ours >= GOAL_OF_EMPTY_GRAPH * empty
     print_table(
         ["Source, head, then", "Mbit/s", "Ours to it", "Goal"],
         [
-            ["viterbi_decoder", f"{ours:.0f}", "", "either" if is_met else "MISSED"],
-            ["fec.extended_decoder", f"{peer:.0f}", f"{ours / peer:.2f}", f"{GOAL}"],
-            ["no decoder", f"{empty:.0f}", f"{ours / empty:.2f}", f"{GOAL_OF_EMPTY_GRAPH}"],
+            ["viterbi_decoder", f"{ours:.0f}", "", ""],
+            [
+                "fec.extended_decoder",
+                f"{peer:.0f}",
+                f"{ours / peer:.2f}",
+                f"{GOAL}" + " MISSED" * (ours < GOAL * peer),
+            ],
+            ["no decoder", f"{empty:.0f}", f"{ours / empty:.2f}", ""],
         ],
     )

@@ -50,13 +50,24 @@ def speed() -> None:
                 convcode.decode_soft, "dvb", symbols, "truncated", None, algorithm
             ),
         }
-        seconds = best_seconds(list(runs.values()), rounds)
+        *seconds, viterbi = best_seconds(
+            [*runs.values(), functools.partial(convcode.decode, "dvb", symbols, "truncated")],
+            rounds,
+        )
         rows += [
-            [algorithm, name, f"{TIMED_BITS / took / 1e6:.2f}", f"{seconds[0] / took:.1f}"]
+            [
+                algorithm,
+                name,
+                f"{TIMED_BITS / took / 1e6:.2f}",
+                f"{seconds[0] / took:.1f}",
+                f"{viterbi / took:.3f}",
+            ]
             for name, took in zip(runs, seconds, strict=True)
         ]
-    print("K=7, rate 1/2; the blocks run alone in a flowgraph. The target ratio for max-log is 10")
-    print_table(["Algorithm", "Decoder", "Mbit/s", "Ratio"], rows)
+    print(
+        "K=7, rate 1/2; the blocks run alone in a flowgraph. The goal for max-log is 0.12 of the Viterbi rate"
+    )
+    print_table(["Algorithm", "Decoder", "Mbit/s", "Ratio", "Of the Viterbi rate"], rows)
 
 
 def error_rates(ebn0_db: float) -> dict[str, float]:

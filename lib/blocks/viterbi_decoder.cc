@@ -19,7 +19,7 @@ namespace gr::convcode {
 namespace {
 
 /// The kernel needs many windows at once, and GNU Radio's usual buffers hold two.
-constexpr int batch_bits = 1 << 16;
+constexpr int batch_bits = 1 << 17;
 constexpr int most_batch_items = 1 << 18;
 /// Without a lock for this long, the block says so.
 constexpr std::uint64_t patience_symbols = 1 << 20;

@@ -18,8 +18,9 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Width is that of the soft input, or 0 if it is known only at run time.
-template <int Lanes, int Width, path_sum Sum>
+/// Width is that of the soft input, and Half the number of butterflies; each is 0 if known only at
+/// run time.
+template <int Lanes, int Width, path_sum Sum, std::size_t Half = 0>
 class soft_kernel
 {
     using tag = hn::CappedTag<float, Lanes>;
@@ -35,7 +36,7 @@ public:
 
     double forward(const float* soft_input, std::size_t steps, float* metrics)
     {
-        const std::size_t half = d_half;
+        const std::size_t half = Half != 0 ? Half : d_half;
         const auto* all_labels = d_code.labels.data();
         double removed = 0;
         for (std::size_t step = 0; step < steps; ++step, metrics += 2 * half) {
@@ -138,23 +139,31 @@ private:
     /// Each soft input doubles the table: a label's cost extends that of its prefix.
     HWY_INLINE void cost_labels(const float* soft_input)
     {
-        hn::Store(hn::Zero(d), d, d_costs);
-        for (int place = 0; place < width(); ++place) {
+        vector costs[1 << (Width != 0 ? Width : butterfly_passes::max_width)];
+        costs[0] = hn::Zero(d);
+        const int places = width();
+#pragma GCC unroll 4
+        for (int place = 0; place < places; ++place) {
             const vector value =
                 hn::Mul(hn::Set(d, soft_input[place]), hn::LoadU(d, d_code.signs[place].data()));
             const vector of_zero = hn::Max(value, hn::Zero(d));
             const vector of_one = hn::Sub(of_zero, value);
-            for (std::size_t prefix = std::size_t{ 1 } << place; prefix-- > 0;) {
-                const vector before = hn::Load(d, d_costs + prefix * lanes);
-                hn::Store(hn::Add(before, of_zero), d, d_costs + 2 * prefix * lanes);
-                hn::Store(hn::Add(before, of_one), d, d_costs + (2 * prefix + 1) * lanes);
+#pragma GCC unroll 8
+            for (int prefix = (1 << place) - 1; prefix >= 0; --prefix) {
+                costs[2 * prefix + 1] = place == 0 ? of_one : hn::Add(costs[prefix], of_one);
+                costs[2 * prefix] = place == 0 ? of_zero : hn::Add(costs[prefix], of_zero);
             }
+        }
+        const int labels = 1 << places;
+#pragma GCC unroll 16
+        for (int label = 0; label < labels; ++label) {
+            hn::Store(costs[label], d, d_costs + label * lanes);
         }
     }
 
     HWY_INLINE float normalise(float* metrics) const
     {
-        const std::size_t half = d_half;
+        const std::size_t half = Half != 0 ? Half : d_half;
         vector lowest = hn::LoadU(d, metrics);
         for (std::size_t j = 0; j < half; j += lanes) {
             lowest = hn::Min(lowest,
@@ -171,7 +180,7 @@ private:
     template <bool Decides>
     HWY_INLINE float step_back(const float* later, float* earlier, const float* forward) const
     {
-        const std::size_t half = d_half;
+        const std::size_t half = Half != 0 ? Half : d_half;
         const auto* all_labels = d_code.labels.data();
         const float* low_inputs = d_code.low_inputs.data();
         const bool crossed = d_code.feeds_oldest_back;
@@ -212,7 +221,8 @@ private:
 template <class Pass>
 auto with_kernel(const butterfly_passes& code, const Pass& pass)
 {
-    constexpr int wide = butterfly_passes::max_lanes;
+    constexpr int widest = butterfly_passes::max_lanes;
+    constexpr int wide = widest / 2;
     const bool is_narrow = code.labels.size() < wide;
     if (code.sum == path_sum::log_map) {
         return is_narrow ? pass(soft_kernel<wide / 2, 0, path_sum::log_map>(code))
@@ -222,7 +232,8 @@ auto with_kernel(const butterfly_passes& code, const Pass& pass)
         return pass(soft_kernel<wide / 2, 0, path_sum::max_log>(code));
     }
     if (code.width == 3) {
-        return pass(soft_kernel<wide, 3, path_sum::max_log>(code));
+        return code.labels.size() == 32 ? pass(soft_kernel<widest, 3, path_sum::max_log, 32>(code))
+                                        : pass(soft_kernel<wide, 3, path_sum::max_log>(code));
     }
     return code.width == 4 ? pass(soft_kernel<wide, 4, path_sum::max_log>(code))
                            : pass(soft_kernel<wide, 0, path_sum::max_log>(code));
@@ -263,7 +274,7 @@ butterfly_passes::butterfly_passes(const code& code, path_sum sum)
     : sum(sum), width(code.inputs() + code.outputs())
 {
     const std::uint32_t half = 1U << (code.memory() - 1);
-    if (!code.is_single_register() || width > max_width || half < max_lanes / 2) {
+    if (!code.is_single_register() || width > max_width || half < max_lanes / 4) {
         return;
     }
     const auto label = [&](std::uint32_t state, bool to_high) {

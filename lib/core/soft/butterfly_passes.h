@@ -21,7 +21,7 @@ namespace gr::convcode {
 /// of the lane, and negating that lane's soft input makes up for the constant. A step thus costs
 /// every label once, as a vector, and each branch looks its own up.
 struct butterfly_passes {
-    static constexpr int max_lanes = 8;
+    static constexpr int max_lanes = 16;
     static constexpr int max_width = 7;
 
     /// Leaves can_run() false for a code of another shape.

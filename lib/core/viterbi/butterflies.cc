@@ -9,17 +9,6 @@
 namespace gr::convcode {
 namespace {
 
-/// A finer scale follows the exact decoder more closely, until 255 no longer spans the 30 or so
-/// nats that may part the right path from the best; then errors rise steeply. Each symbol of a
-/// low-rate code says less, and a long register lets more paths fit the noise. These values are
-/// about two thirds of those at which the rise begins, at an Eb/N0 of 0 dB.
-float symbol_level(int memory, double rate)
-{
-    const double level =
-        16 * std::pow(2 * std::min(rate, 1.0), rate > 0.5 ? 1.3 : 0.7) * (memory > 8 ? 0.8 : 1);
-    return static_cast<float>(std::round(4 * level) / 4); // so that no maths library can change it
-}
-
 branch_plan make_plan(const butterflies& trellis, int width)
 {
     const int states = trellis.states();
@@ -57,10 +46,9 @@ branch_plan make_plan(const butterflies& trellis, int width)
 
 } // namespace
 
-butterflies::butterflies(const code& code, double rate)
+butterflies::butterflies(const code& code)
     : memory(code.memory()),
       outputs(code.outputs()),
-      level(symbol_level(memory, rate)),
       renormalisation_steps(max_symbols_between_renormalisations / (outputs == 2 ? 2 : 2 * outputs))
 {
     const auto& generators = code.registers().front().generators;

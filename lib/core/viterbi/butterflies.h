@@ -11,6 +11,8 @@ namespace gr::convcode {
 
 /// Vectors are held to 256 bits, so AVX-512 needs no more windows than AVX2 to fill them.
 constexpr int max_lanes = 32;
+/// Only where there are windows enough does it take twice as many.
+constexpr int wide_lanes = 64;
 /// With a window in each lane, a state has to fit a byte.
 constexpr int max_by_window_memory = 8;
 /// Up to here a lone window's metrics fit vector registers, and a step's costs one shuffle.
@@ -49,14 +51,15 @@ struct branch_plan {
 ///
 /// A recursive code has the trellis of its feed-forward twin; only the inputs differ.
 struct butterflies {
-    /// `rate` is that after puncturing.
-    explicit butterflies(const code& code, double rate = 0.5);
+    explicit butterflies(const code& code);
 
     int states() const { return 1 << memory; }
     bool fits_registers() const
     {
         return memory <= max_register_memory && outputs <= max_register_outputs;
     }
+    /// Two windows can then share a vector of 256 bits.
+    bool fits_pairs() const { return fits_registers() && memory >= 5; }
     /// `width` is a power of two, up to max_lanes and half the states.
     const branch_plan& plan(int width) const { return plans[__builtin_ctz(width)]; }
 
@@ -64,8 +67,6 @@ struct butterflies {
     int outputs;
     /// Every generator taps both ends of the register, so 0→0 costs as 1→1, and 0→1 as 1→0.
     bool symmetric;
-    /// The geometric mean to which symbols are scaled.
-    float level;
     int renormalisation_steps;
     /// By the register's contents, (oldest bit << memory) | next state. Output j is bit j.
     std::vector<std::uint16_t> words;

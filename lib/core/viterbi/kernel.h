@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/viterbi/butterflies.h"
+#include "core/viterbi/table_plan.h"
 #include "core/viterbi/window.h"
 
 #include <algorithm>
@@ -14,7 +15,7 @@
 // do exactly this arithmetic, so all of them give the same bits:
 //
 // - Symbols are scaled segment by segment to a fixed geometric mean, clipped and rounded.
-// - In a window with impulse noise, the clipped symbols are made small (kernel_driver.cc).
+// - In a window with impulse noise, the clipped symbols are made small (quantiser.cc).
 // - A branch costs the magnitudes of the symbols that contradict it. The best path then
 //   gains little cost, and only hopeless paths saturate at 255: 8 bits serve every code.
 // - Of two equal paths, that whose oldest bit is 0 survives. Of equal end states, the lowest.
@@ -80,7 +81,7 @@ struct window_batch {
     std::uint8_t* decisions; ///< aligned; a row a step, after `memory` rows that may only be read
     std::uint8_t* paths; ///< every bit that was in the register: memory + steps, from lead_in on
     std::size_t path_stride;
-    std::array<std::uint16_t, max_lanes> end_states;
+    std::array<std::uint16_t, wide_lanes> end_states;
 };
 
 struct kernel_layout {
@@ -102,12 +103,37 @@ struct kernel {
     kernel_layout by_state;
     /// Up to `lanes` windows, one a lane; up to max_by_window_memory.
     kernel_layout by_window;
+    /// Add-compare-select for any trellis, a window a lane. It leaves the last metrics at the start
+    /// of `metrics`.
+    void (*run_table)(const table_plan&, const window_batch&);
+
+    // Short cuts with the same results, which may be null.
+    /// For gain_chunk symbols or more.
+    void (*quantise_bytes)(const std::int8_t* symbols,
+                           std::size_t count,
+                           float level,
+                           std::int8_t* quantised);
+    /// All of by_state, for two windows of any shapes.
+    void (*decode_pair)(const butterflies&, std::array<window_batch, 2>&);
+    /// by_window for up to wide_lanes windows.
+    kernel_layout by_wide_window;
 };
 
 /// Bytes of one window's decisions in one step. Even and odd states never share a byte.
 inline std::size_t decision_bytes(int memory)
 {
     return memory < 4 ? 2 : std::size_t{ 1 } << (memory - 3);
+}
+
+/// The first output is the label's MSB.
+inline int cost_of_label(const std::int8_t* symbols, int outputs, unsigned label)
+{
+    int cost = 0;
+    for (int output = 0; output < outputs; ++output) {
+        cost += std::max(0, ((label >> (outputs - 1 - output)) & 1U) != 0 ? -symbols[output]
+                                                                          : symbols[output]);
+    }
+    return cost;
 }
 
 const kernel& portable_kernel();

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/viterbi/kernel.h"
+#include "core/viterbi/quantiser.h"
 
 namespace gr::convcode {
 
@@ -17,8 +17,9 @@ public:
 
     // The stages of decode(), apart so that the benchmark can time them.
 
-    /// Quantises and depunctures one window, or up to kernel.lanes of one shape.
-    window_batch convert(const kernel& kernel, const window* windows, int count) const;
+    /// Quantises and depunctures one window, or up to kernel.lanes of one shape, into scratch
+    /// memory 0 or 1.
+    window_batch convert(const kernel& kernel, const window* windows, int count, int slot) const;
     const butterflies& trellis() const { return d_trellis; }
 
 private:
@@ -26,7 +27,7 @@ private:
 
     butterflies d_trellis;
     std::uint32_t d_feedback;
-    depuncture_table d_depuncture; ///< empty when everything is sent
+    quantiser d_quantiser;
 };
 
 } // namespace gr::convcode

@@ -117,6 +117,37 @@ void trace_back(const butterflies& trellis, const window_batch& batch)
     }
 }
 
+void run_table(const table_plan& plan, const window_batch& batch)
+{
+    std::vector<int> metrics(plan.states + 1, batch.shape.starts_at_zero ? saturated : 0);
+    metrics.front() = 0;
+    metrics.back() = saturated;
+    std::vector<int> next = metrics;
+    std::fill_n(batch.decisions, batch.shape.steps * plan.decision_bytes(), 0);
+    for (std::ptrdiff_t step = 0; step < batch.shape.steps; ++step) {
+        for (std::size_t state = 0; state < plan.states; ++state) {
+            std::pair<int, std::size_t> best{ saturated, 0 };
+            for (std::size_t index = 0; index < plan.fan_in; ++index) {
+                const table_plan::arrival each = plan.arrivals[state * plan.fan_in + index];
+                best = std::min(best, { metrics[each.from] +
+                                            cost_of_label(batch.symbols + step * plan.outputs,
+                                                          plan.outputs, plan.labels[each.label]),
+                                        index });
+            }
+            next[state] = best.first;
+            const std::size_t bit = state * plan.decision_bits;
+            batch.decisions[step * plan.decision_bytes() + bit / 8] |= best.second << bit % 8;
+        }
+        std::swap(metrics, next);
+        if ((step + 1) % plan.renormalisation_steps == 0 || step + 1 == batch.shape.steps) {
+            const int lowest = *std::min_element(metrics.begin(), metrics.end() - 1);
+            std::for_each(metrics.begin(), metrics.end() - 1,
+                          [=](int& metric) { metric -= lowest; });
+        }
+    }
+    std::copy(metrics.begin(), metrics.end(), batch.metrics);
+}
+
 } // namespace
 
 const kernel& portable_kernel()
@@ -126,7 +157,11 @@ const kernel& portable_kernel()
                                       count_above,
                                       depuncture,
                                       { add_compare_select, trace_back },
-                                      { add_compare_select, trace_back } };
+                                      { add_compare_select, trace_back },
+                                      run_table,
+                                      nullptr,
+                                      nullptr,
+                                      {} };
     return portable;
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The kernel of kernel.h on vectors. Highway compiles this file once for each instruction
-// set, and with it the four parts included below.
+// set, and with it the parts included below.
 #include "core/instruction_set.h"
 #include "core/simd.h"
 #include "core/viterbi/kernel.h"
@@ -35,6 +35,22 @@ constexpr int lanes = hn::MaxLanes(bytes);
 #include "core/viterbi/vector/by_state.h"
 #include "core/viterbi/vector/by_window.h"
 
+#include "core/viterbi/vector/by_table.h"
+
+#if HWY_TARGET == HWY_AVX3
+namespace wide {
+using byte_tag = hn::CappedTag<std::uint8_t, wide_lanes>;
+using byte_vector = hn::Vec<byte_tag>;
+constexpr byte_tag bytes;
+constexpr int lanes = wide_lanes;
+#include "core/viterbi/vector/by_window.h" // NOLINT(readability-duplicate-include)
+} // namespace wide
+constexpr kernel_layout by_wide_window{ wide::by_window::add_compare_select,
+                                        wide::by_window::trace_back };
+#else
+constexpr kernel_layout by_wide_window{};
+#endif
+
 const kernel* vector_kernel()
 {
     static constexpr kernel vectors{ lanes,
@@ -42,7 +58,11 @@ const kernel* vector_kernel()
                                      count_above,
                                      depuncture,
                                      { by_state::add_compare_select, by_state::trace_back },
-                                     { by_window::add_compare_select, by_window::trace_back } };
+                                     { by_window::add_compare_select, by_window::trace_back },
+                                     by_table::run,
+                                     quantise_segments<std::int8_t>,
+                                     lanes >= 32 ? by_state::decode_pair : nullptr,
+                                     by_wide_window };
     return &vectors;
 }
 

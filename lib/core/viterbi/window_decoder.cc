@@ -52,6 +52,8 @@ window_decoder::window_decoder(const convcode::scheme& scheme, viterbi_options o
             convcode::scheme(scheme.code(), {}, termination::stream), viterbi_options{});
     } else if (scheme.code().is_single_register()) {
         d_kernel.emplace(scheme);
+    } else if (table_driver::suits(scheme.code())) {
+        d_table.emplace(scheme);
     }
 }
 
@@ -92,6 +94,10 @@ void window_decoder::decode_slice(const window* windows, std::size_t count) cons
         d_kernel->decode(windows, count);
         return;
     }
+    if (d_table) {
+        d_table->decode(windows, count);
+        return;
+    }
     for (const window* w = windows; w != windows + count; ++w) {
         std::vector<float> symbols(static_cast<std::size_t>(w->shape.steps) *
                                    d_scheme.code().outputs());
@@ -103,8 +109,9 @@ void window_decoder::decode_slice(const window* windows, std::size_t count) cons
 void window_decoder::decode_windows(const std::vector<window>& windows) const
 {
     // A slice restarts the grouping by shape, so slices are whole vectors of windows.
-    const bool side_by_side = d_kernel && d_scheme.code().memory() <= max_by_window_memory;
-    const std::size_t slice = d_threads == 1 ? windows.size() : side_by_side ? max_lanes : 1;
+    const bool side_by_side =
+        d_table || (d_kernel && d_scheme.code().memory() <= max_by_window_memory);
+    const std::size_t slice = d_threads == 1 ? windows.size() : side_by_side ? wide_lanes : 1;
     for_each_slice(windows.size(), slice, d_threads, [&](std::size_t first, std::size_t count) {
         decode_slice(&windows[first], count);
     });
@@ -212,7 +219,7 @@ void window_decoder::decode_frames(symbol_view symbols,
         decode_in_windows(all);
         return;
     }
-    for_each_slice(frames, max_lanes, d_threads, [&](std::size_t first, std::size_t count) {
+    for_each_slice(frames, wide_lanes, d_threads, [&](std::size_t first, std::size_t count) {
         if (is_tiny(steps)) {
             decode_exactly(all.slice(first, count));
         } else {

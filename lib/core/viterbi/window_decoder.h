@@ -3,6 +3,7 @@
 
 #include "core/viterbi/kernel_driver.h"
 #include "core/viterbi/scalar_viterbi.h"
+#include "core/viterbi/table_driver.h"
 #include "core/viterbi/window.h"
 
 #include <gnuradio/convcode/viterbi.h>
@@ -52,6 +53,7 @@ private:
     scalar_viterbi d_scalar;
     window_grid d_grid;
     std::optional<kernel_driver> d_kernel;
+    std::optional<table_driver> d_table;
     /// For tail-biting: decodes the frames once they are depunctured and wrapped around.
     std::unique_ptr<const window_decoder> d_unwrapped;
 };

@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Part of vector_kernel.cc: branch metrics and the butterfly, which both layouts share.
 
+/// A branch_plan counts max_lanes bytes for each cost, and a wider vector takes this many times as
+/// much.
+template <class D>
+constexpr std::size_t widening = (hn::MaxLanes(D()) + max_lanes - 1) / max_lanes;
+
 /// The cost of sending a 0 and of sending a 1, where `symbol` was received.
 template <class D>
 HWY_INLINE void cost_bits(D d, hn::Vec<hn::RebindToSigned<D>> symbol, hn::Vec<D> (&cost_of)[2])
@@ -21,7 +26,7 @@ cost_all_words(D d, const hn::Vec<D> (*cost_of)[2], hn::Vec<D> so_far, std::uint
         for (int bit = 0; bit < 2; ++bit) {
             cost_all_words<Outputs - 1>(d, cost_of,
                                         hn::SaturatedAdd(so_far, cost_of[Outputs - 1][bit]),
-                                        table + (bit * max_lanes << (Outputs - 1)));
+                                        table + (bit * widening<D> * max_lanes << (Outputs - 1)));
         }
     }
 }
@@ -29,14 +34,14 @@ cost_all_words(D d, const hn::Vec<D> (*cost_of)[2], hn::Vec<D> so_far, std::uint
 template <int Outputs, class D, class Symbols>
 HWY_INLINE void tabulate_all_words(D d, const Symbols& symbols, int steps, std::uint8_t* table)
 {
-    for (int step = 0; step < steps; ++step, table += max_lanes << Outputs) {
+    for (int step = 0; step < steps; ++step, table += widening<D> * max_lanes << Outputs) {
         hn::Vec<D> cost_of[Outputs][2];
         for (int output = 0; output < Outputs; ++output) {
             cost_bits(d, symbols.load(step * Outputs, output), cost_of[output]);
         }
         cost_all_words<Outputs - 1>(d, cost_of, cost_of[Outputs - 1][0], table);
         cost_all_words<Outputs - 1>(d, cost_of, cost_of[Outputs - 1][1],
-                                    table + (max_lanes << (Outputs - 1)));
+                                    table + (widening<D> * max_lanes << (Outputs - 1)));
     }
 }
 
@@ -59,7 +64,7 @@ HWY_INLINE void tabulate_listed_words(D d,
                 cost = hn::SaturatedAdd(cost, cost_of[output][(word >> output) & 1]);
             }
             hn::Store(cost, d, table);
-            table += max_lanes;
+            table += widening<D> * max_lanes;
         }
     }
 }
@@ -93,7 +98,7 @@ HWY_INLINE hn::Vec<D> load_once(D d, const std::uint8_t* from)
 {
     auto vector = hn::Load(d, from);
 #if HWY_ARCH_X86
-    asm("" : "+x"(vector.raw));
+    asm("" : "+v"(vector.raw));
 #endif
     return vector;
 }
@@ -114,13 +119,13 @@ using branch_costs = std::array<hn::Vec<D>, 4>;
 template <bool Symmetric, class D>
 HWY_INLINE branch_costs<D> load_costs(D d, const std::uint8_t* table, const branch_slots& slots)
 {
-    const auto low_to_even = load_once(d, table + slots[0]);
-    const auto low_to_odd = load_once(d, table + slots[1]);
+    const auto low_to_even = load_once(d, table + widening<D> * slots[0]);
+    const auto low_to_odd = load_once(d, table + widening<D> * slots[1]);
     if constexpr (Symmetric) {
         return { low_to_even, low_to_odd, low_to_odd, low_to_even };
     } else {
-        return { low_to_even, low_to_odd, hn::Load(d, table + slots[2]),
-                 hn::Load(d, table + slots[3]) };
+        return { low_to_even, low_to_odd, hn::Load(d, table + widening<D> * slots[2]),
+                 hn::Load(d, table + widening<D> * slots[3]) };
     }
 }
 

@@ -150,62 +150,141 @@ void tabulate_costs(const window_batch& batch)
     }
 }
 
-/// For the common codes, where a step is so short that a trip through memory would double it.
-/// A byte shuffle picks each branch's cost from the step's table. Vectors wider than 128 bits
-/// gain nothing here: crossing their halves lengthens the chain from step to step.
+/// A window on its way through run_in_registers().
 template <int Memory>
-void run_in_registers(const butterflies& trellis, window_batch& batch)
+struct register_run {
+    static constexpr int states = 1 << Memory;
+
+    register_run(const butterflies& trellis, const window_batch& batch)
+        : table(batch.branch_metrics), decisions(batch.decisions), left(batch.shape.steps)
+    {
+        (trellis.outputs == 2   ? tabulate_costs<2>
+         : trellis.outputs == 3 ? tabulate_costs<3>
+                                : tabulate_costs<4>)(batch);
+        start_metrics(metrics, states, batch.shape);
+    }
+
+    alignas(max_lanes) std::uint8_t metrics[std::max(states, 32)] = {};
+    const std::uint8_t* table;
+    std::uint8_t* decisions;
+    int left;
+};
+
+/// 16 bytes for each of one window or two.
+template <class D>
+HWY_INLINE hn::Vec<D> load_blocks(D d, const std::uint8_t* first, const std::uint8_t* second)
+{
+    if constexpr (hn::MaxLanes(D()) == 16) {
+        return hn::LoadU(d, first);
+    } else {
+        constexpr hn::Half<D> block;
+        return hn::Combine(d, hn::LoadU(block, second), hn::LoadU(block, first));
+    }
+}
+
+/// Up to the next renormalisation, for the common codes, where a step is so short that a trip
+/// through memory would double it. A byte shuffle picks each branch's cost from the step's table.
+/// Crossing the halves of a wide vector would lengthen the chain from step to step, so its second
+/// half takes a second window.
+template <int Memory, int Windows, bool Symmetric>
+void advance(const butterflies& trellis, register_run<Memory>* runs)
 {
     constexpr int half = 1 << (Memory - 1);
     constexpr int width = 16;
     constexpr int vectors = std::max(1, half / width);
     constexpr int half_row = std::max(1, half / 8);
-    using tag = hn::CappedTag<std::uint8_t, width>;
+    using tag = hn::CappedTag<std::uint8_t, width * Windows>;
     constexpr tag d;
-    (trellis.outputs == 2   ? tabulate_costs<2>
-     : trellis.outputs == 3 ? tabulate_costs<3>
-                            : tabulate_costs<4>)(batch);
+    register_run<Memory>& last = runs[Windows - 1];
+    const std::uint8_t* const tables[] = { runs->table, last.table };
+    std::uint8_t* const rows[] = { runs->decisions, last.decisions };
+    const auto store_decisions = [&](hn::Mask<tag> from_low, int place) HWY_ATTR {
+        std::uint8_t bits[8];
+        hn::StoreMaskBits(d, from_low, bits);
+        for (int window = 0; window < Windows; ++window) {
+            std::memcpy(rows[window] + place, bits + 2 * window, 2);
+        }
+    };
 
-    alignas(max_lanes) std::uint8_t stored[2 * std::max(half, width)] = {};
-    start_metrics(stored, 2 * half, batch.shape);
-    const auto words = trellis.words_by_branch;
-    const std::size_t table_bytes = 1U << trellis.outputs;
-    const std::uint8_t* table = batch.branch_metrics;
-    std::uint8_t* decisions = batch.decisions;
-    for (int left = batch.shape.steps; left > 0; left -= trellis.renormalisation_steps) {
-        hn::Vec<tag> metrics[2 * vectors];
-        for (int v = 0; v < 2 * vectors; ++v) {
-            metrics[v] = hn::LoadU(d, stored + v * std::min(half, width));
-        }
-        for (int steps = std::min(left, trellis.renormalisation_steps); steps > 0;
-             --steps, table += table_bytes, decisions += 2 * half_row) {
-            const auto all_costs = hn::LoadU(d, table);
-            survivors<tag> kept[vectors];
-            for (int v = 0; v < vectors; ++v) {
-                branch_costs<tag> costs;
-                for (std::size_t branch = 0; branch < costs.size(); ++branch) {
-                    costs[branch] =
-                        hn::TableLookupBytes(all_costs, hn::LoadU(d, &words[branch][v * width]));
-                }
-                kept[v] = butterfly(d, metrics[v], metrics[vectors + v], costs);
-            }
-            for (int v = 0; v < vectors; ++v) {
-                metrics[2 * v] = hn::InterleaveLower(d, kept[v].even, kept[v].odd);
-                if constexpr (half < width) { // all states are in that one vector
-                    metrics[1] = hn::ShiftRightBytes<half>(d, metrics[0]);
-                } else {
-                    metrics[2 * v + 1] = hn::InterleaveUpper(d, kept[v].even, kept[v].odd);
-                }
-                hn::StoreMaskBits(d, kept[v].even_from_low, decisions + v * width / 8);
-                hn::StoreMaskBits(d, kept[v].odd_from_low, decisions + half_row + v * width / 8);
-            }
-        }
-        for (int v = 0; v * width < 2 * half; ++v) {
-            hn::Store(metrics[v], d, stored + v * width);
-        }
-        renormalise(stored, 2 * half);
+    hn::Vec<tag> metrics[2 * vectors];
+    branch_costs<tag> words[vectors];
+    for (int v = 0; v < 2 * vectors; ++v) {
+        metrics[v] = load_blocks(d, runs->metrics + v * std::min(half, width),
+                                 last.metrics + v * std::min(half, width));
     }
-    find_end_state(stored, 2 * half, batch);
+    for (int index = 0; index < 4 * vectors; ++index) {
+        words[index / 4][index % 4] =
+            hn::LoadDup128(d, &trellis.words_by_branch[index % 4][index / 4 * width]);
+    }
+    const int steps = std::min(runs->left, trellis.renormalisation_steps);
+    const int table_bytes = 1 << trellis.outputs;
+    for (int step = 0; step < steps; ++step) {
+        const auto all_costs =
+            load_blocks(d, tables[0] + step * table_bytes, tables[1] + step * table_bytes);
+        survivors<tag> kept[vectors];
+        for (int v = 0; v < vectors; ++v) {
+            branch_costs<tag> costs;
+            for (std::size_t branch = 0; branch < costs.size(); ++branch) {
+                costs[branch] = Symmetric && branch >= 2
+                                    ? costs[3 - branch]
+                                    : hn::TableLookupBytes(all_costs, words[v][branch]);
+            }
+            kept[v] = butterfly(d, metrics[v], metrics[vectors + v], costs);
+        }
+        for (int v = 0; v < vectors; ++v) {
+            metrics[2 * v] = hn::InterleaveLower(d, kept[v].even, kept[v].odd);
+            if constexpr (half < width) { // all states are in that one vector
+                metrics[1] = hn::ShiftRightBytes<half>(d, metrics[0]);
+            } else {
+                metrics[2 * v + 1] = hn::InterleaveUpper(d, kept[v].even, kept[v].odd);
+            }
+            store_decisions(kept[v].even_from_low, 2 * step * half_row + 2 * v);
+            store_decisions(kept[v].odd_from_low, (2 * step + 1) * half_row + 2 * v);
+        }
+    }
+
+    for (int v = 0; v * width < 2 * half; ++v) {
+        alignas(max_lanes) std::uint8_t blocks[width * Windows];
+        hn::Store(metrics[v], d, blocks);
+        for (int window = 0; window < Windows; ++window) {
+            std::memcpy(runs[window].metrics + v * width, blocks + window * width, width);
+        }
+    }
+    for (register_run<Memory>* run = runs; run != runs + Windows; ++run) {
+        renormalise(run->metrics, 2 * half);
+        run->table += steps * table_bytes;
+        run->decisions += 2 * steps * half_row;
+        run->left -= steps;
+    }
+}
+
+template <int Memory>
+void finish_run(const butterflies& trellis, register_run<Memory>& run, window_batch& batch)
+{
+    while (run.left > 0) {
+        (trellis.symmetric ? advance<Memory, 1, true> : advance<Memory, 1, false>)(trellis, &run);
+    }
+    find_end_state(run.metrics, run.states, batch);
+}
+
+template <int Memory>
+void run_in_registers(const butterflies& trellis, window_batch& batch)
+{
+    register_run<Memory> run(trellis, batch);
+    finish_run(trellis, run, batch);
+}
+
+template <int Memory>
+void run_pair(const butterflies& trellis, std::array<window_batch, 2>& pair)
+{
+    constexpr int windows = lanes / 16;
+    register_run<Memory> runs[] = { { trellis, pair[0] }, { trellis, pair[1] } };
+    while (std::min(runs[0].left, runs[1].left) >= trellis.renormalisation_steps) {
+        (trellis.symmetric ? advance<Memory, windows, true>
+                           : advance<Memory, windows, false>)(trellis, runs);
+    }
+    finish_run(trellis, runs[0], pair[0]);
+    finish_run(trellis, runs[1], pair[1]);
 }
 
 inline void add_compare_select(const butterflies& trellis, window_batch& batch)
@@ -219,33 +298,79 @@ inline void add_compare_select(const butterflies& trellis, window_batch& batch)
                               : run_in_memory_at_best_width<>)(trellis, batch);
 }
 
-/// With `OneWord`, a step's decisions can be loaded before its state is known.
+/// Follows one window's survivors back. With `OneWord`, a step's decisions can be loaded before
+/// its state is known.
 template <bool OneWord>
-void follow_survivors(const butterflies& trellis, const window_batch& batch)
+class tracer
 {
-    const int memory = trellis.memory;
-    const auto row_bytes = static_cast<std::ptrdiff_t>(decision_bytes(memory));
-    const std::uint8_t* row = batch.decisions + (batch.shape.steps - 1) * row_bytes;
-    std::uint8_t* const first_kept = batch.paths + batch.shape.lead_in;
-
-    // The state is kept as the index of its decision: its newest bit, then the older ones.
-    const int newest_at = __builtin_ctz(4 * row_bytes);
-    const int oldest_at = memory == 1 ? newest_at : memory - 2;
-    const std::uint32_t older = (1U << newest_at) - 1;
-    std::uint32_t index = ((batch.end_states[0] & 1U) << newest_at) | (batch.end_states[0] >> 1);
-    for (std::uint8_t* bit = batch.paths + memory + batch.shape.steps; bit != first_kept;
-         row -= row_bytes) {
-        *--bit = index >> newest_at;
-        std::uint64_t from_low = 0;
-        std::memcpy(&from_low, OneWord ? row : row + index / 64 * 8, sizeof from_low);
-        const std::uint32_t shifted = ((index & 1U) << newest_at) + ((index & older) >> 1);
-        index = shifted | (((~from_low >> (index % 64)) & 1U) << oldest_at);
+public:
+    tracer(int memory, const window_batch& batch)
+        : d_row_bytes(static_cast<std::ptrdiff_t>(decision_bytes(memory))),
+          d_row(batch.decisions + (batch.shape.steps - 1) * d_row_bytes),
+          d_bit(batch.paths + memory + batch.shape.steps),
+          d_first_kept(batch.paths + batch.shape.lead_in),
+          d_newest_at(__builtin_ctz(4 * d_row_bytes)),
+          d_oldest_at(memory == 1 ? d_newest_at : memory - 2),
+          d_index(((batch.end_states[0] & 1U) << d_newest_at) | (batch.end_states[0] >> 1))
+    {
     }
-}
+
+    std::ptrdiff_t left() const { return d_bit - d_first_kept; }
+
+    HWY_INLINE void step()
+    {
+        *--d_bit = d_index >> d_newest_at;
+        std::uint64_t from_low = 0;
+        std::memcpy(&from_low, OneWord ? d_row : d_row + d_index / 64 * 8, sizeof from_low);
+        const std::uint32_t shifted =
+            ((d_index & 1U) << d_newest_at) + ((d_index & ((1U << d_newest_at) - 1)) >> 1);
+        d_index = shifted | (((~from_low >> (d_index % 64)) & 1U) << d_oldest_at);
+        d_row -= d_row_bytes;
+    }
+
+    HWY_INLINE void finish()
+    {
+        while (left() > 0) {
+            step();
+        }
+    }
+
+private:
+    std::ptrdiff_t d_row_bytes;
+    const std::uint8_t* d_row;
+    std::uint8_t* d_bit;
+    std::uint8_t* d_first_kept;
+    int d_newest_at;
+    int d_oldest_at;
+    std::uint32_t d_index; ///< of the state's decision: its newest bit, then the older ones
+};
 
 inline void trace_back(const butterflies& trellis, const window_batch& batch)
 {
-    (trellis.states() <= 64 ? follow_survivors<true> : follow_survivors<false>)(trellis, batch);
+    if (trellis.states() <= 64) {
+        tracer<true>(trellis.memory, batch).finish();
+    } else {
+        tracer<false>(trellis.memory, batch).finish();
+    }
+}
+
+template <int Memory>
+void decode_pair_of(const butterflies& trellis, std::array<window_batch, 2>& pair)
+{
+    run_pair<Memory>(trellis, pair);
+    tracer<true> first(Memory, pair[0]);
+    tracer<true> second(Memory, pair[1]);
+    for (auto steps = std::min(first.left(), second.left()); steps > 0; --steps) {
+        first.step();
+        second.step();
+    }
+    first.finish();
+    second.finish();
+}
+
+inline void decode_pair(const butterflies& trellis, std::array<window_batch, 2>& pair)
+{
+    (trellis.memory == 5 ? decode_pair_of<5> : decode_pair_of<6>)(trellis, pair);
 }
 
 } // namespace by_state

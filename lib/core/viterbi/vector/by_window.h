@@ -30,44 +30,53 @@ HWY_INLINE void transpose(byte_vector (&vectors)[tile])
     }
 }
 
-/// Turns 16 bytes of each window's row into 16 vectors that have a lane for each window.
+/// Each 128-bit block comes from a row of its own, `tile` rows further on.
 template <class D>
-HWY_INLINE void
-rows_to_lanes(D d, const std::uint8_t* rows, std::size_t stride, std::uint8_t* columns)
+HWY_INLINE hn::Vec<D> load_rows(D d, const std::uint8_t* row, std::size_t stride)
 {
-    constexpr hn::Full128<std::uint8_t> block;
-    hn::Vec<D> vectors[tile];
-    for (int row = 0; row < tile; ++row, rows += stride) {
-        if constexpr (hn::MaxLanes(D()) == tile) {
-            vectors[row] = hn::LoadU(d, rows);
-        } else {
-            vectors[row] =
-                hn::Combine(d, hn::LoadU(block, rows + tile * stride), hn::LoadU(block, rows));
-        }
-    }
-    transpose(vectors);
-    for (int column = 0; column < tile; ++column) {
-        hn::Store(vectors[column], d, columns + column * lanes);
+    if constexpr (hn::MaxLanes(D()) == tile) {
+        return hn::LoadU(d, row);
+    } else {
+        constexpr hn::Half<D> half;
+        return hn::Combine(d, load_rows(half, row + hn::MaxLanes(half) * stride, stride),
+                           load_rows(half, row, stride));
     }
 }
 
 template <class D>
-HWY_INLINE void
-lanes_to_rows(D d, const std::uint8_t* columns, std::uint8_t* rows, std::size_t stride)
+HWY_INLINE void store_rows(hn::Vec<D> vector, D d, std::uint8_t* row, std::size_t stride)
 {
-    constexpr hn::Full128<std::uint8_t> block;
-    hn::Vec<D> vectors[tile];
+    if constexpr (hn::MaxLanes(D()) == tile) {
+        hn::StoreU(vector, d, row);
+    } else {
+        constexpr hn::Half<D> half;
+        store_rows(hn::LowerHalf(half, vector), half, row, stride);
+        store_rows(hn::UpperHalf(half, vector), half, row + hn::MaxLanes(half) * stride, stride);
+    }
+}
+
+/// Turns 16 bytes of each window's row into 16 vectors that have a lane for each window.
+HWY_INLINE void rows_to_lanes(const std::uint8_t* rows, std::size_t stride, std::uint8_t* columns)
+{
+    byte_vector vectors[tile];
+    for (int row = 0; row < tile; ++row, rows += stride) {
+        vectors[row] = load_rows(bytes, rows, stride);
+    }
+    transpose(vectors);
     for (int column = 0; column < tile; ++column) {
-        vectors[column] = hn::Load(d, columns + column * lanes);
+        hn::Store(vectors[column], bytes, columns + column * lanes);
+    }
+}
+
+HWY_INLINE void lanes_to_rows(const std::uint8_t* columns, std::uint8_t* rows, std::size_t stride)
+{
+    byte_vector vectors[tile];
+    for (int column = 0; column < tile; ++column) {
+        vectors[column] = hn::Load(bytes, columns + column * lanes);
     }
     transpose(vectors);
     for (int row = 0; row < tile; ++row, rows += stride) {
-        if constexpr (hn::MaxLanes(D()) == tile) {
-            hn::StoreU(vectors[row], d, rows);
-        } else {
-            hn::StoreU(hn::LowerHalf(block, vectors[row]), block, rows);
-            hn::StoreU(hn::UpperHalf(block, vectors[row]), block, rows + tile * stride);
-        }
+        store_rows(vectors[row], bytes, rows, stride);
     }
 }
 
@@ -81,25 +90,34 @@ struct transposed_symbols {
     }
 };
 
+HWY_INLINE void load_columns(const window_batch& batch, int first, int count, std::uint8_t* columns)
+{
+    const auto* rows = reinterpret_cast<const std::uint8_t*>(batch.symbols) + first;
+    for (int done = 0; done < count; done += tile) {
+        rows_to_lanes(rows + done, batch.symbol_stride, columns + done * lanes);
+    }
+}
+
 HWY_NOINLINE inline void load_branch_metrics(const butterflies& trellis,
                                              const window_batch& batch,
                                              int first_step,
                                              int steps)
 {
-    alignas(max_lanes) std::uint8_t columns[max_symbols_between_renormalisations * lanes];
-    const auto* rows =
-        reinterpret_cast<const std::uint8_t*>(batch.symbols) + first_step * trellis.outputs;
-    for (int first = 0; first < steps * trellis.outputs; first += tile) {
-        rows_to_lanes(bytes, rows + first, batch.symbol_stride, columns + first * lanes);
-    }
+    alignas(wide_lanes) std::uint8_t columns[max_symbols_between_renormalisations * lanes];
+    load_columns(batch, first_step * trellis.outputs, steps * trellis.outputs, columns);
     compute_branch_metrics(bytes, trellis.plan(1), trellis.outputs, transposed_symbols{ columns },
                            steps, batch.branch_metrics);
 }
 
-/// Averaging with a mask of all ones or none shifts a byte right, and the mask's bit into it.
-HWY_INLINE byte_vector shift_in(byte_vector bits, hn::Mask<byte_tag> bit)
+/// Adds bit `place` of a byte. All places from there to 7 follow in turn.
+template <class V, class Mask>
+HWY_INLINE V add_decision(V bits, Mask bit, [[maybe_unused]] int place)
 {
-    return hn::AverageRound(bits, hn::VecFromMask(bytes, bit));
+    if constexpr (sizeof(V) > max_lanes) { // a masked addition can run beside the saturating ones
+        return hn::IfThenElse(bit, hn::Add(bits, hn::Set(bytes, 1 << place)), bits);
+    } else { // averaging with all ones or none shifts a byte right, and the mask's bit into it
+        return hn::AverageRound(bits, hn::VecFromMask(bytes, bit));
+    }
 }
 
 HWY_INLINE void renormalise(std::uint8_t* metrics, int states)
@@ -134,7 +152,7 @@ void run_forward(const butterflies& trellis, window_batch& batch)
 {
     const std::size_t half = (Group < 4 ? Group : trellis.states() / 2) * lanes;
     const branch_slots* const first_slots = trellis.plan(1).slots.data();
-    const std::size_t table_bytes = trellis.plan(1).table_bytes;
+    const std::size_t table_bytes = trellis.plan(1).table_bytes * widening<byte_tag>;
     std::uint8_t* metrics = batch.metrics;
     std::uint8_t* next_metrics = metrics + 2 * half;
     std::memset(metrics, batch.shape.starts_at_zero ? saturated : 0, 2 * half);
@@ -157,7 +175,8 @@ void run_forward(const butterflies& trellis, window_batch& batch)
                                   load_costs<Symmetric>(bytes, table, *slots++));
                     hn::Store(kept.even, bytes, to);
                     hn::Store(kept.odd, bytes, to + lanes);
-                    decided = shift_in(shift_in(decided, kept.even_from_low), kept.odd_from_low);
+                    decided = add_decision(decided, kept.even_from_low, 8 - 2 * (Group - j));
+                    decided = add_decision(decided, kept.odd_from_low, 9 - 2 * (Group - j));
                 }
                 hn::Store(decided, bytes, decisions);
             }
@@ -200,7 +219,7 @@ void follow_survivors(const window_batch& batch)
     static constexpr std::uint8_t powers_of_two[2 * tile] = { 1, 2, 4, 8, 16, 32, 64, 128 };
     const auto bit_of_state = hn::LoadDup128(bytes, powers_of_two + unused_bits);
 
-    alignas(max_lanes) std::uint8_t columns[tile * lanes] = {};
+    alignas(wide_lanes) std::uint8_t columns[tile * lanes] = {};
     std::copy_n(batch.end_states.begin(), lanes, columns);
     auto states = hn::Load(bytes, columns);
     const std::uint8_t* row = batch.decisions + (batch.shape.steps - 1) * row_bytes;
@@ -214,7 +233,7 @@ void follow_survivors(const window_batch& batch)
             states = hn::Or(hn::ShiftRight<1>(states),
                             hn::IfThenZeroElse(from_low, hn::Set(bytes, 1 << (Memory - 1))));
         }
-        lanes_to_rows(bytes, columns, batch.paths + batch.shape.lead_in + first, batch.path_stride);
+        lanes_to_rows(columns, batch.paths + batch.shape.lead_in + first, batch.path_stride);
     }
 }
 

@@ -13,6 +13,15 @@ struct logarithm_totals {
     hn::Vec<decltype(halves)> count;
 };
 
+HWY_INLINE auto load_floats(const float* symbols) { return hn::LoadU(floats, symbols); }
+
+HWY_INLINE auto load_floats(const std::int8_t* symbols)
+{
+    return hn::ConvertTo(
+        floats, hn::PromoteTo(hn::RebindToSigned<decltype(words)>(),
+                              hn::LoadU(hn::Rebind<std::int8_t, decltype(words)>(), symbols)));
+}
+
 /// Takes in a chunk of symbols. Their upper halves are enough, and their order does not matter.
 HWY_INLINE void add_logarithms(const float* symbols, logarithm_totals& totals)
 {
@@ -30,6 +39,47 @@ HWY_INLINE void add_logarithms(const float* symbols, logarithm_totals& totals)
     }
 }
 
+/// The logarithm of `size`, less that of 1/2; 0 for 0.
+constexpr std::uint8_t quarter_octaves(int size)
+{
+    int octave = 0;
+    while (size >> (octave + 1) != 0) {
+        ++octave;
+    }
+    return size == 0 ? 0 : 4 * (octave + 1) + (4 * size >> octave) % 4;
+}
+
+/// Exact for sizes from 4 << Shift, or from 0 if Shift is 0, up to 16 << Shift; and never too high.
+template <int Shift>
+HWY_INLINE byte_vector look_up_logarithms(byte_vector sizes)
+{
+    alignas(16) static constexpr auto table = [] {
+        std::array<std::uint8_t, 16> made{};
+        for (int index = Shift == 0 ? 0 : 4; index < 16; ++index) {
+            made[index] = quarter_octaves(index << Shift);
+        }
+        return made;
+    }();
+    return hn::TableLookupBytes(hn::LoadDup128(bytes, table.data()),
+                                hn::Min(hn::ShiftRight<Shift>(sizes), hn::Set(bytes, 15)));
+}
+
+/// The same for bytes, by three tables that each know two octaves or more. The sum lacks the
+/// logarithm of 1/2 for each.
+HWY_INLINE void add_logarithms(const std::int8_t* symbols, logarithm_totals& totals)
+{
+    for (std::size_t first = 0; first < gain_chunk; first += lanes) {
+        const auto sizes =
+            hn::BitCast(bytes, hn::Abs(hn::LoadU(hn::RebindToSigned<byte_tag>(), symbols + first)));
+        const auto logarithms =
+            hn::Max(look_up_logarithms<0>(sizes),
+                    hn::Max(look_up_logarithms<2>(sizes), look_up_logarithms<4>(sizes)));
+        const auto count = hn::BitCast(halves, hn::SumsOf8(hn::Min(sizes, hn::Set(bytes, 1))));
+        totals = { hn::Add(totals.sum, hn::BitCast(halves, hn::SumsOf8(logarithms))),
+                   hn::Add(totals.count, count) };
+    }
+}
+
 HWY_INLINE auto add_pairs(hn::Vec<decltype(halves)> unsigned_halves)
 {
     const auto pairs = hn::BitCast(words, unsigned_halves);
@@ -37,19 +87,19 @@ HWY_INLINE auto add_pairs(hn::Vec<decltype(halves)> unsigned_halves)
 }
 
 /// Adding 1.5 * 2^23 rounds a small float, and leaves the integer in its low bits.
-template <bool MayHoldNaN>
-HWY_INLINE auto scale_and_round(const float* symbols, float gain, float clip)
+template <bool MayHoldNaN, class Symbol>
+HWY_INLINE auto scale_and_round(const Symbol* symbols, float gain, float clip)
 {
-    const auto scaled = hn::Mul(hn::LoadU(floats, symbols), hn::Set(floats, gain));
+    const auto scaled = hn::Mul(load_floats(symbols), hn::Set(floats, gain));
     const auto number = MayHoldNaN ? hn::IfThenElseZero(hn::Eq(scaled, scaled), scaled) : scaled;
     const auto clipped = hn::Clamp(number, hn::Set(floats, -clip), hn::Set(floats, clip));
     return hn::BitCast(words, hn::Add(clipped, hn::Set(floats, 0x1.8p23F)));
 }
 
 /// Each 32-bit lane takes a byte from each of four vectors; two shuffles put them in order.
-template <bool MayHoldNaN>
+template <bool MayHoldNaN, class Symbol>
 HWY_INLINE void
-quantise_vector(const float* symbols, float gain, float clip, std::int8_t* quantised)
+quantise_vector(const Symbol* symbols, float gain, float clip, std::int8_t* quantised)
 {
     alignas(16) static constexpr std::uint8_t byte_order[] = { 0, 4, 8, 12, 2, 6, 10, 14,
                                                                1, 5, 9, 13, 3, 7, 11, 15 };
@@ -76,7 +126,8 @@ struct segment_scale {
     bool all_counted; ///< so there is no NaN
 };
 
-HWY_INLINE segment_scale measure_segment(const float* symbols, std::size_t count, float level)
+template <class Symbol>
+HWY_INLINE segment_scale measure_segment(const Symbol* symbols, std::size_t count, float level)
 {
     logarithm_totals totals{ hn::Zero(halves), hn::Zero(halves) };
     std::size_t first = 0;
@@ -86,28 +137,32 @@ HWY_INLINE segment_scale measure_segment(const float* symbols, std::size_t count
     // The sum needs 19 bits, so the count can ride above it.
     const auto both = hn::Or(add_pairs(totals.sum), hn::ShiftLeft<20>(add_pairs(totals.count)));
     const std::uint32_t total = hn::GetLane(hn::SumOfLanes(words, both));
-    return { segment_gain(total & 0xFFFFFU, total >> 20, first, level), total >> 20 == first };
+    constexpr std::uint32_t logarithm_of_half = 4 * 126 + 4;
+    const std::uint32_t lacking =
+        std::is_integral_v<Symbol> ? (total >> 20) * logarithm_of_half : 0;
+    return { segment_gain((total & 0xFFFFFU) + lacking, total >> 20, first, level),
+             total >> 20 == first };
 }
 
-template <bool MayHoldNaN>
+template <bool MayHoldNaN, class Symbol>
 HWY_INLINE void quantise_segment(
-    const float* symbols, std::size_t count, float gain, float clip, std::int8_t* quantised)
+    const Symbol* symbols, std::size_t count, float gain, float clip, std::int8_t* quantised)
 {
     for (std::size_t next = 0; next < count; next += lanes) {
         const std::size_t first = std::min(next, count - lanes);
-        for (int line = 0; line < lanes; line += 16) {
+        for (int line = 0; line < lanes; line += 64 / sizeof(Symbol)) {
             __builtin_prefetch(symbols + first + line + prefetch_distance);
         }
         quantise_vector<MayHoldNaN>(symbols + first, gain, clip, quantised + first);
     }
 }
 
-inline void quantise(const float* symbols, std::size_t count, float level, std::int8_t* quantised)
+template <class Symbol>
+void quantise_segments(const Symbol* symbols,
+                       std::size_t count,
+                       float level,
+                       std::int8_t* quantised)
 {
-    if (count < gain_chunk) {
-        portable_kernel().quantise(symbols, count, level, quantised);
-        return;
-    }
     const float clip = symbol_clip(level);
     // Each gain is measured a segment ahead, which hides its divisions behind other work.
     segment_scale next = measure_segment(symbols, segment_size(count), level);
@@ -115,12 +170,18 @@ inline void quantise(const float* symbols, std::size_t count, float level, std::
         size = segment_size(count);
         const segment_scale scale = next;
         next = measure_segment(symbols + size, segment_size(count - size), level);
-        if (scale.all_counted) {
+        if (scale.all_counted || std::is_integral_v<Symbol>) {
             quantise_segment<false>(symbols, size, scale.gain, clip, quantised);
         } else {
             quantise_segment<true>(symbols, size, scale.gain, clip, quantised);
         }
     }
+}
+
+inline void quantise(const float* symbols, std::size_t count, float level, std::int8_t* quantised)
+{
+    (count < gain_chunk ? portable_kernel().quantise : quantise_segments<float>)(symbols, count,
+                                                                                 level, quantised);
 }
 
 inline std::size_t count_above(const std::int8_t* symbols, std::size_t count, int limit)

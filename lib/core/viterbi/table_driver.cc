@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/viterbi/table_driver.h"
+
+#include "core/viterbi/scratch_buffer.h"
+
+#include <limits>
+
+namespace gr::convcode {
+namespace {
+
+constexpr std::size_t most_decision_bytes = 128;
+constexpr int most_table_memory = 10;
+
+} // namespace
+
+table_plan::table_plan(const code& code)
+    : states(code.to_trellis().states()),
+      outputs(code.outputs()),
+      renormalisation_steps(std::max(1, max_symbols_between_renormalisations / 2 / outputs))
+{
+    const trellis table = code.to_trellis();
+    std::vector<std::size_t> counts(states);
+    for (const branch& each : table.branches) {
+        labels.push_back(each.output);
+        fan_in *= ++counts[each.next_state] > fan_in ? 2 : 1;
+    }
+    while (std::size_t{ 1 } << decision_bits < fan_in) {
+        decision_bits *= 2;
+    }
+    std::sort(labels.begin(), labels.end());
+    labels.erase(std::unique(labels.begin(), labels.end()), labels.end());
+    arrivals.assign(states * fan_in, { static_cast<std::uint16_t>(states), 0 });
+    inputs.resize(arrivals.size());
+    counts.assign(states, 0);
+    for (std::size_t index = 0; index < table.branches.size(); ++index) {
+        const branch& each = table.branches[index];
+        const std::size_t place = each.next_state * fan_in + counts[each.next_state]++;
+        arrivals[place] = { static_cast<std::uint16_t>(index >> code.inputs()),
+                            static_cast<std::uint16_t>(
+                                std::lower_bound(labels.begin(), labels.end(), each.output) -
+                                labels.begin()) };
+        inputs[place] = index & ((1U << code.inputs()) - 1);
+    }
+}
+
+bool table_driver::suits(const code& code)
+{
+    if (code.memory() > most_table_memory) {
+        return false;
+    }
+    const table_plan plan(code);
+    return plan.decision_bits <= 8 && plan.decision_bytes() <= most_decision_bytes;
+}
+
+table_driver::table_driver(const scheme& scheme)
+    : d_code(scheme.code()), d_plan(d_code), d_quantiser(scheme)
+{
+    for (std::uint32_t start = 0; scheme.tail_steps() > 0 && start < d_plan.states; ++start) {
+        std::uint32_t state = start;
+        for (int left = d_code.tail_steps(); left > 0; --left) {
+            const branch taken =
+                d_code.step(state, d_code.tail_input(state, left) & ((1U << d_code.inputs()) - 1));
+            d_tails.push_back(taken.output);
+            state = taken.next_state;
+        }
+    }
+}
+
+/// The best state before the tail, whose inputs follow from that state.
+std::uint32_t
+table_driver::end_state(const window_batch& batch, int lane, std::size_t lanes, bool has_tail) const
+{
+    const std::size_t steps = has_tail ? d_code.tail_steps() : 0;
+    const std::int8_t* tail = batch.symbols + lane * batch.symbol_stride +
+                              static_cast<std::ptrdiff_t>(batch.shape.steps) * d_plan.outputs;
+    std::pair<int, std::uint32_t> best{ std::numeric_limits<int>::max(), 0 };
+    for (std::uint32_t state = 0; state < d_plan.states; ++state) {
+        int cost = batch.metrics[state * lanes + lane];
+        for (std::size_t step = 0; cost < best.first && cost != saturated && step < steps; ++step) {
+            cost += cost_of_label(tail + step * d_plan.outputs, d_plan.outputs,
+                                  d_tails[state * steps + step]);
+        }
+        best = batch.metrics[state * lanes + lane] == saturated ? best
+                                                                : std::min(best, { cost, state });
+    }
+    return best.second;
+}
+
+/// The windows take turns at each step, so that none waits for its own chain of loads.
+void table_driver::trace_back(const window_batch& batch,
+                              const window* windows,
+                              std::size_t lanes) const
+{
+    const window_shape shape = windows->shape;
+    std::array<std::uint32_t, max_lanes> at{};
+    for (int lane = 0; lane < batch.count; ++lane) {
+        at[lane] = end_state(batch, lane, lanes, shape.ends_with_tail);
+    }
+    const std::size_t width = d_plan.decision_bits;
+    const std::size_t fan_in = d_plan.fan_in;
+    const auto last_state = static_cast<std::uint32_t>(d_plan.states - 1);
+    const table_plan::arrival* arrivals = d_plan.arrivals.data();
+    const std::uint8_t* inputs = d_plan.inputs.data();
+    const int count = batch.count;
+    for (int step = batch.shape.steps - 1; step >= shape.lead_in; --step) {
+        const std::uint8_t* row = batch.decisions + step * d_plan.decision_bytes() * lanes;
+        std::uint8_t* path = batch.paths + step * lanes;
+        for (int lane = 0; lane < count; ++lane) {
+            const std::size_t bit = at[lane] * width;
+            const std::size_t taken =
+                at[lane] * fan_in + ((row[bit / 8 * lanes + lane] >> bit % 8) & (fan_in - 1));
+            at[lane] = std::min<std::uint32_t>(arrivals[taken].from, last_state);
+            path[lane] = inputs[taken];
+        }
+    }
+    const int bits = d_code.inputs();
+    for (int lane = 0; lane < count; ++lane) {
+        const std::uint8_t* path = batch.paths + shape.lead_in * lanes + lane;
+        for (int bit = 0; bit < bits; ++bit) {
+            std::uint8_t* out = windows[lane].bits + bit;
+            for (std::ptrdiff_t step = 0; step < shape.payload; ++step) {
+                out[step * bits] = (path[step * lanes] >> (bits - 1 - bit)) & 1U;
+            }
+        }
+    }
+}
+
+void table_driver::decode(const window* windows, std::size_t count) const
+{
+    thread_local struct {
+        scratch_buffer symbols, metrics, branch_metrics, decisions, paths;
+    } memory;
+    const kernel& kernel = active_kernel();
+    const auto lanes = static_cast<std::size_t>(kernel.lanes);
+    for (const window* end = windows + count; windows != end;) {
+        const std::size_t steps = windows->shape.steps;
+        window_batch batch{};
+        batch.shape = windows->shape;
+        batch.shape.steps -= batch.shape.ends_with_tail ? d_code.tail_steps() : 0;
+        batch.symbol_stride = row_stride(steps * d_plan.outputs);
+        auto* symbols = memory.symbols.get<std::int8_t>(batch.symbol_stride * lanes);
+        batch.symbols = symbols;
+        batch.metrics = memory.metrics.get<std::uint8_t>(2 * (d_plan.states + 1) * lanes);
+        batch.branch_metrics = memory.branch_metrics.get<std::uint8_t>(
+            (d_plan.labels.size() + 8 * d_plan.fan_in) * lanes);
+        batch.decisions =
+            memory.decisions.get<std::uint8_t>(steps * d_plan.decision_bytes() * lanes);
+        batch.paths = memory.paths.get<std::uint8_t>(steps * lanes);
+        for (; batch.count < kernel.lanes && windows + batch.count != end &&
+               windows[batch.count].shape == windows->shape;
+             ++batch.count) {
+            d_quantiser.convert(kernel, windows[batch.count],
+                                symbols + batch.count * batch.symbol_stride);
+        }
+        kernel.run_table(d_plan, batch);
+        trace_back(batch, windows, lanes);
+        windows += batch.count;
+    }
+}
+
+} // namespace gr::convcode
