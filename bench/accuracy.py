@@ -24,6 +24,7 @@ BIT_ERROR_ROWS = {
     "K=3": replace(K7, code="k3", ebn0_db=4.5),
     "K=5, 224-bit frames": Work("gsm", 3.5, 32768, 224),
     "K=9, 1/2": replace(K7, code="umts-1/2", ebn0_db=2.2, frames=160),
+    "Rate 2/3, 128 states": Work("23,35,0;0,5,13", 3, 96, 20_000),
     "K=15, 1/6": Work("cassini", 0, 24, 8000),
 }
 FRAME_ERROR_ROWS = {

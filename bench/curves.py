@@ -4,15 +4,21 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 CHARTS = Path(__file__).parent.parent / "build/charts"
+#: So that curves differ in more than colour.
+_MARKERS = "os^Dv<>P"
+
+matplotlib.rcParams.update({"font.size": 13, "legend.fontsize": 11, "legend.frameon": False})
 
 
 def sigma_at(ebn0_db: float, bits_per_symbol: float) -> float:
@@ -40,7 +46,7 @@ def crossing(ebn0_db: Sequence[float], rates: ArrayLike, level: float) -> float:
 @contextlib.contextmanager
 def chart(name: str, *panels: tuple[str, str]) -> Iterator[Any]:
     """Logarithmic axes over Eb/N0 for each title and quantity; saved when the block ends."""
-    figure = Figure(figsize=(5.6 * len(panels) + 0.8, 4.4), layout="constrained")
+    figure = Figure(figsize=(6 * len(panels) + 2, 5.2), layout="constrained")
     all_axes = figure.subplots(1, len(panels), squeeze=False)[0]
     for axes, (title, quantity) in zip(all_axes, panels, strict=True):
         axes.set(title=title, xlabel="Eb/N0 (dB)", ylabel=quantity)
@@ -48,7 +54,10 @@ def chart(name: str, *panels: tuple[str, str]) -> Iterator[Any]:
         axes.grid(alpha=0.3)
     yield all_axes
     for axes in all_axes:
-        axes.legend(fontsize="small")
+        curves = [line for line in axes.lines if line.get_marker() == "o"]
+        for line, marker in zip(curves, itertools.cycle(_MARKERS)):
+            line.set(marker=marker, markersize=6)
+        axes.legend()
     CHARTS.mkdir(exist_ok=True)
-    figure.savefig(CHARTS / f"{name}.png", dpi=80)
+    figure.savefig(CHARTS / f"{name}.png", dpi=100)
     print(f"chart: {CHARTS / name}.png")

@@ -131,7 +131,7 @@ def measure_stages() -> None:
 def draw_chart(speeds: dict[str, dict[str, float]]) -> None:
     colours = dict(zip(["gr-convcode", *PACKAGES], ["C0", "C1", "C2", "C7"], strict=True))
     shown = ["K=5, 224-bit frames", "K=7, 1/2, 2048-bit frames", "K=7, 1/3", "K=9, 1/2"]
-    figure = Figure(figsize=(7.5, 3.6), layout="constrained")
+    figure = Figure(figsize=(9, 4.6), layout="constrained")
     axes = figure.subplots()
     top, ticks, bars = 0.0, [], {}
     for title in shown:

@@ -18,11 +18,11 @@ DVB = convcode.Link.load("dvb-s")
 
 #: A link, its sample rate or None for soft symbols, frames for each point, and a level that is ample.
 CASES = {
-    "`funcube`, from IQ": (convcode.Link.load("funcube"), 3600, 1000, 5.1),
-    "`usp`": (convcode.Link.load("usp"), None, 2000, 2.7),
-    "`dvb-s`, rate 1/2": (DVB, None, 4000, 2.7),
-    "`dvb-s`, rate 3/4": (replace(DVB, puncture="dvb-3/4"), None, 4000, 3.6),
-    "`fengyun3-ahrpt`": (convcode.Link.load("fengyun3-ahrpt"), None, 600, 3.9),
+    "`funcube`, from IQ": (convcode.Link.load("funcube"), 3600, 600, 5.1),
+    "`usp`": (convcode.Link.load("usp"), None, 1500, 2.55),
+    "`dvb-s`, rate 1/2": (DVB, None, 3000, 2.4),
+    "`dvb-s`, rate 3/4": (replace(DVB, puncture="dvb-3/4"), None, 3000, 3.5),
+    "`fengyun3-ahrpt`": (convcode.Link.load("fengyun3-ahrpt"), None, 400, 3.9),
 }
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the examples of the tutorial and of the analysis pages, as they are printed."""
+"""Runs the examples of the guides and of the analysis pages, as they are printed."""
 
 import doctest
 import re
@@ -21,7 +21,11 @@ def shell(tmp_path, monkeypatch, capfd):
 
     def run(command):
         program, *arguments = shlex.split(command)
-        status = main(arguments) if program == "convcode" else subprocess.call(command, shell=True)
+        status = (
+            main(arguments)
+            if program == "convcode" and ">" not in arguments
+            else subprocess.call(command, shell=True)
+        )
         printed = capfd.readouterr()
         assert status == 0, printed.err
         return printed.out + printed.err
@@ -29,8 +33,15 @@ def shell(tmp_path, monkeypatch, capfd):
     return run
 
 
-@pytest.mark.parametrize("page", ["tutorial", "analysis", "error-rates"])
-def test_the_examples_print_what_the_page_shows(page, root, shell, tmp_path):
+@pytest.mark.parametrize(
+    "page", ["tutorial", "analysis", "error-rates", "meteor", "unknown", "link-files", "choosing"]
+)
+def test_the_examples_print_what_the_page_shows(page, root, shell, tmp_path, request):
+    if page == "meteor":
+        for name in ("meteor-m2/pass_300k.cu8.gz", "meteor-80k/symbols.s"):
+            (tmp_path / name.split("/")[1]).symlink_to(
+                request.getfixturevalue("shared_data") / name
+            )
     text = (root / "docs" / f"{page}.md").read_text(encoding="utf-8")
     blocks = re.findall(r"^```(console|pycon)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
     assert blocks
@@ -45,6 +56,6 @@ def test_the_examples_print_what_the_page_shows(page, root, shell, tmp_path):
             command, _, shown = example.partition("\n")
             printed = shell(command)
             assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
-    for picture in re.findall(r"\]\(images/(.+?)\)", text):
+    for picture in re.findall(r"\]\(images/(.+?\.svg)\)", text):
         assert (root / "docs" / "images" / picture).is_file()
         assert (tmp_path / picture).is_file(), "no example makes this picture"

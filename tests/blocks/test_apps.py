@@ -94,7 +94,7 @@ def test_the_live_link_shows_the_error_rates_of_its_slider_and_chooser(root, tmp
     assert out_of_view == 0
 
 
-@pytest.mark.parametrize("name", ["stock_bpsk", "stock_qpsk", "modem_link"])
+@pytest.mark.parametrize("name", ["first_link", "stock_bpsk", "stock_qpsk", "modem_link"])
 def test_the_modem_links_run_as_opened(root, tmp_path, name):
     compile_flowgraph(root / f"apps/{name}.grc", tmp_path)
     shown = subprocess.check_output(

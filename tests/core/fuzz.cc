@@ -4,13 +4,13 @@
 #include "core/list/list_viterbi.h"
 #include "core/modem/demodulator.h"
 #include "core/packets/packet_coder.h"
-#include "core/sequential/sequential_decoder.h"
-#include "core/soft/bcjr.h"
+#include "core/soft/bcjr_stream.h"
 #include "core/sync/sync_decoder.h"
 #include "core/tcm/tcm_stream.h"
 #include "core/viterbi/frame_stream.h"
 #include "fuzzing.h"
 #include <gnuradio/convcode/crc.h>
+#include <gnuradio/convcode/sequential_decoder.h>
 
 #include <gnuradio/convcode/encoder.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/instruction_set.h"
-#include "core/sequential/sequential_decoder.h"
 #include "core/tcm/tcm_encoder.h"
 #include "core/tcm/tcm_stream.h"
+#include <gnuradio/convcode/sequential_decoder.h>
 
 #include <gnuradio/convcode/encoder.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/instruction_set.h"
 #include "core/list/list_viterbi.h"
-#include "core/soft/bcjr.h"
+#include "core/soft/bcjr_stream.h"
 #include <gnuradio/convcode/crc.h>
 
 #include <gnuradio/convcode/encoder.h>

@@ -4,6 +4,9 @@
 import doctest
 import importlib
 import re
+import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -12,7 +15,7 @@ from gnuradio import convcode
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {
     str(path.relative_to(ROOT)): path.read_text(encoding="utf-8")
-    for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+    for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 }
 PACKAGE = ROOT / "python/convcode"
 EXAMPLES = {
@@ -47,6 +50,20 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_reference_is_not_stale():
+    for name, text in runpy.run_path(str(ROOT / "tools/reference.py"))["pages"]().items():
+        assert PAGES[f"docs/reference/{name}"] == text, "run ./dev generate"
+
+
+def test_the_site_builds_with_every_page_and_no_broken_link(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "mkdocs", "build", "-q", "-d", tmp_path], cwd=ROOT, check=True
+    )
+    assert "find_link" in (tmp_path / "search/search_index.json").read_text()
+    pages = [page.removeprefix("docs/") for page in PAGES if page.startswith("docs/")]
+    assert not [page for page in pages if f" {page}" not in (ROOT / "mkdocs.yml").read_text()]
 
 
 def test_the_readme_lists_every_page_and_the_pages_every_name():

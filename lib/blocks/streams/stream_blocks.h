@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/soft/bcjr.h"
-#include "core/tcm/tcm_code.h"
+#include "core/soft/bcjr_stream.h"
+#include <gnuradio/convcode/tcm.h>
 
 #include <gnuradio/runtime_types.h>
 

@@ -4,7 +4,7 @@
 #include "core/framing/decoded_stream.h"
 #include "core/framing/frame_meter.h"
 #include "core/framing/frame_reader.h"
-#include "core/soft/bcjr.h"
+#include "core/soft/bcjr_stream.h"
 #include "core/stages/line_codes.h"
 #include "core/sync/node_sync.h"
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/list/crc_list_decoder.h"
+#include "core/list/list_viterbi.h"
+#include <gnuradio/convcode/crc_list_decoder.h>
 
 #include "core/parallel.h"
 #include "core/soft/noise_estimate.h"
@@ -46,18 +47,18 @@ crc_list_decoder::crc_list_decoder(const convcode::scheme& scheme,
                                    std::size_t list_size,
                                    int threads)
     : d_viterbi(scheme, { threads }),
-      d_unused_list(scheme),
+      d_unused_list(std::make_shared<list_viterbi>(scheme)),
       d_crc(check),
       d_list_size(list_size),
       d_threads(threads)
 {
-    d_unused_list.check_limits(0, list_size);
+    d_unused_list->check_limits(0, list_size);
 }
 
 void crc_list_decoder::check_limits(std::size_t frame_bits) const
 {
     d_crc.check_length(frame_bits);
-    d_unused_list.check_limits(frame_bits, d_list_size);
+    d_unused_list->check_limits(frame_bits, d_list_size);
 }
 
 void crc_list_decoder::decode(symbol_view symbols,
@@ -70,7 +71,7 @@ void crc_list_decoder::decode(symbol_view symbols,
     d_viterbi.decode(symbols, frames, frame_bits, bits);
     const std::size_t frame_symbols = scheme().frame_symbols(frame_bits);
     for_each_slice(frames, frames_a_slice, d_threads, [&](std::size_t first, std::size_t count) {
-        list_viterbi list = d_unused_list;
+        list_viterbi list = *d_unused_list;
         std::vector<float> received(frame_symbols);
         for (std::size_t frame = first; frame < first + count; ++frame) {
             symbols.subview(frame * frame_symbols, frame_symbols).copy_as_floats(received.data());

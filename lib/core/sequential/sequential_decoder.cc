@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/sequential/sequential_decoder.h"
+#include "core/sequential/tree_search.h"
+#include <gnuradio/convcode/sequential_decoder.h>
 
 #include "core/codes/text.h"
 #include "core/soft/noise_estimate.h"

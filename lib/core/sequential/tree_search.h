@@ -2,15 +2,9 @@
 #pragma once
 
 #include "core/sequential/code_tree.h"
+#include <gnuradio/convcode/sequential_decoder.h>
 
 namespace gr::convcode {
-
-enum class search_status : std::uint8_t {
-    decoded,
-    out_of_work,
-    out_of_memory,
-    implausible, ///< the path that was found could well have come from noise
-};
 
 struct search_budget {
     std::uint64_t work;   ///< nodes expanded

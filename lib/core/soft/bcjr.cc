@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/soft/bcjr.h"
+#include "core/soft/bcjr_stream.h"
 
 #include "core/codes/text.h"
 #include "core/viterbi/window.h"
@@ -70,6 +70,8 @@ bcjr::bcjr(const convcode::scheme& scheme, path_sum sum)
       d_settling_steps(2 * window_grid(scheme, default_max_delay).depth())
 {
 }
+
+path_sum bcjr::sum() const { return d_passes->sum(); }
 
 void bcjr::decode(const soft_frame& frame, std::size_t bits, float* llrs) const
 {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/bcjr.h>
 #include <gnuradio/convcode/scheme.h>
 #include <gnuradio/convcode/symbols.h>
 
@@ -34,17 +35,6 @@ inline bool starts_at_zero(const scheme& scheme)
     return scheme.termination() == termination::terminated ||
            scheme.termination() == termination::truncated;
 }
-
-/// What a decoder is told about one frame.
-struct soft_frame {
-    /// As they were sent, still punctured.
-    symbol_view symbols;
-    /// Null, or a value a bit in the unit of the scaled symbols: positive for 1, zero or NaN
-    /// if nothing is known, and infinite to pin the bit.
-    const float* priors = nullptr;
-    /// Multiplies the symbols; 2 * amplitude / variance makes log-likelihood ratios of them.
-    float scale = 1;
-};
 
 /// Writes the soft input of `steps` steps. `part` begins at step `first_step` of its frame, and
 /// has priors for its first `prior_steps` steps.

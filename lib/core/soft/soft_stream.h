@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/soft/bcjr.h"
+#include "core/soft/bcjr_stream.h"
 
 namespace gr::convcode {
 

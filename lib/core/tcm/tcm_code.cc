@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/tcm/tcm_code.h"
+#include "core/tcm/point_pairs.h"
+#include <gnuradio/convcode/tcm.h>
 
 #include "core/codes/bits.h"
 
@@ -66,6 +67,11 @@ tcm_code::tcm_code(convcode::code code, const point_pairs& pairs)
       d_table(table_of(d_code)),
       d_pairs(std::make_shared<point_pairs>(pairs))
 {
+}
+
+int tcm_code::step_bits() const
+{
+    return d_pairs ? d_pairs->word_bits() : d_code.inputs() + d_uncoded_bits;
 }
 
 std::pair<std::vector<double>, double> tcm_code::subset_distances() const

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/tcm/tcm_decoder.h"
+#include "core/tcm/point_pairs.h"
 
 #include <algorithm>
 #include <array>
@@ -350,6 +351,19 @@ void tcm_decoder::decode(const std::complex<float>* symbols,
     for (std::size_t first = 0; first < words.size(); first += frame_words) {
         unpack(&words[first], frame_words, 0, bits + first * d_code.step_bits());
     }
+}
+
+std::vector<std::uint8_t> decode_tcm(const tcm_code& code,
+                                     const std::complex<float>* symbols,
+                                     std::size_t frames,
+                                     std::size_t frame_symbols,
+                                     termination ends,
+                                     std::optional<float> gain)
+{
+    const tcm_decoder decoder(code, ends, gain);
+    std::vector<std::uint8_t> bits(frames * decoder.frame_bits(frame_symbols));
+    decoder.decode(symbols, frames, frame_symbols, bits.data());
+    return bits;
 }
 
 } // namespace gr::convcode

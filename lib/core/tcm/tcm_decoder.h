@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/tcm/tcm_code.h"
 #include "core/tcm/tcm_kernel.h"
 #include "core/viterbi/window.h"
+#include <gnuradio/convcode/tcm.h>
 
 #include <optional>
 

@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/tcm/tcm_encoder.h"
+#include "core/tcm/point_pairs.h"
 
 #include "core/codes/bits.h"
+#include "core/tcm/tcm_decoder.h"
+
+#include <stdexcept>
 
 namespace gr::convcode {
 
@@ -42,6 +46,33 @@ void tcm_encoder::terminate(std::complex<float>* symbols)
                  : reverse_bits(code.tail_input(d_state, left), code.inputs()),
              symbols);
     }
+}
+
+std::vector<std::complex<float>> encode_tcm(const tcm_code& code,
+                                            const std::uint8_t* bits,
+                                            std::size_t frames,
+                                            std::size_t frame_bits,
+                                            termination ends)
+{
+    if (frame_bits % code.step_bits() != 0) {
+        throw std::invalid_argument(
+            (code.pairs() != nullptr ? "a pair of symbols carries " : "a symbol carries ") +
+            std::to_string(code.step_bits()) + " bits, so there is no frame of " +
+            std::to_string(frame_bits));
+    }
+    const std::size_t steps = frame_bits / code.step_bits();
+    const std::size_t data = steps * code.step_symbols();
+    const std::size_t row = data + tcm_tail_symbols(code, ends);
+    std::vector<std::complex<float>> symbols(frames * row);
+    tcm_encoder encoder(code);
+    for (std::size_t frame = 0; frame < frames; ++frame) {
+        encoder.reset();
+        encoder.encode(bits + frame * frame_bits, steps, symbols.data() + frame * row);
+        if (row > data) {
+            encoder.terminate(symbols.data() + frame * row + data);
+        }
+    }
+    return symbols;
 }
 
 } // namespace gr::convcode

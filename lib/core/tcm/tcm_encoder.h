@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/tcm/tcm_code.h"
+#include <gnuradio/convcode/tcm.h>
 
 namespace gr::convcode {
 

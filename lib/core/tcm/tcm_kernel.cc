@@ -2,7 +2,7 @@
 #include "core/tcm/tcm_kernel.h"
 
 #include "core/simd.h"
-#include "core/tcm/tcm_code.h"
+#include <gnuradio/convcode/tcm.h>
 
 #include <algorithm>
 #include <limits>

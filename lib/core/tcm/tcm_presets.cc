@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/codes/text.h"
-#include "core/tcm/tcm_code.h"
+#include "core/tcm/point_pairs.h"
+#include <gnuradio/convcode/tcm.h>
 
 #include <array>
 #include <numeric>

@@ -2,10 +2,11 @@
 // The soft-output, list and sequential decoders.
 #include "binding.h"
 #include "blocks/streams/stream_blocks.h"
-#include "core/list/crc_list_decoder.h"
+#include "core/list/list_viterbi.h"
 #include "core/parallel.h"
-#include "core/sequential/sequential_decoder.h"
 #include "core/soft/noise_estimate.h"
+#include <gnuradio/convcode/crc_list_decoder.h>
+#include <gnuradio/convcode/sequential_decoder.h>
 
 #include <gnuradio/block.h>
 

@@ -2,7 +2,6 @@
 #include "binding.h"
 #include "blocks/streams/stream_blocks.h"
 #include "core/tcm/tcm_decoder.h"
-#include "core/tcm/tcm_encoder.h"
 
 #include <gnuradio/block.h>
 #include <pybind11/complex.h>
@@ -15,29 +14,15 @@ encode_rows(const tcm_code& self, const array_of<std::uint8_t>& bits, std::strin
 {
     const auto frames = static_cast<std::size_t>(bits.shape(0));
     const auto frame_bits = static_cast<std::size_t>(bits.shape(1));
-    if (frame_bits % self.step_bits() != 0) {
-        throw std::invalid_argument(
-            (self.pairs() != nullptr ? "a pair of symbols carries " : "a symbol carries ") +
-            std::to_string(self.step_bits()) + " bits, so there is no frame of " +
-            std::to_string(frame_bits));
-    }
-    const std::size_t steps = frame_bits / self.step_bits();
-    const std::size_t data = steps * self.step_symbols();
-    const std::size_t row = data + tcm_tail_symbols(self, parse_termination(ends));
-    array_of<gr_complex> symbols({ frames, row });
-    gr_complex* output = symbols.mutable_data();
+    const termination ending = parse_termination(ends);
+    std::vector<gr_complex> symbols;
     {
         const py::gil_scoped_release unlocked;
-        tcm_encoder encoder(self);
-        for (std::size_t frame = 0; frame < frames; ++frame) {
-            encoder.reset();
-            encoder.encode(bits.data() + frame * frame_bits, steps, output + frame * row);
-            if (row > data) {
-                encoder.terminate(output + frame * row + data);
-            }
-        }
+        symbols = encode_tcm(self, bits.data(), frames, frame_bits, ending);
     }
-    return symbols;
+    const std::size_t row =
+        frame_bits / self.step_bits() * self.step_symbols() + tcm_tail_symbols(self, ending);
+    return to_array(std::move(symbols)).attr("reshape")(frames, row);
 }
 
 array_of<std::uint8_t> decode_rows(const tcm_code& self,

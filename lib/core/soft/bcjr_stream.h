@@ -9,33 +9,6 @@
 
 namespace gr::convcode {
 
-/// The BCJR decoder: a log-likelihood ratio for each bit, positive for 1 and prior included.
-/// A pinned bit's is infinite. Immutable, cheap to copy, and safe to share.
-///
-/// The forward recursion runs on unbroken. The backward one starts afresh for each window,
-/// far enough ahead to have settled, so memory does not grow with the frame.
-class bcjr
-{
-public:
-    /// Throws std::invalid_argument for a trellis beyond max_trellis_memory.
-    explicit bcjr(const convcode::scheme& scheme, path_sum sum = path_sum::max_log);
-
-    const convcode::scheme& scheme() const { return d_scheme; }
-    path_sum sum() const { return d_passes->sum(); }
-
-    /// `frame` has scheme().frame_symbols(bits) symbols. Writes `bits` ratios.
-    void decode(const soft_frame& frame, std::size_t bits, float* llrs) const;
-
-private:
-    friend class bcjr_stream;
-    void decode_loops(const soft_frame& frame, std::size_t steps, float* llrs) const;
-
-    convcode::scheme d_scheme;
-    std::shared_ptr<const trellis_passes> d_passes;
-    std::size_t d_window_steps;
-    std::size_t d_settling_steps;
-};
-
 /// Decodes a stream, or one frame that is not tail-biting, piece by piece. However it is cut
 /// up, the ratios equal those of bcjr::decode.
 class bcjr_stream

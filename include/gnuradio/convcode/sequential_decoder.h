@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/sequential/tree_search.h"
+#include <gnuradio/convcode/scheme.h>
+#include <gnuradio/convcode/symbols.h>
 
 #include <optional>
 #include <string_view>
@@ -28,6 +29,13 @@ struct sequential_options {
     /// The least metric of a frame that is accepted. Else 12, so that noise passes less than
     /// once in 4096 frames, or a quarter of the redundant symbols of a frame that has few.
     std::optional<double> min_metric = std::nullopt;
+};
+
+enum class search_status : std::uint8_t {
+    decoded,
+    out_of_work,
+    out_of_memory,
+    implausible, ///< the path that was found could well have come from noise
 };
 
 struct sequential_report {

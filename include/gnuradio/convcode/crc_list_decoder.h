@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/list/list_viterbi.h"
 #include <gnuradio/convcode/crc.h>
 
 #include <gnuradio/convcode/viterbi.h>
 
 namespace gr::convcode {
+
+class list_viterbi;
 
 /// Decodes frames that end with a CRC: the best path that passes it, among `list_size`.
 ///
@@ -41,7 +42,7 @@ private:
                            list_viterbi& list) const;
 
     viterbi d_viterbi;
-    list_viterbi d_unused_list; ///< each thread copies it
+    std::shared_ptr<const list_viterbi> d_unused_list; ///< each thread copies it
     crc d_crc;
     std::size_t d_list_size;
     int d_threads;

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/tcm/point_pairs.h"
-
-#include <gnuradio/convcode/code.h>
+#include <gnuradio/convcode/scheme.h>
 
 #include <complex>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +14,8 @@ namespace gr::convcode {
 constexpr std::size_t max_tcm_points = 256;
 constexpr int max_tcm_memory = 8;
 constexpr int max_tcm_coded_bits = 4;
+
+class point_pairs;
 
 /// A trellis-coded modulation: a code whose outputs choose a subset of the points, and uncoded
 /// bits that choose a point of the subset (parallel transitions).
@@ -41,10 +42,7 @@ public:
     /// Null if a step sends one point.
     const point_pairs* pairs() const { return d_pairs.get(); }
     std::size_t step_symbols() const { return d_pairs ? 2 : 1; }
-    int step_bits() const
-    {
-        return d_pairs ? d_pairs->word_bits() : d_code.inputs() + d_uncoded_bits;
-    }
+    int step_bits() const;
     /// The bits of a step's word that are added to those of the step before.
     std::uint32_t differential_mask() const
     {
@@ -76,6 +74,23 @@ private:
     trellis d_table;
     std::shared_ptr<const point_pairs> d_pairs;
 };
+
+/// Modulates `frames` frames that lie back to back, a byte a bit. Throws std::invalid_argument
+/// unless each is whole steps.
+std::vector<std::complex<float>> encode_tcm(const tcm_code& code,
+                                            const std::uint8_t* bits,
+                                            std::size_t frames,
+                                            std::size_t frame_bits,
+                                            termination ends = termination::terminated);
+
+/// Viterbi decoding of such frames. The symbols are `gain` times the points; without a gain, their
+/// power tells it.
+std::vector<std::uint8_t> decode_tcm(const tcm_code& code,
+                                     const std::complex<float>* symbols,
+                                     std::size_t frames,
+                                     std::size_t frame_symbols,
+                                     termination ends = termination::terminated,
+                                     std::optional<float> gain = 1);
 
 /// Ungerboeck's systematic encoder with feedback, from its parity-check polynomials h0, h1, ...
 /// Its first output is the parity bit. Throws std::invalid_argument.
