@@ -16,7 +16,7 @@ STEP_DB = 0.15
 TARGET = 1e-2
 DVB = convcode.Link.load("dvb-s")
 
-#: A link, its sample rate or None for soft symbols, frames for each point, and a level that is ample.
+#: A link, its sample rate or None for soft symbols, frames for each point, and an ample Eb/N0.
 CASES = {
     "`funcube`, from IQ": (convcode.Link.load("funcube"), 3600, 600, 5.1),
     "`usp`": (convcode.Link.load("usp"), None, 1500, 2.55),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How often --link auto finds a random link, against the signal's margin over that link's threshold."""
+"""How often --link auto finds a random link, against the margin over that link's threshold."""
 
 from __future__ import annotations
 

@@ -65,7 +65,8 @@ def speed() -> None:
             for name, took in zip(runs, seconds, strict=True)
         ]
     print(
-        "K=7, rate 1/2; the blocks run alone in a flowgraph. The goal for max-log is 0.12 of the Viterbi rate"
+        "K=7, rate 1/2; the blocks run alone in a flowgraph. The goal for max-log is 0.12 of the "
+        "Viterbi rate"
     )
     print_table(["Algorithm", "Decoder", "Mbit/s", "Ratio", "Of the Viterbi rate"], rows)
 

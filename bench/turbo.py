@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Turbo codes: their speed beside IT++ and our Viterbi decoder, and their curves beside AFF3CT's."""
+"""Turbo codes: speed beside IT++ and our Viterbi decoder, and curves beside AFF3CT's."""
 
 from __future__ import annotations
 

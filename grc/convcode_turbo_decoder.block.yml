@@ -85,7 +85,7 @@ asserts:
 templates:
     imports: from gnuradio import convcode
     make: |-
-        convcode.turbo_decoder(${ custom if code == 'custom' else "convcode.Turbo('%s', %s)" % (code, frame_bits) }, ${iterations}, ${early_stop}, crc=${ None if crc[1:-1] == 'none' else crc }, algorithm=${algorithm}, pdu=${ source == 'pdu' }, packed=${packed})
+        convcode.turbo_decoder(${ custom if code == 'custom' else "convcode.Turbo('%s', %s)" % (code, frame_bits) }, ${iterations}, ${early_stop}, crc=${crc}, algorithm=${algorithm}, pdu=${ source == 'pdu' }, packed=${packed})
 
 documentation: |-
     Decodes the frames of a turbo code, from soft symbols of any scale.

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes docs/reference/ from the docstrings, the block definitions, the commands and the link files."""
+"""Writes docs/reference/ from the docstrings, block definitions, commands and link files."""
 
 from __future__ import annotations
 
@@ -95,7 +95,8 @@ def python_names() -> Iterator[str]:
         call = signature(
             name, value.__init__ if isinstance(value, type) and "__init__" in vars(value) else value
         )
-        yield f"```\n{textwrap.fill(call, 90, subsequent_indent='    ', break_on_hyphens=False)}\n```"
+        call = textwrap.fill(call, 90, subsequent_indent="    ", break_on_hyphens=False)
+        yield f"```\n{call}\n```"
         yield prose(value.__doc__)
         yield table(["Member", "Meaning"], members(value)) if isinstance(value, type) else ""
 

@@ -91,7 +91,8 @@ class FrameFormat:
         differential: NRZ-M before the convolutional encoder.
         marker: 2 to 8 bytes, or their hex digits. Block framing takes up to 32.
         scrambler: ``ccsds``, ``ccsds-long`` (period 131071), ``dvb``, ``none``, a register such
-            as ``lfsr 0x1a9 11111111``, or the bytes of a sequence. It restarts after each marker and repeats if it is short.
+            as ``lfsr 0x1a9 11111111``, or the bytes of a sequence. It restarts after each marker
+            and repeats if it is short.
         crc: the last two bytes of a frame are its CCSDS CRC-16.
         marker_in_frame: the marker is the frame's own first bytes, covered by the parity.
 

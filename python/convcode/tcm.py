@@ -25,7 +25,8 @@ class Tcm:
 
     Args:
         code: without ``points``, a preset: ``8psk-4``, ``8psk-8``, ``8psk-16``, ``8psk-32`` or
-            ``8psk-64`` (Ungerboeck's, by their states), ``v32``, or ``v34-16``, ``v34-32`` or ``v34-64``.
+            ``8psk-64`` (Ungerboeck's, by their states), ``v32``, or ``v34-16``, ``v34-32``
+            or ``v34-64``.
             With them, any ``Code`` of
             up to 256 states and 4 inputs.
         points: up to 256 complex values, a power of two. For V.34, how many it has: 4, 8, 12,

@@ -31,7 +31,7 @@ _SYMBOLS_A_CALL = 1 << 23  # so that Ctrl-C works
 
 
 class Turbo:
-    """A turbo code: two recursive codes, of which the second reads the frame through an interleaver.
+    """Two recursive codes, of which the second reads the frame through an interleaver.
 
     Args:
         code: ``ccsds-1/2``, ``ccsds-1/3``, ``ccsds-1/4``, ``ccsds-1/6`` or ``lte``. With an
@@ -138,7 +138,7 @@ class TurboResult:
 
 
 def encode_turbo(turbo: Turbo | str, bits: ArrayLike) -> NDArray[np.uint8]:
-    """Encode one frame, or a batch with a frame a row. No marker is added, and nothing is scrambled.
+    """Encode one frame, or a batch with a frame a row. It adds no marker, and does not scramble.
 
     Args:
         turbo: a ``Turbo``, or a preset's name, whose size then follows from the frame.
@@ -220,7 +220,10 @@ def decode_turbo(
         return result
     if failed := np.size(result.converged) - np.count_nonzero(result.converged):
         warnings.warn(
-            f"{failed} of {np.size(result.converged)} turbo frames did not converge, so their bits are a guess; details=True tells which",
+            (
+                f"{failed} of {np.size(result.converged)} turbo frames did not converge, so their "
+                "bits are a guess; details=True tells which"
+            ),
             stacklevel=2,
         )
     return result.bits
@@ -243,7 +246,7 @@ class TurboSearch:
             turbo._core,
             checked_count("iterations", iterations, 1, 1000),
             bool(early_stop),
-            None if crc is None else str(Crc(crc)),
+            None if crc is None or str(crc).strip().lower() == "none" else str(Crc(crc)),
             None if algorithm is None else str(algorithm),
         )
 
@@ -253,7 +256,8 @@ class TurboSearch:
         symbols, format = as_symbols(soft, format)
         if symbols.shape[-1] != (size := self._turbo.frame_symbols):
             raise ValueError(
-                f"a frame of {self._turbo.frame_bits} bits has {size} symbols in this turbo code, not {symbols.shape[-1]}"
+                f"a frame of {self._turbo.frame_bits} bits has {size} symbols in this turbo code, "
+                f"not {symbols.shape[-1]}"
             )
         rows, step = (
             np.atleast_2d(symbols),

@@ -193,9 +193,12 @@ TEST_CASE("fuzz: the demodulator")
 {
     fuzzer fuzz;
     CHECK(fuzz.accepted(16, [&] {
-        const modem::waveform waveform(fuzz.pick<std::string>({ "bpsk", "qpsk", "nrz" }),
-                                       fuzz.pick<double>({ 2, 2.01, 4, 5, 37.3, 300, 0, NAN }), 1,
-                                       fuzz.pick<double>({ 0.1, 0.35, 1 }));
+        link_description link;
+        link.modulation = fuzz.pick<std::string>({ "bpsk", "qpsk", "nrz", "oqpsk", "dbpsk", "pm" });
+        link.symbol_rate = 1;
+        link.rolloff = fuzz.pick<double>({ 0.1, 0.35, 1 });
+        const modem::waveform waveform(link,
+                                       fuzz.pick<double>({ 2, 2.01, 4, 5, 37.3, 300, 0, NAN }));
         const std::size_t unit = 1 + fuzz.below(2);
         modem::demodulator demodulator(waveform, unit == 1);
         in_pieces(fuzz, fuzz.floats(fuzz.below(20000)), unit, [&](symbol_view piece) {

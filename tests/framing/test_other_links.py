@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Block framing, DVB-S, interleavers and line codes, against encoders written apart and real signals."""
+"""Block framing, DVB-S, interleavers and line codes, against other encoders and real signals."""
 
 import dataclasses
 import subprocess
@@ -111,8 +111,10 @@ def test_a_false_marker_or_a_flip_beside_the_true_one_gives_no_wrong_frame(rng):
 
 def test_a_users_own_burst_format(run, message):
     Path("mine.yml").write_text(
-        "modulation: qpsk\nframing: block\nmarker: 034776C7272895B0FCB8\nlength-words: 0F33=40, F0CC=90\n"
-        "frame-size: 90\ncode: gsm\npuncture: 1110\nrs: none\ncrc: true\nbit-interleaver: table 3,0,4,1,2\n"
+        "modulation: qpsk\nframing: block\nmarker: 034776C7272895B0FCB8\nlength-words: 0F33=40, "
+        "F0CC=90\n"
+        "frame-size: 90\ncode: gsm\npuncture: 1110\nrs: none\ncrc: true\nbit-interleaver: table "
+        "3,0,4,1,2\n"
         "scrambler: lfsr 0x221 111111111\n"
     )
     run("tx in a.wav --link mine.yml --ebn0 6 --frequency-offset 500")
@@ -239,8 +241,14 @@ def test_no_frame_from_a_marker_with_nothing_behind_it(rng, name):
     "options",
     [
         "--bit-interleaver block:16x12 --interleaver-sync 1ACF --interleaver-sync-every 384",
-        "--modulation qpsk --bit-interleaver convolutional:8x5 --interleaver-sync 27 --interleaver-sync-every 64",
-        "--link dvb-s --bit-interleaver table:2,0,3,1 --interleaver-sync 27 --interleaver-sync-every 72",
+        (
+            "--modulation qpsk --bit-interleaver convolutional:8x5 --interleaver-sync 27 "
+            "--interleaver-sync-every 64"
+        ),
+        (
+            "--link dvb-s --bit-interleaver table:2,0,3,1 --interleaver-sync 27 "
+            "--interleaver-sync-every 72"
+        ),
         "--link usp --bit-interleaver convolutional:4x3",
         "--link usp --self-sync-scrambler g3ruh --ebn0 9",
         "--self-sync-scrambler 3,20 --differential --modulation qpsk",

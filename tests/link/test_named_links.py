@@ -106,7 +106,7 @@ def test_a_link_file_as_people_save_it(tmp_path, encoding):
         ("version: 1\nmodulation: 8psk", "line 2: modulation: .*choose from bpsk, qpsk"),
         ("symbolrate: 9600", "unknown key 'symbolrate' .did you mean symbol-rate.*marker"),
         ("rs: berlekamp", "rs: .*dual, conventional, none"),
-        ("scrambler: g3ruh", "scrambler: .*ccsds, ccsds-long, none"),
+        ("scrambler: g3ruh", "scrambler: .*ccsds, ccsds-long, dvb, none"),
         ("differential: maybe", "differential: .*true, false"),
         ("code: turbo", "code: .*nasa-dsn"),
         ("frame-size: 224", "frame-size: .*223"),
@@ -126,7 +126,8 @@ def test_a_mistake_in_a_link_file_is_named(run, message, text, cause):
 
 
 def test_the_links_command(cli):
-    assert all(f"\n{name} " in cli("links").stdout.decode() for name in link_file.names())
+    listed = cli("links").stdout.decode()
+    assert all(f"\n{name} " in listed for name in link_file.names())
     assert cli("links", "GOES_HRIT").stdout.decode() == Link.load("goes-hrit").to_yaml()
     assert "did you mean goes-hrit" in cli("links", "goes-hirt").stderr
 

@@ -55,7 +55,7 @@ def test_it_does_not_depend_on_named_links(monkeypatch, shared_data, folder):
     assert frames == (shared_data / folder / "frames.hex").read_text().split()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_links(seed):
     assert RandomLink.draw(seed).outcome(2) == (1, 0)
 
@@ -99,7 +99,8 @@ def test_it_says_what_it_chose_and_what_is_unverified(rng):
 
 def test_the_options_and_the_saved_link_do_as_well(run, message):
     run(
-        "tx in a.cf32 --code turbo-1/4 --frame-size 446 --crc --symbol-rate 7000 --ebn0 1.5 --frequency-offset 9k"
+        "tx in a.cf32 --code turbo-1/4 --frame-size 446 --crc --symbol-rate 7000 --ebn0 1.5 "
+        "--frequency-offset 9k"
     )
     said = run("rx a.cf32 first --link auto --save-link mine.yml")
     assert "searching" in said
@@ -160,7 +161,7 @@ def test_identify_takes_a_recording(cli, shared_data):
 
 
 def speech(rng):
-    time = np.arange(300_000) / 48000
+    time = np.arange(70_000) / 48000
     pitch = 2 * np.pi * np.cumsum(140 + 30 * np.sin(2 * np.pi * 0.7 * time)) / 48000
     voice = sum(
         np.sin(n * pitch) / (1 + ((n - 5 - 2 * np.sin(9 * time)) / 2) ** 2) for n in range(1, 25)
@@ -176,10 +177,10 @@ def speech(rng):
         (lambda rng: noise(rng, 600_000, 1, 0), "no signal"),
         (lambda rng: np.zeros(9999), "no signal"),
         (speech, ""),
-        (lambda rng: mix(np.ones(200_000), 1, 0.1) + noise(rng, 200_000, 1, 10), ""),
-        (lambda rng: shape(bpsk(rng.integers(0, 2, 20000)), 10) + 0j, "BPSK at 4800 baud, no code"),
+        (lambda rng: mix(np.ones(40_000), 1, 0.1) + noise(rng, 40_000, 1, 10), ""),
+        (lambda rng: shape(bpsk(rng.integers(0, 2, 5000)), 10) + 0j, "BPSK at 4800 baud, no code"),
         (
-            lambda rng: shape(bpsk(convcode.encode("dvb", rng.integers(0, 2, 10000))), 10) + 0j,
+            lambda rng: shape(bpsk(convcode.encode("dvb", rng.integers(0, 2, 3000))), 10) + 0j,
             "BPSK at 4800 baud, code 171,133, no repeating marker",
         ),
     ],

@@ -108,7 +108,7 @@ def fsk(levels, ratio, index=0.5, bandwidth_time=0.5):
 
 
 def overhead(samples, sample_hertz, carrier_hertz, height=500e3, closest=0.5):
-    """The Doppler shift of a circular orbit. `closest` is the share of the signal before the zenith."""
+    """The Doppler shift of a circular orbit. `closest` is the share before the zenith."""
     time = (np.arange(len(samples)) - closest * len(samples)) / sample_hertz
     radius = EARTH + height
     angle = np.sqrt(GRAVITY / radius**3) * time

@@ -3,7 +3,7 @@
 
 import numpy as np
 import pytest
-from signals import Link, demodulate, find, loss_db, mix, noise, random_symbols, shape
+from signals import Link, demodulate, find, mix, noise, random_symbols, shape
 
 MAX_LOSS_DB = 0.3
 PSK = ["bpsk", "qpsk"]

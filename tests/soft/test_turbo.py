@@ -53,6 +53,7 @@ def test_lte_is_that_of_itpp(rng, tmp_path, root):
         assert np.array_equal(decode_turbo(Turbo("lte", size), awgn(rng, theirs, 6, 1 / 3)), bits)
 
 
+@pytest.mark.filterwarnings("error")
 def test_real_blocks(shared_data):
     folder = shared_data / "turbo"
     sequence = convcode.encode_frames(convcode.FrameFormat(894, None), bytes(894))[0, 32:]
@@ -195,7 +196,10 @@ def test_the_pdu_blocks(rng):
 
 
 def test_ber(run):
-    command = "ber --code turbo-lte --frame-bits 512 --iterations 4 --ebn0 1 --errors 20 --json a.json --plot a.svg"
+    command = (
+        "ber --code turbo-lte --frame-bits 512 --iterations 4 --ebn0 1 --errors 20 --json a.json "
+        "--plot a.svg"
+    )
     run(command)
     with open("a.json") as file:
         curve = convcode.BerCurve.from_json(file.read())

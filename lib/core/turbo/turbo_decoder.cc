@@ -20,6 +20,8 @@ constexpr std::size_t least_window_steps = 160;
 constexpr int sure_ratio = 8 * turbo_nat;
 /// A CRC is asked only if at most so many bits are not, since each question risks a wrong frame.
 constexpr int most_doubts_with_crc = 8;
+/// From this width on, the risk is negligible, and it is asked once half of the bits are sure.
+constexpr std::size_t strong_crc_bits = 24;
 
 /// Where the steps of a frame lie among the rows.
 struct window_layout {
@@ -163,9 +165,9 @@ struct constituent_plan {
 } // namespace
 
 struct turbo_decoder::plan {
-    plan(turbo_code given, turbo_options chosen)
+    plan(turbo_code given, const turbo_options& chosen)
         : code(std::move(given)),
-          options(std::move(chosen)),
+          options(chosen),
           layout(code.frame_bits()),
           halves{ constituent_plan(code, 0, options.sum.value_or(code.usual_sum()), layout),
                   constituent_plan(code, 1, options.sum.value_or(code.usual_sum()), layout) },
@@ -314,11 +316,14 @@ private:
         }
         const std::optional<crc>& check = d_plan.options.crc;
         const std::size_t size = d_plan.code.frame_bits();
+        const int most_doubts = !check                             ? 0
+                                : check->width() < strong_crc_bits ? most_doubts_with_crc
+                                                                   : static_cast<int>(size / 2);
         for (std::size_t frame = 0; frame < frames; ++frame, bits += size) {
             const std::size_t lane = frame * d_layout.windows;
             const bool is_sure =
                 std::accumulate(doubts.data() + lane, doubts.data() + lane + d_layout.windows, 0) <=
-                (check ? most_doubts_with_crc : 0);
+                most_doubts;
             if (!reports[frame].converged && (is_sure || iteration == d_plan.options.iterations)) {
                 const std::int16_t* posteriors = values_of(d_posteriors) + lane;
                 std::transform(d_plan.decision_places.begin(), d_plan.decision_places.end(), bits,
@@ -350,7 +355,7 @@ turbo_decoder::turbo_decoder(turbo_code code, turbo_options options)
     if (options.crc) {
         options.crc->check_length(code.frame_bits());
     }
-    d_plan = std::make_shared<plan>(std::move(code), std::move(options));
+    d_plan = std::make_shared<plan>(std::move(code), options);
 }
 
 const turbo_code& turbo_decoder::code() const { return d_plan->code; }

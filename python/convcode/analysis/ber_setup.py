@@ -159,7 +159,10 @@ class BerSetup:
 
     def __str__(self) -> str:
         if self.turbo:
-            return f"{self.code}, {self.frame_bits} bits, {self.decisions}, {self.iterations} iterations of {self.algorithm}"
+            return (
+                f"{self.code}, {self.frame_bits} bits, {self.decisions}, {self.iterations} "
+                f"iterations of {self.algorithm}"
+            )
         parts = ["no code" if self.code is None else code_name(Code(self.code))]
         if self.puncture is not None:
             name = pattern_name(Puncture(self.puncture))

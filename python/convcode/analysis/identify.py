@@ -183,7 +183,9 @@ def _qpsk_ambiguities(evidence: Evidence, stretch: NDArray[np.float32]) -> tuple
 
 
 def _with_inversion(code: Code, inverted: list[bool]) -> Code:
-    words = ("~" * flag + f"{taps:o}" for flag, taps in zip(inverted, code.generators, strict=True))
+    words = (
+        "~" * flag + f"{taps:#o}" for flag, taps in zip(inverted, code.generators, strict=True)
+    )
     return Code(",".join(words))
 
 

@@ -139,7 +139,7 @@ def unlisted_codes(symbols: NDArray[np.float32]) -> list[Code]:
             if strength[peak] > _NOISE_PEAK * np.sqrt(symbols.size / 4)
         )
         for generators in list(dict.fromkeys(filter(None, found)))[:_CODES_A_SPECTRUM]:
-            codes += [Code(f"{generators[0]:o},{sign}{generators[1]:o}") for sign in ("", "~")]
+            codes += [Code(f"{generators[0]:#o},{sign}{generators[1]:#o}") for sign in ("", "~")]
     return codes
 
 

@@ -54,7 +54,8 @@ def turbo_decoder(
 
     Args:
         pdu: take a PDU for each frame on ``in``, of soft symbols (f32vector, s8vector) or hard ones
-            (u8vector). A frame that converges goes to ``out``, and an empty PDU for any other to ``fail``.
+            (u8vector). A frame that converges goes to ``out``, and an empty PDU for any other
+            to ``fail``.
         packed: the data of a PDU has eight bits a byte, MSB first; otherwise one.
     """
     search = TurboSearch(Turbo(turbo), iterations, early_stop, crc, algorithm)

@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from .. import _native
 from ..io.formats import FORMAT_NAMES, parse_format
 from ..io.quantities import parse_frequency, parse_rate
 from ..link.description import Link, usual_name
@@ -31,7 +32,14 @@ _CHOICES = {
 }
 
 
-class _Modulations(click.Choice):  # type: ignore[type-arg]  # generic only from click 8.2 on
+class _OpenChoice(click.Choice):  # type: ignore[type-arg]  # generic only from click 8.2 on
+    """Lists the usual values. The setting itself reads the text, and knows more forms."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value
+
+
+class _Modulations(click.Choice):  # type: ignore[type-arg]
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return super().convert(usual_name(value), param, ctx)
 
@@ -83,6 +91,8 @@ def _option(setting: Setting, default: str) -> Any:
     kind = (
         _Modulations(choices, case_sensitive=False)
         if setting.key == "modulation"
+        else _OpenChoice(_native.scramblers())
+        if setting.key == "scrambler"
         else choice(*choices)
         if choices
         else str
@@ -101,7 +111,8 @@ def _options() -> list[Any]:
             "--link",
             "named",
             type=_LINK_OR_AUTO,
-            help="A link that 'convcode links' lists, a link file, or for rx 'auto' to search. Other options override it.",
+            help="A link that 'convcode links' lists, a link file, or for rx 'auto' to search. "
+            "Other options override it.",
         ),
         *(_option(s, defaults.get(s.key, "none")) for s in SETTINGS.values() if s.is_option),
         click.option("--sample-rate", type=RATE, help="Samples per second, such as 48000 or 2.4M."),

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..link.description import describe_coding
-from ..link.search.finder import LinkSearch, Result
+from ..link.search.finder import LinkSearch
+from ..link.search.result import Result
 from ..link.search.tape import Tape
 from .status import StatusLine
 

@@ -33,8 +33,9 @@ class Link:
         modulation: one of those that ``convcode rx --help`` lists, such as ``bpsk``.
         symbol_rate: channel symbols per second, after coding.
         rolloff: of the root-raised-cosine pulses, from 0.1 to 1.
-        code: the convolutional code, or None. Or ``turbo-1/2``, ``turbo-1/3``, ``turbo-1/4`` or ``turbo-1/6``,
-            which bring block framing and their own marker, and take the place of Reed-Solomon.
+        code: the convolutional code, or None. Or ``turbo-1/2``, ``turbo-1/3``, ``turbo-1/4`` or
+            ``turbo-1/6``, which bring block framing and their own marker, and take
+            the place of Reed-Solomon.
         puncture: its pattern. With the code ``ccsds``, one that is named ``ccsds-3/4`` or the like
             also drops the inversion of the second output, as that standard does.
         frame_format: marker, scrambler, Reed-Solomon code and frame size.
@@ -44,7 +45,7 @@ class Link:
         subcarrier: its frequency in hertz, for ``pm-subcarrier``.
         modulation_index: what a transmitter sends: radians for PM, h for FSK. 0 stands for 1 rad
             and for 0.5. A receiver finds it by itself.
-        framing: ``continuous``, ``block`` for an uncoded marker before each coded block, or ``dvb``.
+        framing: ``continuous``, ``block`` for an uncoded marker before each block, or ``dvb``.
         bit_interleaver: of the code bits: ``block 80x65``, ``convolutional 36x2048``, or ``table``
             and the place of each bit.
         interleaver_sync, interleaver_sync_every: on a continuous link, an uncoded word that is sent

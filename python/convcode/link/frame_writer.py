@@ -27,7 +27,8 @@ def _as_kiss(frame: bytes) -> bytes:
 def check_style(style: str, link: Link) -> None:
     if style == "cadu" and link.framing != "continuous":
         raise ValueError(
-            f"a CADU is the frame of a continuous link, and this one has {link.framing} framing; write raw, hex or KISS frames"
+            f"a CADU is the frame of a continuous link, and this one has {link.framing} framing; "
+            "write raw, hex or KISS frames"
         )
 
 

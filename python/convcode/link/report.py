@@ -137,7 +137,8 @@ def _no_marker(reception: Reception) -> str:
     precoding = "--no-differential" if link.frame_format.differential else "--differential"
     if link.framing == "block":
         return (
-            f"no marker. The symbols never fit the marker {link.frame_format.marker.hex().upper()}. "
+            "no marker. The symbols never fit the marker "
+            f"{link.frame_format.marker.hex().upper()}. "
             f"Check --marker, --modulation and --symbol-rate (now {link.symbol_rate:.10g})."
             f"{_input_advice(reception)}"
         )
@@ -199,7 +200,10 @@ def _frame_advice(reception: Reception) -> str:
     is_strong = reception.status().deframer.ebn0_db > _STRONG_DB
     weakness = "" if is_strong else " If they are right, the signal is too weak."
     outer = "--code" if turbo_name(reception.link.code) else "--rs (dual, conventional, none)"
-    return f"Check {options}--frame-size (now {frame_format.frame_size}), {outer} and --scrambler.{weakness}"
+    return (
+        f"Check {options}--frame-size (now {frame_format.frame_size}), {outer} and "
+        f"--scrambler.{weakness}"
+    )
 
 
 def _at_level(ebn0_db: float) -> str:

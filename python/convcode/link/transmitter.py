@@ -103,7 +103,8 @@ class Transmission:
     def _check_sync_byte(self, first: int) -> None:
         if first != (sync := self._link.frame_format.marker[0]):
             raise ValueError(
-                f"the input is not a transport stream: a packet starts with {first:#04x}, not {sync:#04x}"
+                f"the input is not a transport stream: a packet starts with {first:#04x}, not "
+                f"{sync:#04x}"
             )
 
     def _pieces(self, least: int) -> Iterator[NDArray[Any]]:

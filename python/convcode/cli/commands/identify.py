@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...analysis.identify import FEWEST_SYMBOLS, Identification, identify
 from ...io.formats import CONTAINERS, holds_samples, open_recording
-from ...link.search.finder import NoLink
+from ...link.search.result import NoLink
 from ...link.search.tape import Tape
 from ...link.settings import settings_of
 from .. import link_search

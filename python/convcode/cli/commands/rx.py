@@ -25,7 +25,7 @@ from ...link import report
 from ...link.description import Link
 from ...link.frame_writer import check_style
 from ...link.receiver import Reception, recorded_link, sample_rate_for, stream_type_for
-from ...link.search.finder import NoLink, Result
+from ...link.search.result import NoLink, Result
 from ...link.search.tape import Tape
 from .. import link_search
 from ..files import are_distinct, open_output, refuse_same_file

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The search for the link of an unknown recording. ``finder`` leads it; docs/unknown.md tells how."""
+"""The search for an unknown recording's link. ``finder`` leads it; docs/unknown.md tells how."""

@@ -83,7 +83,7 @@ def lines_of(product: NDArray[Any], lowest: float, highest: float) -> list[Line]
 
 
 def spacing_in_square(signal: NDArray[Any], lowest: float) -> list[Line]:
-    """OQPSK and MSK show no clock in their power, but two lines in their square, which drift together."""
+    """OQPSK and MSK show no clock in their power, but a pair of lines in their square."""
     size = min(_SQUARED_SLICE, 1 << len(signal).bit_length() - 1)
     if size < _SHORTEST_SLICE:
         return []

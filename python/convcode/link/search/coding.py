@@ -43,6 +43,14 @@ class Finding:
     notes: list[str] = field(default_factory=list)
 
     @property
+    def is_named(self) -> bool:
+        """Whether it is a satellite's link at its own rate, which vouches for the rest."""
+        return (
+            self.name not in (None, "ccsds")
+            and named_links()[str(self.name)].symbol_rate == self.link.symbol_rate
+        )
+
+    @property
     def is_verified(self) -> bool:
         frames = self.link.frame_format
         return frames.rs is not None or frames.crc or str(self.link.code) in LINK_MARKERS
@@ -231,7 +239,8 @@ class CodingSearch:
     ) -> Finding | None:
         if len(seen.places) >= 3 and seen.period:
             every = f"{seen.period // 8} bytes" if seen.period % 8 == 0 else f"{seen.period} bits"
-            words = f"{_coding(stream)}, marker {seen.marker[:4].hex().upper()} every {every}, but no frame passes a check"
+            marker = seen.marker[:4].hex().upper()
+            words = f"{_coding(stream)}, marker {marker} every {every}, but no frame passes a check"
             self._reach((4 if seen.is_listed else 3) if stream.code else 1, words)
         self._framings += 1
         unchecked = outer_code.without_reed_solomon(stream.bits, seen, differential)

@@ -45,7 +45,7 @@ def _pairings(symbols: Symbols, modulation: str) -> list[Symbols]:
 def coded_streams(
     symbols: Symbols, modulation: str, given: Mapping[str, Any], is_thorough: bool
 ) -> Iterator[Stream]:
-    """By the listed codes, or if ``is_thorough`` by any that ``identify`` knows. ``given`` are the user's settings."""
+    """By the listed codes, or if ``is_thorough`` by any that ``identify`` knows."""
     if "code" in given and (is_thorough or given["code"] is None or turbo_name(given["code"])):
         return
     qpsk = modulation in ("qpsk", "oqpsk")

@@ -23,7 +23,7 @@ def settle(search: CodingSearch, found: Finding) -> Finding:
         found = _with_true_size(search, found)
         found = _with_likelier_scrambler(search, found)
         found = _with_likelier_polarity(search, found)
-    if not (found.link.frame_format.crc or _is_named(found)) and outer_code.has_crc(
+    if not (found.link.frame_format.crc or found.is_named) and outer_code.has_crc(
         [frame.data for frame in found.frames]
     ):
         found = _changed(search, found, crc=True) or found
@@ -31,20 +31,13 @@ def settle(search: CodingSearch, found: Finding) -> Finding:
     if (
         found.link.modulation in ("qpsk", "oqpsk")
         and getattr(code, "outputs", 0) == 2
-        and not _is_named(found)
+        and not found.is_named
     ):
         found.notes.append(
-            "a turn of QPSK reorders and inverts a code's outputs, so other forms of this code give the same frames; the first in the list of presets was chosen"
+            "a turn of QPSK reorders and inverts a code's outputs, so other forms of this code "
+            "give the same frames; the first in the list of presets was chosen"
         )
     return found
-
-
-def _is_named(found: Finding) -> bool:
-    """Whether it is a named link at its own rate, which vouches for the rest."""
-    return (
-        found.name not in (None, "ccsds")
-        and named_links()[str(found.name)].symbol_rate == found.link.symbol_rate
-    )
 
 
 def _changed(search: CodingSearch, found: Finding, **changes: Any) -> Finding | None:
@@ -108,7 +101,7 @@ def _with_likelier_scrambler(search: CodingSearch, found: Finding) -> Finding:
 
 
 def _with_likelier_polarity(search: CodingSearch, found: Finding) -> Finding:
-    """The complement of a full-length word is one too, and an unlisted marker may be the complement."""
+    """A full-length word's complement is one too, and an unlisted marker may be inverted."""
     marker = found.link.frame_format.marker
     if (
         any(marker == link.frame_format.marker for link in named_links().values())
@@ -125,6 +118,7 @@ def _with_likelier_polarity(search: CodingSearch, found: Finding) -> Finding:
     chosen = max(found, other, key=preference)
     if not preference(chosen)[0]:
         chosen.notes.append(
-            "the marker and the frames may all be inverted; the polarity was chosen in which more bytes are zero"
+            "the marker and the frames may all be inverted; the polarity was chosen in which "
+            "more bytes are zero"
         )
     return chosen

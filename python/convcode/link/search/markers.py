@@ -94,7 +94,7 @@ def unlisted(bits: Bits) -> Iterator[Sightings]:
 
 
 def _commonest_repeat(bits: Bits) -> tuple[int, int] | None:
-    """The place of a word and the distance at which it comes back most often, if that is no chance."""
+    """The place of the word that comes back most often and its period, if that is no chance."""
     count = len(bits) - _WORD_BITS
     if count < 2 * _SHORTEST_PERIOD:
         return None

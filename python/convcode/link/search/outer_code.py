@@ -63,16 +63,17 @@ def _word_size(blocks: list[Bits], code: ReedSolomon, size: int, depth: int) -> 
     return None
 
 
-def _shapes(room: int | None, code: ReedSolomon) -> list[tuple[int, int]]:
-    """Sizes of a word and depths: those that fill ``room`` bytes, or without it enough to meet any."""
-    depths = range(1, _MAX_DEPTH + 1)
-    if room is None:
-        return [
-            (size, depth)
-            for depth in depths
-            for size in range(255, code.parity, -2 - code.parity // 8)
-        ]
-    return [(room // depth, depth) for depth in depths if room % depth == 0 and room <= 255 * depth]
+def _shapes(room: int | None, is_likely: bool) -> Iterator[tuple[ReedSolomon, int, int]]:
+    """Codes, word sizes and depths that fill ``room`` bytes; without it, enough to meet any."""
+    for code, depth in itertools.product(
+        _CODES[: None if is_likely else 4], range(1, _MAX_DEPTH + 1)
+    ):
+        if room is None:
+            yield from (
+                (code, size, depth) for size in range(255, code.parity, -2 - code.parity // 8)
+            )
+        elif room % depth == 0 and room <= 255 * depth:
+            yield code, room // depth, depth
 
 
 def with_reed_solomon(
@@ -85,23 +86,20 @@ def with_reed_solomon(
     ]
     # Frames may have gaps between them, or stand alone.
     for marker_size, room in [*rooms, *[(sizes[0], None)] * any_size]:
+        is_likely = bool(room) and marker_size == sizes[0]  # only then are the rare choices tried
         following = seen.following(bits, marker_size, 255 * _MAX_DEPTH)
         following = following[:: max(len(following) // _BLOCKS_TRIED, 1)][
             : _BLOCKS_TRIED if room else 2
         ]
         for scrambler, flips in itertools.product(
-            _SCRAMBLERS[: None if room and marker_size == sizes[0] else 2],
+            _SCRAMBLERS[: None if is_likely else 2],
             [0] if seen.is_listed else [0, 255],
         ):
             blocks = [
                 block ^ _sequence(scrambler)[: len(block)] ^ np.uint8(flips) for block in following
             ]
             blocks = [block for block in blocks if _is_varied(block)]
-            for code, (size, depth) in (
-                (code, shape)
-                for code in _CODES[: None if room and marker_size == sizes[0] else 4]
-                for shape in _shapes(room, code)
-            ):
+            for code, size, depth in _shapes(room, is_likely):
                 if (
                     size > code.parity
                     and (true_size := _word_size(blocks, code, size, depth))

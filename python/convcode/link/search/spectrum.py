@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where in time and frequency a stretch of samples holds signals. Frequencies are in cycles a sample."""
+"""Where in time and frequency some samples hold signals. Frequencies are in cycles per sample."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Spectrogram:
         self._powers = powers + 1e-7 * powers.mean() + 1e-300
 
     def bands(self) -> list[Band]:
-        """Stretches that stand above both their sides, always or for a time; the strongest first."""
+        """Those that stand above both their sides, always or for a time; the strongest first."""
         level = np.minimum(self._powers, 4 * _without_tones(self._powers))
         shapes = level / level.mean(axis=1, keepdims=True)
         found = [*self._bands_in(level), *self._bands_in(shapes / np.median(shapes, axis=0))]
@@ -132,7 +132,7 @@ def _without_tones(powers: Powers) -> Powers:
 
 
 def cut_band(samples: NDArray[Any], centre: float, width: float) -> tuple[NDArray[Any], float]:
-    """The band by itself around zero, with room for its square; and its samples for each one given."""
+    """The band around zero, with room for its square; and the ratio by which it is resampled."""
     size = 1 << (len(samples) - 1).bit_length()
     return band_of(np.fft.fft(samples, size), centre, width, len(samples))
 
@@ -150,7 +150,7 @@ def band_of(
 
 
 def phase_against(samples: NDArray[Any], tone: float, bins: int = 4096) -> NDArray[np.float64]:
-    """The part of the samples that is at right angles to a carrier near ``tone``, which may drift."""
+    """The part of the samples at right angles to a carrier near ``tone``, which may drift."""
     hop = bins // 2
     padded = np.pad(samples, (hop, bins))
     window = np.sin(np.pi * np.arange(bins) / bins)

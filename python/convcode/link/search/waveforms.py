@@ -64,7 +64,7 @@ def _guesses(
     ratio: float,
     share: float = 1,
 ) -> Iterator[Guess]:
-    """From lines at ``1 / share`` of the symbol rate, among ``ratio`` samples for each of the input."""
+    """The symbol rate is ``share`` of a line's. Its signal is resampled by ``ratio``."""
     for modulation in modulations:
         for line in lines:
             yield Guess(
@@ -121,7 +121,10 @@ def in_band(read: Reader, first: int, band: Band) -> list[Guess]:
 def in_levels(
     samples: NDArray[Any], first: int, modulations: Iterable[tuple[str, float]], centre: float = 0
 ) -> list[Guess]:
-    """Of real samples that are the symbols' levels, as in FM audio. A modulation comes with its share of the line."""
+    """Of real samples that are the symbols' levels, as in FM audio.
+
+    Each modulation comes with its symbol rate as a share of the line's frequency.
+    """
     found: list[Guess] = []
     spectrum = np.fft.fft(samples, 1 << (len(samples) - 1).bit_length())
     for octave in range(_AUDIO_OCTAVES):
@@ -150,7 +153,7 @@ def around_tone(samples: NDArray[Any], first: int, tone: Band) -> list[Guess]:
         if band.centre > 0.6 * band.width:
             signal, ratio = cut_band(phases, band.centre, 1.6 * band.width)
             square = np.abs(np.fft.fft(np.square(signal)))
-            offsets = np.fft.fftfreq(len(signal)) * ratio / 2
+            offsets = np.fft.fftfreq(len(signal), 1.0) * ratio / 2
             subcarrier = (
                 band.centre + offsets[(square * (np.abs(offsets) < band.width / 4)).argmax()]
             )

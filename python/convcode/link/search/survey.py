@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decides which signals of each window of a recording are worth a guess, and in which order."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..description import MODULATIONS
+from . import waveforms
+from .spectrum import Band, Spectrogram
+from .tape import Tape
+from .waveforms import Guess
+
+#: A tone of this strength is tried as a residual carrier before any band.
+_PLAIN_TONE = 40
+_BIN_HERTZ = 50
+
+
+class Backoff:
+    """Lets a signal be tried at its 1st, 2nd, 4th sighting and so on, and whenever it has grown."""
+
+    def __init__(self) -> None:
+        self._seen: dict[object, tuple[int, float]] = {}
+
+    def allows(self, key: object, strength: float) -> bool:
+        count, best = self._seen.get(key, (0, 0.0))
+        is_due = (count + 1).bit_count() == 1 or strength > 1.25 * best
+        self._seen[key] = count + 1, max(best, strength) if is_due else best
+        return is_due
+
+
+class Survey:
+    """Takes the user's settings and frequency offset, which narrow it."""
+
+    def __init__(self, tape: Tape, rate: float, given: Mapping[str, Any], offset: float) -> None:
+        self._tape, self._rate, self._given, self._centre = tape, rate, given, offset / rate
+        self._bins = int(np.clip(2 ** round(math.log2(rate / _BIN_HERTZ)), 1024, 8192))
+        self._backoff = Backoff()
+
+    def guesses(self, samples: NDArray[Any], first: int) -> Iterator[list[Guess]]:
+        """A group for each sign of a signal, the likeliest first."""
+        is_iq, read = self._tape.is_complex, self._tape.read
+        spectrogram = Spectrogram(samples, self._bins)
+        bands = [band for band in spectrogram.bands() if self._is_due("band", band)]
+        tones = [tone for tone in spectrogram.tones() if self._is_due("tone", tone)]
+        is_whole_due = self._backoff.allows("whole", 0)
+        if "symbol-rate" in self._given and (bands or tones or is_whole_due):
+            yield list(self._at_given_rate(bands, tones, first))
+        carriers = [tone for tone in tones[:1] if is_iq and tone.strength > _PLAIN_TONE]
+        for tone in carriers:
+            yield waveforms.around_tone(samples, first, tone)
+        passbands = [band for band in bands if is_iq or band.centre > band.width / 4]
+        if bands[:1] != passbands[:1]:
+            yield waveforms.in_levels(samples, first, [("nrz", 1)])
+        for band in passbands:
+            yield waveforms.in_band(read, first, band)
+        if is_iq and is_whole_due:
+            yield waveforms.in_band(read, first, Band(0, self._centre, 0.75, 0))
+        elif not is_iq and (bands or is_whole_due):
+            yield waveforms.in_levels(samples, first, [("nrz", 1), ("bpsk", 1), ("qpsk", 1)])
+        for tone in tones[len(carriers) :]:
+            yield waveforms.around_tone(samples, first, tone)
+
+    def _is_due(self, kind: str, band: Band) -> bool:
+        if self._centre and abs(band.centre - self._centre) > band.width:
+            return False
+        size = round(math.log2(band.width))
+        return self._backoff.allows((kind, size, round(band.centre / 2.0**size)), band.strength)
+
+    def _at_given_rate(self, bands: list[Band], tones: list[Band], first: int) -> Iterator[Guess]:
+        rate = self._given["symbol-rate"] / self._rate
+        subcarrier = self._given.get("subcarrier", 0) / self._rate
+        middle = [Band(0, self._centre, 1, 0)]
+        for modulation in MODULATIONS:
+            for band in (tones if modulation.startswith("pm") else bands)[:1] or middle:
+                yield Guess(0, modulation, rate, band.centre, first + band.place, subcarrier)
