@@ -83,7 +83,7 @@ documentation: |-
     Symbol Rate: 0 is the link's own.
     Frequency Offset: where the signal is, in Hz. With 0 it is sought in the whole band. A variable or a message on the port freq changes it while the flowgraph runs.
     Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
-    Source: behind a radio, it gives up rescuing frames while it is behind, so that no sample is dropped.
+    Source: with a radio, it skips rescues when it falls behind, so that no sample is dropped.
 
     Fixed at start, so that a slider or a chooser has no effect: Link, Input Type, Sample Rate, Symbol Rate, Effort, Source.
 

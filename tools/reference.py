@@ -66,7 +66,7 @@ def signature(name: str, function: Any) -> str:
     plain = [
         each.replace(annotation=each.empty)
         for each in whole.parameters.values()
-        if each.name != "self"
+        if each.name != "self" and not each.name.startswith("_")
     ]
     return f"{name}{inspect.Signature(plain)}"
 
@@ -81,6 +81,7 @@ def members(kind: type) -> Iterator[list[str]]:
     }
     for name, value in sorted(own.items()):
         is_hook = name in ("work", "general_work", "forecast", "start", "stop", "check_topology")
+        is_hook |= name.startswith(("consume", "fixed_rate"))
         if not (name.startswith("_") or is_hook) and isinstance(value, property):
             yield [f"`{name}`", prose(value.__doc__).partition("\n\n")[0]]
         elif not (name.startswith("_") or is_hook) and inspect.isroutine(getattr(kind, name)):
@@ -101,6 +102,13 @@ def python_names() -> Iterator[str]:
         yield table(["Member", "Meaning"], members(value)) if isinstance(value, type) else ""
 
 
+def choices_of(parameter: dict[str, Any]) -> str:
+    """Each value, with the label that GRC shows for it."""
+    values = [f"`{value}`" for value in parameter.get("options", []) if value]
+    labels = parameter.get("option_labels")
+    return ", ".join(map("{} ({})".format, values, labels) if labels else values)
+
+
 def blocks() -> Iterator[str]:
     found = (yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.block.yml"))
     for block in sorted(found, key=lambda block: block["label"]):
@@ -112,7 +120,7 @@ def blocks() -> Iterator[str]:
                 each["label"],
                 f"`{each['id']}`",
                 f"`{each['default']}`" * bool(each.get("default")) if "default" in each else "",
-                ", ".join(map(str, each.get("option_labels") or each.get("options", []))),
+                choices_of(each),
             ]
             for each in block["parameters"]
         )
@@ -121,14 +129,19 @@ def blocks() -> Iterator[str]:
 
 def option_row(option: click.Option) -> list[str]:
     choices = ", ".join(f"`{name}`" for name in getattr(option.type, "choices", ()))
-    is_shown = (
+    value = (
+        ""
+        if option.is_flag
+        else " " + (option.metavar or option.type.name).upper().replace("|", "/")
+    )
+    is_shown = "default" not in (option.help or "").lower() and (
         isinstance(option.default, str | int | float) and not option.is_flag and option.default
     )
     meaning = (
         (option.help or "").replace("[default: ", "Default: ").replace("]", ".").replace("|", "or")
     )
     return [
-        ", ".join(f"`{flag}`" for flag in option.opts + option.secondary_opts),
+        ", ".join(f"`{flag}{value}`" for flag in option.opts + option.secondary_opts),
         meaning + f" Default: {option.default}." * bool(is_shown),
         choices,
     ]

@@ -81,6 +81,7 @@ class Tcm:
 
     @property
     def differential(self) -> bool:
+        """Whether the bits that a turn would change are sent as differences."""
         return bool(self._core.differential)
 
     @property

@@ -180,7 +180,8 @@ TEST_CASE("a wrong number of symbols is refused, and a stream keeps what it hold
 
 TEST_CASE("every instruction set equals the portable one, for rate k/n and for windows in pairs")
 {
-    for (const char* text : { "23,35,0;0,5,13", "3,1,3;1,2,2", "3,0,0,1;0,3,0,2;0,0,1,3" }) {
+    for (const char* text : { "23,35,0;0,5,13", "3,1,3;1,2,2", "3,0,0,1;0,3,0,2;0,0,1,3",
+                              "table:2:0,1;0,2;0,1:0,3;1,2;2,1" }) {
         for (const termination ending : { termination::terminated, termination::stream }) {
             check_against_portable(scheme(code::parse(text), {}, ending), 35, 6 * 31, 0.7F);
         }

@@ -97,6 +97,22 @@ def test_it_says_what_it_chose_and_what_is_unverified(rng):
     assert link is None and "marker 1ACFFC1D every 214 bytes" in notes
 
 
+def test_an_unlisted_marker_with_no_check_and_one_that_is_sent_uncoded(rng):
+    frames = FrameFormat(150, None, marker="930B51DE")
+    assert (
+        found_with_notes(symbols_of(rng, frames, rng.bytes(1500), ebn0_db=7))[
+            0
+        ].frame_format.frame_size
+        == 150
+    )
+    header = np.unpackbits(np.frombuffer(bytes.fromhex("930B51DE24C8D69C061778AF"), np.uint8))
+    blocks = [
+        np.append(header, convcode.encode("ccsds", rng.integers(0, 2, 2040), "truncated"))
+        for _ in range(10)
+    ]
+    assert found_with_notes(awgn(rng, np.concatenate(blocks), 7, 0.5))[0] is None
+
+
 def test_the_options_and_the_saved_link_do_as_well(run, message):
     run(
         "tx in a.cf32 --code turbo-1/4 --frame-size 446 --crc --symbol-rate 7000 --ebn0 1.5 "

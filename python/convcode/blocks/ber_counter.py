@@ -35,11 +35,11 @@ class ber_counter(_native.BerCounter):
         return totals["errors"] / totals["bits"] if totals["bits"] else math.nan
 
     def bits(self) -> int:
-        """That have been counted."""
+        """How many bits have been counted."""
         return int(self._totals()["bits"])
 
     def errors(self) -> int:
-        """Among those."""
+        """How many of the counted bits were wrong."""
         return int(self._totals()["errors"])
 
     def slips(self) -> int:

@@ -54,7 +54,9 @@ def cc_decoder_make(
 ) -> Any:
     """A ``fec.generic_decoder`` for K up to 16 and rates down to 1/16.
 
-    The arguments are the encoder's, and:
+    It takes the encoder's arguments, and two more.
+
+    Args:
         end_state: where a terminated frame ends; -1 is the start state.
         floats: take floats of any scale, in place of the bytes that gr-fec's extended blocks
             make of symbols near ±1. Their ``puncpat`` and ``ann`` then cannot be used.

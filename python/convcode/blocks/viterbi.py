@@ -22,10 +22,11 @@ class viterbi_decoder(_native.ViterbiDecoder):
         code: a ``Code``, a preset or generators.
         puncture: the sender's pattern.
         auto_sync: find symbol pairing, puncture phase, polarity and QPSK rotation, and follow
-            slips. Reports by tags, by the message port ``status`` and by the getters.
+            slips. Reports by tags, by the message port ``status`` and by ``locked()``,
+            ``symbol_error_rate()`` and ``ebn0_db()``.
         termination: ``stream``, ``terminated``, ``truncated`` or ``tailbiting``.
         frame_bits: bits in each frame; None when the whole input is one.
-        max_delay: the most bits held back; about 10 K suits a slow live link.
+        max_delay: the most bits held back; ten times K suits a slow live link.
         threads: to share the work among. The bits do not depend on it.
         input_type: ``float``, ``int8``, ``complex`` for QPSK (I, then Q), ``hard`` for a bit a
             byte, or ``packed`` for eight.

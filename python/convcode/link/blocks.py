@@ -27,7 +27,7 @@ class receiver(_native.ReceiverBlock):
         symbol_rate: overrides the link's.
         frequency_offset: where in IQ the signal is, in hertz. With 0 it is sought everywhere.
         effort: ``full`` goes back to the symbols of a frame that fails; ``plain`` is one pass.
-        live: the input is a radio. The block then sheds effort sooner than hold it up.
+        live: the input is a radio. The block then skips rescues when it falls behind.
     """
 
     def __init__(

@@ -139,7 +139,7 @@ def _no_marker(reception: Reception) -> str:
         return (
             "no marker. The symbols never fit the marker "
             f"{link.frame_format.marker.hex().upper()}. "
-            f"Check --marker, --modulation and --symbol-rate (now {link.symbol_rate:.10g})."
+            f"Check --code, --marker, --modulation and --symbol-rate (now {link.symbol_rate:.10g})."
             f"{_input_advice(reception)}"
         )
     if link.code is None:

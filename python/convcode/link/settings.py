@@ -125,7 +125,12 @@ SETTINGS = {
             parts.parse_hex,
             metavar="HEX",
         ),
-        Setting("interleaver-sync-every", "Interleaved bits after each.", _whole, metavar="BITS"),
+        Setting(
+            "interleaver-sync-every",
+            "Interleaved bits after each sync word.",
+            _whole,
+            metavar="BITS",
+        ),
         Setting(
             "self-sync-scrambler", "Its taps (12,17), or g3ruh.", parts.parse_taps, metavar="TAPS"
         ),
@@ -139,7 +144,10 @@ SETTINGS = {
         ),
         Setting("tail", "A block's encoder ends in state zero.", parse_flag, is_option=False),
         Setting(
-            "spread-marker", "The item at which the code symbols start.", _whole, is_option=False
+            "spread-marker",
+            "The interleaver's input bit at which the code starts.",
+            _whole,
+            is_option=False,
         ),
         Setting("differential", "NRZ-M before the encoder.", parse_flag),
         Setting("marker", "Starts each frame.", _marker, metavar="HEX"),

@@ -86,7 +86,8 @@ inline void run(const table_plan& plan, const window_batch& batch)
             select(plan, metrics, batch.branch_metrics, numbers, next,
                    batch.decisions + (first + step) * plan.decision_bytes() * lanes);
         }
-        by_window::renormalise(metrics, static_cast<int>(plan.states));
+        // It takes pairs, so an odd number of states includes the saturated one.
+        by_window::renormalise(metrics, static_cast<int>(plan.states + plan.states % 2));
         std::memset(metrics + row - lanes, saturated, lanes);
     }
     std::memmove(batch.metrics, metrics, row);

@@ -213,21 +213,17 @@ class CodingSearch:
                 and len(stream.bits) > 256
             ):
                 bits = stream.bits[1:] ^ stream.bits[:-1] if differential else stream.bits
-                readings.append((stream._replace(bits=bits), differential))
+                readings.append((stream, bits, differential))
         known = [self._given["marker"]] if "marker" in self._given else _listed_markers()
         has_listed = False
         for is_listed in (True, False):
-            for stream, differential in readings:
+            for stream, bits, differential in readings:
                 if not (is_listed or stream.code or stream.is_clean):
                     continue
-                for seen in (
-                    markers.listed(stream.bits, known)
-                    if is_listed
-                    else markers.unlisted(stream.bits)
-                ):
+                for seen in markers.listed(bits, known) if is_listed else markers.unlisted(bits):
                     if self._framings == _MOST_FRAMINGS:
                         return None
-                    if found := self._framed(stream, seen, differential):
+                    if found := self._framed(stream, bits, seen, differential):
                         return found
                     has_listed |= is_listed and len(seen.places) >= 3
             if has_listed or "marker" in self._given:
@@ -235,7 +231,7 @@ class CodingSearch:
         return None
 
     def _framed(
-        self, stream: Stream, seen: markers.Sightings, differential: bool
+        self, stream: Stream, bits: markers.Bits, seen: markers.Sightings, differential: bool
     ) -> Finding | None:
         if len(seen.places) >= 3 and seen.period:
             every = f"{seen.period // 8} bytes" if seen.period % 8 == 0 else f"{seen.period} bits"
@@ -243,9 +239,9 @@ class CodingSearch:
             words = f"{_coding(stream)}, marker {marker} every {every}, but no frame passes a check"
             self._reach((4 if seen.is_listed else 3) if stream.code else 1, words)
         self._framings += 1
-        unchecked = outer_code.without_reed_solomon(stream.bits, seen, differential)
+        unchecked = outer_code.without_reed_solomon(bits, seen, differential)
         formats: Iterator[FrameFormat] = outer_code.with_reed_solomon(
-            stream.bits, seen, differential, seen.is_listed and self._framings <= _MOST_SCANS
+            bits, seen, differential, seen.is_listed and self._framings <= _MOST_SCANS
         )
         for frame_format in itertools.chain(
             itertools.islice(formats, 4), filter(None, [unchecked])
@@ -256,18 +252,24 @@ class CodingSearch:
             if link is None:
                 continue
             finding = Finding(link, [])
-            may_be_unchecked = (
-                stream.is_clean
-                and (seen.is_listed or stream.code is not None)
-                and not self.unverified
-            )
-            if finding.is_verified or may_be_unchecked:
+            if finding.is_verified or self._may_be_unchecked(stream, seen):
                 finding.frames = self.try_link(link)[0]
             if finding.frames and finding.is_verified:
                 return finding
             if _is_steady(finding.frames):
                 self.unverified = finding
         return None
+
+    def _may_be_unchecked(self, stream: Stream, seen: markers.Sightings) -> bool:
+        """Whether to believe in frames that nothing checks."""
+        if self.unverified or not stream.is_clean:
+            return False
+        if seen.is_listed or stream.code is None:
+            return seen.is_listed
+        can_tell = stream.puncture is None and MODULATIONS[self.waveform.modulation][0] == 1
+        return not can_tell or inner_code.is_coded_at(
+            self.symbols, stream.code, stream.bits, seen.places
+        )
 
 
 def _listed_markers() -> list[bytes]:

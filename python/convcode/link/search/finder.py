@@ -96,7 +96,10 @@ class LinkSearch:
                 return self._described(result)
         if not tape.end:
             raise NoLink(-1, f"{tape.recording.name} holds no samples")
-        raise NoLink(*self._reached)
+        rank, words = self._reached
+        if self._given:
+            words += f". The search kept --{', --'.join(self._given)}; try it without"
+        raise NoLink(rank, words)
 
     def _tell(self, doing: str) -> None:
         share = self._tape.recording.progress()
@@ -237,6 +240,7 @@ class LinkSearch:
         if not finding.is_verified:
             finding.notes.append(
                 "the frames have no Reed-Solomon code or CRC that is known, so they are unverified"
+                ", and so are the marker's length and the scrambler"
             )
         if result.sample_rate and not self._is_rate_known:
             finding.notes.append(

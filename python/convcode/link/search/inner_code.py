@@ -15,6 +15,7 @@ from ...analysis.identify import cleanest_symbols, identify
 from ...analysis.identify_candidates import Candidate, family, presets
 from ...analysis.identify_evidence import cleanness, weigh
 from ...code import Code
+from ...coding import encode
 from ...turbo import turbo_name
 from .markers import Bits
 
@@ -58,6 +59,18 @@ def coded_streams(
                 decoder = _native.SyncDecoder(scheme, qpsk=qpsk, reading=reading + 1)
                 bits = np.concatenate([decoder.push(paired, "f32"), decoder.finish()])
                 yield Stream(code, pattern, bits, decoder.status.ebn0_db > 1 + 6 * scheme.rate)
+
+
+def is_coded_at(symbols: Symbols, code: Code, bits: Bits, places: list[int]) -> bool:
+    """False if the symbols fit the code worse there than further on, as at an uncoded marker."""
+    signs = np.sign(symbols)
+
+    def misfit(first: int) -> float:
+        sent = encode(code, bits[first : first + 64], "stream")[code.memory * code.outputs :]
+        return 1 - np.abs(np.correlate(signs, 2.0 * sent - 1)).max() / len(sent) if len(sent) else 0
+
+    chosen = [max(place - 16, 0) for place in places[:8] if place + 256 < len(bits)]
+    return sum(misfit(first) - 2 * misfit(first + 160) for first in chosen) <= 0.06 * len(chosen)
 
 
 def uncoded_streams(symbols: Symbols, modulation: str) -> Iterator[Stream]:
