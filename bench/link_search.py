@@ -11,7 +11,7 @@ from random_links import RandomLink
 from table import print_table
 
 #: By margin in dB, the number of links.
-LINKS = {-1.0: 20, -0.5: 20, 0.0: 20, 1.0: 20, 2.0: 100}
+LINKS = {-0.5: 10, 0.0: 10, 1.0: 10, 2.0: 100}
 
 
 def outcome(seed: int, margin_db: float) -> tuple[float, int]:

@@ -63,17 +63,24 @@ test_core() {
     say "the core, under AddressSanitizer and UndefinedBehaviorSanitizer"
     configure_and_build "$build/sanitized" "${core[@]}" \
         -DCMAKE_CXX_FLAGS="-Og -fsanitize=address,undefined -fno-sanitize-recover=all"
-    "$build/sanitized/bin/core-tests"
+    if [ "$(uname -m)" = aarch64 ]; then # NEON runs natively
+        "$build/sanitized/bin/core-tests"
+        return
+    fi
 
-    [ "$(uname -m)" != aarch64 ] || return 0 # NEON has just run natively
     say "the core, on NEON under qemu"
     # Only these headers, so that the cross compiler never sees the host's C library.
     local headers=$build/aarch64/headers
     mkdir -p "$headers"
     ln -sf /usr/include/hwy /usr/include/doctest "$headers/"
-    configure_and_build "$build/aarch64" "${core[@]}" -DCMAKE_CXX_FLAGS=-O2 \
+    configure_and_build "$build/aarch64" "${core[@]}" -DCMAKE_CXX_FLAGS=-O1 \
         -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
         -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
         -DHWY_INCLUDE_DIR="$headers" -DDOCTEST_INCLUDE_DIR="$headers"
-    qemu-aarch64 -L /usr/aarch64-linux-gnu "$build/aarch64/bin/core-tests"
+    # Each takes one core. Tests that only feed the sanitizers are too slow under emulation.
+    "$build/sanitized/bin/core-tests" &
+    local sanitized=$!
+    qemu-aarch64 -L /usr/aarch64-linux-gnu "$build/aarch64/bin/core-tests" \
+        --test-case-exclude='fuzz: the demodulator,modem: random bytes*,modem: the symbols do not*'
+    wait "$sanitized"
 }
