@@ -14,6 +14,8 @@ import satdump
 from flowgraphs import run_chain
 from gnuradio import convcode, digital
 from gnuradio.convcode import Link
+from gnuradio.convcode.io.sample_types import F32
+from gnuradio.convcode.link.transmitter import IDLE_BITS, Impairments, Transmission
 from other_links import DVB_RATES, bits_of, transport_stream
 from signals import mix, noise
 
@@ -292,3 +294,15 @@ def test_the_scramblers_are_gnu_radios(rng):
 )
 def test_a_link_that_cannot_be_is_refused(run, message, options, cause):
     assert cause in run(f"tx in a.cf32 {options}", 2)
+
+
+def test_damaged_sync_bytes_do_not_misplace_a_packet_in_its_group(rng):
+    """The inverted sync byte is made upright, and its neighbour inverted."""
+    link = dataclasses.replace(convcode.Link.load("dvb-s"), code=None)
+    packets = rng.integers(0, 256, (60, 188), np.uint8)
+    packets[:, 0] = 0x47
+    sender = Transmission(link, None, F32, False, Impairments())
+    symbols = np.concatenate(list(sender.send([packets])))
+    for packet in (24, 25):
+        symbols[IDLE_BITS + 1632 * packet :][:7] *= -1
+    assert [frame.data for frame in convcode.receive(symbols, link)] == list(map(bytes, packets))

@@ -17,7 +17,7 @@ constexpr int most_errors = 14;
 /// Where a packet is expected: one in 2^14.
 constexpr int most_expected_errors = 26;
 /// A wrong place in the group would descramble a packet wrongly. Two sound sync bytes give 16.
-constexpr int least_margin = 6;
+constexpr int least_margin = 12;
 /// Packets for which one that passed vouches for the place in the group. A break in the stream
 /// spoils more.
 constexpr int vouched_packets = 4;
@@ -187,7 +187,7 @@ std::optional<found_frame> packet_finder::follow(const decoded_stream& stream)
 std::optional<found_frame> packet_finder::examine(place at, place stream_end)
 {
     sync_fit sync = fit_sync(at);
-    if (d_last_passed && sync.margin < least_margin) {
+    if (d_last_passed) {
         const auto& [last_at, last] = *d_last_passed;
         if (const place since = (at - last_at) / d_period;
             at == last_at + since * d_period && since > 0 && since <= vouched_packets) {
