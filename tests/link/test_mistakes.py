@@ -48,12 +48,12 @@ def test_idle_data_is_not_taken_for_tones(run):
 )
 def test_a_wrong_option_that_reed_solomon_lets_pass_is_named(run, message, sent, received, option):
     run(f"tx in a.cf32 {sent}")
-    assert option in run(f"rx a.cf32 out --link ccsds {received}", status=1)
+    assert option in run(f"rx a.cf32 out --modulation bpsk {received}", status=1)
 
 
 def test_saved_symbols_lead_from_a_recording_to_its_code(run, cli, message):
     run("tx in a.wav --code wifi --puncture wifi-3/4 --ebn0 6 --frequency-offset 300")
-    assert "no code lock" in run("rx a.wav out --link ccsds --save-symbols a.f32", status=1)
+    assert "no code lock" in run("rx a.wav out --modulation bpsk --save-symbols a.f32", status=1)
     found = json.loads(cli("identify", "a.f32", "--json").stdout)
     run(f"rx a.wav out --code {found['code']} --puncture {found['puncture']}")
     assert Path("out").read_bytes() == message

@@ -80,7 +80,7 @@ def test_without_a_marker_both_readings_are_told_and_can_be_had(cli, rng, tmp_pa
 def test_no_lock_is_claimed_on_a_strong_signal_that_does_not_fit(run, rng, sent, received):
     Path("in").write_bytes(rng.bytes(20_000))
     run(f"tx in a.cf32 --ebn0 15 {sent}")
-    assert "no code lock" in run(f"rx a.cf32 out --link ccsds {received}", status=1)
+    assert "no code lock" in run(f"rx a.cf32 out --modulation bpsk {received}", status=1)
 
 
 @pytest.mark.parametrize("noise_samples", [0, 60_000])

@@ -266,8 +266,7 @@ class CodingSearch:
             return False
         if seen.is_listed or stream.code is None:
             return seen.is_listed
-        can_tell = stream.puncture is None and MODULATIONS[self.waveform.modulation][0] == 1
-        return not can_tell or inner_code.is_coded_at(
+        return stream.puncture is not None or inner_code.is_coded_at(
             self.symbols, stream.code, stream.bits, seen.places
         )
 
