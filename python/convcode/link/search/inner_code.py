@@ -126,7 +126,8 @@ def _usual_fits(
 
 def _any_fit(symbols: Symbols, qpsk: bool) -> list[tuple[Code, str | None]]:
     """With the listed code that it is, but for polarity, in front."""
-    found = identify(cleanest_symbols(symbols, _TESTED_SYMBOLS))
+    excerpt = cleanest_symbols(symbols, _TESTED_SYMBOLS)
+    found = identify(excerpt)
     if found is None or (found.qpsk and not qpsk):
         return []
     codes = [presets()[found.preset]] if found.preset else []
@@ -136,7 +137,6 @@ def _any_fit(symbols: Symbols, qpsk: bool) -> list[tuple[Code, str | None]]:
             for flags in itertools.product((False, True), repeat=2)
         ]
     fits = dict.fromkeys([*codes, found.code])
-    excerpt = cleanest_symbols(symbols, _TESTED_SYMBOLS)
     return [
         (code, found.puncture)
         for code in fits

@@ -44,7 +44,8 @@ def disorder(frames: Iterable[bytes]) -> int:
 
 def has_crc(frames: list[bytes]) -> bool:
     """Whether so many end in the CCSDS CRC-16 that it is no chance."""
-    passed = {frame for frame in frames if Crc("ccsds").checksum(frame) == 0}
+    crc = Crc("ccsds")
+    passed = {frame for frame in frames if crc.checksum(frame) == 0}
     return len(passed) >= max(2, len(set(frames)) // 3)
 
 
