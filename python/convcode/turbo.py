@@ -202,8 +202,9 @@ def decode_turbo(
         iterations: the most to run.
         early_stop: end a frame's iterations as soon as it has converged.
         crc: that each frame ends with. A frame has not converged unless it passes.
-        algorithm: ``log-map``, or ``max-log`` with scaled extrinsic values, which is twice as fast
-            and needs up to 0.2 dB more. By default ``max-log`` for LTE, and otherwise ``log-map``.
+        algorithm: ``log-map``, or ``max-log`` with scaled extrinsic values, which is faster and
+            needs a slightly stronger signal. By default ``max-log`` for LTE, and otherwise
+            ``log-map``.
         threads, format: as for ``decode``.
         details: return a ``TurboResult`` in place of the bits. Without it, frames that did not
             converge raise a warning.

@@ -55,8 +55,7 @@ class demodulator(gr.hier_block2):
     Input: complex samples, or float if `real_input`; at any level.
 
     Output: soft symbols of mean power 1, float; for (O)QPSK complex, each part of mean power 1.
-    They
-    keep coming through noise, and are zero in silence. The polarity of BPSK and the rotation of
+    They keep coming through noise, and are zero in silence. BPSK's polarity and the rotation of
     QPSK are left to the decoder. A tag moves to the nearest symbol, and every 1024th symbol has a
     tag "sample_position" with the place of its centre in the input.
 

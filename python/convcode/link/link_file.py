@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Links in YAML files, named ones included. docs/links.md is the format's specification."""
+"""Links in YAML files, named ones included. docs/link-files.md specifies the format."""
 
 from __future__ import annotations
 
