@@ -135,3 +135,15 @@ def test_the_command_exits_1_without_a_code(cli):
     assert result.returncode == 1
     assert "no code found" in result.stderr
     assert json.loads(result.stdout)["code"] is None
+
+
+@pytest.mark.parametrize(
+    ("code", "pattern", "twin"),
+    [("133,171", "wifi-3/4", "~133,171"), ("171,133", "dvb-5/6", "171,~133")],
+)
+def test_of_two_inversions_that_fit_alike_the_plain_one_is_named(rng, code, pattern, twin):
+    for _ in range(4):
+        sent = convcode.encode(code, rng.integers(0, 2, 6000), "stream", pattern)
+        found = convcode.identify(2.0 * sent - 1 + 0.4 * rng.standard_normal(sent.size))
+        assert (str(found.code), found.puncture) == (code, pattern)
+        assert any(f"{twin} fits as well" in note for note in found.ambiguities)

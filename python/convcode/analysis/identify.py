@@ -90,13 +90,14 @@ def identify(soft: ArrayLike, *, format: str | None = None) -> Identification | 
             break
     for evidence in fitting:
         if lock := _first_lock(evidence, symbols, positions[evidence.stretch]):
-            return _describe(evidence, excerpt[evidence.stretch], *lock)
+            return _describe(evidence, fitting, excerpt[evidence.stretch], *lock)
     return None
 
 
 def _preference(evidence: Evidence) -> float:
     """Of fits that are about equal, the one that needs no turn, and then no inversion, is first."""
-    return -evidence.margin * (1 - 0.1 * evidence.qpsk * (1 + 3 * any(evidence.code.inverted)))
+    may_have_twin = any(evidence.code.inverted) and (evidence.qpsk or evidence.puncture is not None)
+    return -evidence.margin * (1 - 0.1 * evidence.qpsk - 0.3 * may_have_twin)
 
 
 def _finite(symbols: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -139,7 +140,12 @@ def _first_lock(
 
 
 def _describe(
-    evidence: Evidence, stretch: NDArray[np.float32], offset: int, first: Any, last: Any
+    evidence: Evidence,
+    fitting: list[Evidence],
+    stretch: NDArray[np.float32],
+    offset: int,
+    first: Any,
+    last: Any,
 ) -> Identification:
     code = evidence.code
     names = [name for name, listed in presets().items() if family(listed) == family(code)]
@@ -155,8 +161,22 @@ def _describe(
         symbol_error_rate=last.symbol_error_rate,
         ebn0_db=last.ebn0_db,
         ambiguities=_ambiguities(code, evidence.puncture, names[1:])
+        + _inverted_twins(evidence, fitting)
         + _qpsk_ambiguities(evidence, stretch),
         qpsk=evidence.qpsk,
+    )
+
+
+def _inverted_twins(found: Evidence, fitting: list[Evidence]) -> tuple[str, ...]:
+    """Under some patterns, inverting one output adds a codeword, and so fits just as well."""
+    return tuple(
+        f"With this pattern {other.code} fits as well, and gives other bits. "
+        "Only a marker shows which was sent."
+        for other in fitting
+        if (other.code.generators, other.puncture) == (found.code.generators, found.puncture)
+        and other.code != found.code
+        and not (other.qpsk or found.qpsk)
+        and other.margin > found.margin / 2
     )
 
 
