@@ -194,10 +194,9 @@ void time_stages(
 {
     const code code = code::parse(text);
     const kernel_driver driver({ code, {}, termination::terminated });
-    const kernel& kernel = active_kernel();
-    const bool is_wide = kernel.by_wide_window.trace_back != nullptr;
-    const kernel_layout& layout = is_wide ? kernel.by_wide_window : kernel.by_window;
-    const int lanes = is_wide ? wide_lanes : kernel.lanes;
+    const kernel& kernel = active_kernel().for_windows(frames);
+    const kernel_layout& layout = kernel.by_window;
+    const int lanes = kernel.lanes;
     const int steps = frame_bits + code.tail_steps();
     const std::size_t size = static_cast<std::size_t>(steps) * code.outputs();
     for (int first = 0; first + lanes <= frames; first += lanes) {

@@ -183,7 +183,7 @@ TEST_CASE("every instruction set equals the portable one, for rate k/n and for w
     for (const char* text : { "23,35,0;0,5,13", "3,1,3;1,2,2", "3,0,0,1;0,3,0,2;0,0,1,3",
                               "table:2:0,1;0,2;0,1:0,3;1,2;2,1" }) {
         for (const termination ending : { termination::terminated, termination::stream }) {
-            check_against_portable(scheme(code::parse(text), {}, ending), 35, 6 * 31, 0.7F);
+            check_against_portable(scheme(code::parse(text), {}, ending), 45, 6 * 21, 0.7F);
         }
     }
     for (const char* text : { "171,133", "53,74,31" }) {
@@ -196,7 +196,8 @@ TEST_CASE("bytes decode as the floats of the same values")
 {
     const scheme scheme(code::parse("ccsds"), {}, termination::terminated);
     for (const float scale : { 0.7F, 9.0F, 90.0F }) {
-        noisy_frames sent(scheme, 3, 700, 1.2F);
+        constexpr std::size_t frames = 44; // enough for the widest vectors
+        noisy_frames sent(scheme, frames, 400, 1.2F);
         std::vector<std::int8_t> bytes;
         for (float& symbol : sent.symbols) {
             symbol = std::clamp(std::round(scale * symbol), -128.0F, 127.0F);
@@ -205,9 +206,9 @@ TEST_CASE("bytes decode as the floats of the same values")
         for (const std::string& name : instruction_sets()) {
             use_instruction_set(name);
             bit_vector bits(sent.bits.size());
-            viterbi(scheme).decode({ bytes.data(), bytes.size(), symbol_format::s8 }, 3, 700,
+            viterbi(scheme).decode({ bytes.data(), bytes.size(), symbol_format::s8 }, frames, 400,
                                    bits.data());
-            CHECK(bits == decode(viterbi(scheme), sent.symbols, 3, 700));
+            CHECK(bits == decode(viterbi(scheme), sent.symbols, frames, 400));
         }
         use_instruction_set(instruction_sets().front());
     }

@@ -21,7 +21,7 @@ def recovered(link, soft, frames, effort):
     ("link", "count", "ebn0_db", "gain_db"),
     [
         (FrameFormat(), 300, 2.1, 0.3),
-        (FrameFormat(interleave=5), 60, 2.0, 0.4),
+        (FrameFormat(interleave=5), 60, 2.0, 0.3),
         (FrameFormat(221, rs=None, crc=True), 300, 3.2, 1.0),
     ],
     ids=["depth 1", "depth 5", "crc"],

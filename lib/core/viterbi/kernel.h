@@ -7,9 +7,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 
 // The 8-bit Viterbi kernel for one shift register. Every instruction set and both layouts
 // do exactly this arithmetic, so all of them give the same bits:
@@ -25,14 +27,14 @@ namespace gr::convcode {
 /// Symbols that share a gain; a window's last segment takes the remainder too.
 constexpr std::size_t gain_segment = 256;
 /// A gain is measured on whole chunks, so a segment's last chunk may overlap the one before.
-constexpr std::size_t gain_chunk = 32;
+constexpr std::size_t gain_chunk = 64;
 inline std::size_t segment_size(std::size_t left)
 {
     return left < 2 * gain_segment ? left : gain_segment;
 }
 constexpr std::uint8_t saturated = 255;
 /// Three to four times a typical symbol: room for fading, while a spike rarely flips a bit.
-inline float symbol_clip(float level) { return std::clamp(4.5F * level, 48.0F, 127.0F); }
+inline float symbol_clip(float level) { return std::rint(std::clamp(4.5F * level, 48.0F, 127.0F)); }
 /// Bytes that a kernel may touch beyond the end of each buffer or row that it is given.
 constexpr std::size_t row_padding = 64;
 
@@ -41,25 +43,33 @@ constexpr std::size_t row_padding = 64;
 constexpr int logarithm_shift = 21;
 constexpr int lowest_logarithm = 8;
 
+/// Cuts a gain to nine bits, of which the last is 1. Its product with a whole number then lies
+/// halfway between two others only where it is clipped, so fixed point rounds it as floats do.
+inline float shorten_gain(float gain)
+{
+    constexpr std::uint32_t last_bit = 1U << 15;
+    gain = std::min(gain, std::numeric_limits<float>::max());
+    std::uint32_t word = 0;
+    std::memcpy(&word, &gain, sizeof word);
+    word = (word & ~(last_bit - 1)) | last_bit;
+    std::memcpy(&gain, &word, sizeof word);
+    return gain;
+}
+
 /// The gain that brings the geometric mean of the `count` symbols that were counted to `level`.
 /// If some of those `seen` were erased, the code was punctured upstream, and can afford more.
-inline float
-segment_gain(std::uint32_t logarithm_sum, std::uint32_t count, std::uint32_t seen, float level)
+/// It has no branch and no integer division, so that a loop over segments is vectorised.
+inline float segment_gain(int logarithm_sum, int count, int seen, float level)
 {
-    if (count == 0) {
-        return level;
-    }
     // Take the 4 off again, add half a unit for the bits cut off, and read the mean as a float.
-    constexpr int fraction_bits = 8;
-    const std::uint32_t mean =
-        (logarithm_sum << fraction_bits) / count - (7U << (fraction_bits - 1));
-    const std::uint32_t word = mean << (logarithm_shift - fraction_bits);
+    const auto divisor = static_cast<float>(std::max(count, 1));
+    const float mean = static_cast<float>(logarithm_sum) / divisor - 3.5F;
+    const auto word = static_cast<std::int32_t>(mean * (1 << logarithm_shift));
     float geometric_mean = 0;
     std::memcpy(&geometric_mean, &word, sizeof word);
-    const auto boosted =
-        static_cast<float>(std::min(4 * seen, 7 * count)); // up to rate 7/8 from 1/2
-    return count == seen ? level / geometric_mean
-                         : level * (boosted / static_cast<float>(4 * count)) / geometric_mean;
+    const float boost = std::min(static_cast<float>(seen) / divisor, 1.75F); // 1/2 to 7/8
+    const float gain = level * boost / geometric_mean;
+    return shorten_gain(count == 0 ? level : gain);
 }
 
 /// For each phase of a pattern, where the next 16 code bits stand among the sent symbols.
@@ -115,9 +125,27 @@ struct kernel {
                            std::int8_t* quantised);
     /// All of by_state, for two windows of any shapes.
     void (*decode_pair)(const butterflies&, std::array<window_batch, 2>&);
-    /// by_window for up to wide_lanes windows.
-    kernel_layout by_wide_window;
+    /// The same with wide_lanes lanes, and nothing by state.
+    const kernel* wider;
+
+    /// The kernel that decodes this many windows side by side soonest. Wide vectors slow the
+    /// clock, so they have to be well filled.
+    const kernel& for_windows(std::size_t count) const
+    {
+        return wider != nullptr && 3 * count >= 4 * static_cast<std::size_t>(lanes) ? *wider
+                                                                                    : *this;
+    }
 };
+
+/// How many windows from the first on have its shape, up to wide_lanes.
+inline int count_alike(const window* first, const window* end)
+{
+    int alike = 1;
+    while (alike < wide_lanes && first + alike != end && first[alike].shape == first->shape) {
+        ++alike;
+    }
+    return alike;
+}
 
 /// Bytes of one window's decisions in one step. Even and odd states never share a byte.
 inline std::size_t decision_bytes(int memory)

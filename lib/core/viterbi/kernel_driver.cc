@@ -38,7 +38,7 @@ kernel_driver::convert(const kernel& kernel, const window* windows, int count, i
 {
     thread_local std::array<scratch, 2> slots;
     scratch& memory = slots.at(slot);
-    const int rows = count == 1 ? 1 : count > kernel.lanes ? wide_lanes : kernel.lanes;
+    const int rows = count == 1 ? 1 : kernel.lanes;
     const std::size_t steps = windows->shape.steps;
     const std::size_t code_bits = steps * d_trellis.outputs;
     const std::size_t decision_row = decision_bytes(d_trellis.memory) * rows;
@@ -85,15 +85,11 @@ void kernel_driver::decode(const window* windows, std::size_t count) const
 {
     const kernel& kernel = active_kernel();
     const int most = d_trellis.memory <= max_by_window_memory ? kernel.lanes : 1;
-    const int most_wide =
-        most > 1 && kernel.by_wide_window.trace_back != nullptr ? wide_lanes : most;
+
     for (const window* end = windows + count; windows != end;) {
-        int alike = 1;
-        while (alike < most_wide && windows + alike != end &&
-               windows[alike].shape == windows->shape) {
-            ++alike;
-        }
-        alike = alike < most + most / 3 ? std::min(alike, most) : alike;
+        int alike = most > 1 ? count_alike(windows, end) : 1;
+        const convcode::kernel& chosen = kernel.for_windows(alike);
+        alike = std::min(alike, chosen.lanes);
         if (alike < fewest_windows_side_by_side(kernel, d_trellis.memory)) {
             alike = 1;
         }
@@ -109,10 +105,8 @@ void kernel_driver::decode(const window* windows, std::size_t count) const
             deliver(pair[1], windows++);
             continue;
         }
-        const kernel_layout& layout = alike == 1     ? kernel.by_state
-                                      : alike > most ? kernel.by_wide_window
-                                                     : kernel.by_window;
-        window_batch batch = convert(kernel, windows, alike, 0);
+        const kernel_layout& layout = alike == 1 ? kernel.by_state : chosen.by_window;
+        window_batch batch = convert(chosen, windows, alike, 0);
         layout.add_compare_select(d_trellis, batch);
         layout.trace_back(d_trellis, batch);
         deliver(batch, windows);

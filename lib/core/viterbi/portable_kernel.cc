@@ -12,21 +12,21 @@ namespace {
 
 void quantise_segment(const float* symbols, std::size_t count, float level, std::int8_t* quantised)
 {
-    std::uint32_t sum = 0;
-    std::uint32_t counted = 0;
+    int sum = 0;
+    int counted = 0;
     const std::size_t chunk = std::min(gain_chunk, count);
     std::size_t first = 0;
     for (; first < count; first += chunk) {
         for (std::size_t index = 0; index < chunk; ++index) {
             std::uint32_t word = 0;
             std::memcpy(&word, symbols + std::min(first, count - chunk) + index, sizeof word);
-            const std::uint32_t logarithm = ((word >> logarithm_shift) + 4) & 0x3FFU;
+            const auto logarithm = static_cast<int>((word >> logarithm_shift) + 4) & 0x3FF;
             sum += logarithm >= lowest_logarithm ? logarithm : 0;
             counted += logarithm >= lowest_logarithm ? 1 : 0;
         }
     }
     const float clip = symbol_clip(level);
-    const float gain = segment_gain(sum, counted, first, level);
+    const float gain = segment_gain(sum, counted, static_cast<int>(first), level);
     for (std::size_t index = 0; index < count; ++index) {
         const float scaled = symbols[index] * gain;
         const float clipped = std::isnan(scaled) ? 0 : std::clamp(scaled, -clip, clip);
@@ -161,7 +161,7 @@ const kernel& portable_kernel()
                                       run_table,
                                       nullptr,
                                       nullptr,
-                                      {} };
+                                      nullptr };
     return portable;
 }
 

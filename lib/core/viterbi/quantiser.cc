@@ -43,7 +43,7 @@ constexpr std::size_t fewest_impulses = 8;
 /// next to nothing of their bits.
 void temper_impulses(const kernel& kernel, std::int8_t* symbols, std::size_t count, float level)
 {
-    const auto clip = static_cast<int>(std::lrint(symbol_clip(level)));
+    const auto clip = static_cast<int>(symbol_clip(level));
     const std::size_t clipped = kernel.count_above(symbols, count, clip - 1);
     if (clipped < fewest_impulses || clipped > count / 20 ||
         clipped < fewest_impulses +

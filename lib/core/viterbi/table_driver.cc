@@ -14,11 +14,11 @@ constexpr int most_table_memory = 10;
 } // namespace
 
 table_plan::table_plan(const code& code)
-    : states(code.to_trellis().states()),
-      outputs(code.outputs()),
+    : outputs(code.outputs()),
       renormalisation_steps(std::max(1, max_symbols_between_renormalisations / 2 / outputs))
 {
     const trellis table = code.to_trellis();
+    states = table.states();
     std::vector<std::size_t> counts(states);
     for (const branch& each : table.branches) {
         labels.push_back(each.output);
@@ -43,17 +43,20 @@ table_plan::table_plan(const code& code)
     }
 }
 
-bool table_driver::suits(const code& code)
+std::optional<table_driver> table_driver::make(const scheme& scheme)
 {
-    if (code.memory() > most_table_memory) {
-        return false;
+    if (scheme.code().memory() > most_table_memory) {
+        return std::nullopt;
     }
-    const table_plan plan(code);
-    return plan.decision_bits <= 8 && plan.decision_bytes() <= most_decision_bytes;
+    table_plan plan(scheme.code());
+    if (plan.decision_bits > 8 || plan.decision_bytes() > most_decision_bytes) {
+        return std::nullopt;
+    }
+    return table_driver(scheme, std::move(plan));
 }
 
-table_driver::table_driver(const scheme& scheme)
-    : d_code(scheme.code()), d_plan(d_code), d_quantiser(scheme)
+table_driver::table_driver(const scheme& scheme, table_plan plan)
+    : d_code(scheme.code()), d_plan(std::move(plan)), d_quantiser(scheme)
 {
     for (std::uint32_t start = 0; scheme.tail_steps() > 0 && start < d_plan.states; ++start) {
         std::uint32_t state = start;
@@ -92,7 +95,7 @@ void table_driver::trace_back(const window_batch& batch,
                               std::size_t lanes) const
 {
     const window_shape shape = windows->shape;
-    std::array<std::uint32_t, max_lanes> at{};
+    std::array<std::uint32_t, wide_lanes> at{};
     for (int lane = 0; lane < batch.count; ++lane) {
         at[lane] = end_state(batch, lane, lanes, shape.ends_with_tail);
     }
@@ -102,9 +105,13 @@ void table_driver::trace_back(const window_batch& batch,
     const table_plan::arrival* arrivals = d_plan.arrivals.data();
     const std::uint8_t* inputs = d_plan.inputs.data();
     const int count = batch.count;
+    const std::size_t row_bytes = d_plan.decision_bytes() * lanes;
     for (int step = batch.shape.steps - 1; step >= shape.lead_in; --step) {
-        const std::uint8_t* row = batch.decisions + step * d_plan.decision_bytes() * lanes;
+        const std::uint8_t* row = batch.decisions + step * row_bytes;
         std::uint8_t* path = batch.paths + step * lanes;
+        for (std::size_t line = 0; step > 1 && line < row_bytes; line += cache_line) {
+            __builtin_prefetch(row - 2 * row_bytes + line);
+        }
         for (int lane = 0; lane < count; ++lane) {
             const std::size_t bit = at[lane] * width;
             const std::size_t taken =
@@ -130,9 +137,10 @@ void table_driver::decode(const window* windows, std::size_t count) const
     thread_local struct {
         scratch_buffer symbols, metrics, branch_metrics, decisions, paths;
     } memory;
-    const kernel& kernel = active_kernel();
-    const auto lanes = static_cast<std::size_t>(kernel.lanes);
     for (const window* end = windows + count; windows != end;) {
+        const int alike = count_alike(windows, end);
+        const kernel& kernel = active_kernel().for_windows(alike);
+        const auto lanes = static_cast<std::size_t>(kernel.lanes);
         const std::size_t steps = windows->shape.steps;
         window_batch batch{};
         batch.shape = windows->shape;
@@ -146,9 +154,7 @@ void table_driver::decode(const window* windows, std::size_t count) const
         batch.decisions =
             memory.decisions.get<std::uint8_t>(steps * d_plan.decision_bytes() * lanes);
         batch.paths = memory.paths.get<std::uint8_t>(steps * lanes);
-        for (; batch.count < kernel.lanes && windows + batch.count != end &&
-               windows[batch.count].shape == windows->shape;
-             ++batch.count) {
+        for (; batch.count < std::min(alike, kernel.lanes); ++batch.count) {
             d_quantiser.convert(kernel, windows[batch.count],
                                 symbols + batch.count * batch.symbol_stride);
         }

@@ -17,7 +17,7 @@ struct table_plan {
     /// Of one window's decisions in one step.
     std::size_t decision_bytes() const { return (states * decision_bits + 7) / 8; }
 
-    std::size_t states;
+    std::size_t states = 0;
     int outputs;
     int renormalisation_steps;
     std::size_t fan_in = 2; ///< a power of two; a state with fewer arrivals has some from nowhere

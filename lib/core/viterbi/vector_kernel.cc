@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/viterbi/vector_kernel.cc"
@@ -43,12 +44,29 @@ using byte_tag = hn::CappedTag<std::uint8_t, wide_lanes>;
 using byte_vector = hn::Vec<byte_tag>;
 constexpr byte_tag bytes;
 constexpr int lanes = wide_lanes;
-#include "core/viterbi/vector/by_window.h" // NOLINT(readability-duplicate-include)
+
+// NOLINTBEGIN(readability-duplicate-include)
+#include "core/viterbi/vector/conversion.h"
+
+#include "core/viterbi/vector/by_window.h"
+
+#include "core/viterbi/vector/by_table.h"
+// NOLINTEND(readability-duplicate-include)
+
+constexpr kernel vectors{ lanes,
+                          quantise,
+                          count_above,
+                          depuncture,
+                          {},
+                          { by_window::add_compare_select, by_window::trace_back },
+                          by_table::run,
+                          quantise_segments<std::int8_t>,
+                          nullptr,
+                          nullptr };
 } // namespace wide
-constexpr kernel_layout by_wide_window{ wide::by_window::add_compare_select,
-                                        wide::by_window::trace_back };
+constexpr const kernel* wider = &wide::vectors;
 #else
-constexpr kernel_layout by_wide_window{};
+constexpr const kernel* wider = nullptr;
 #endif
 
 const kernel* vector_kernel()
@@ -62,7 +80,7 @@ const kernel* vector_kernel()
                                      by_table::run,
                                      quantise_segments<std::int8_t>,
                                      lanes >= 32 ? by_state::decode_pair : nullptr,
-                                     by_wide_window };
+                                     wider };
     return &vectors;
 }
 

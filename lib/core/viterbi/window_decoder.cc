@@ -52,8 +52,8 @@ window_decoder::window_decoder(const convcode::scheme& scheme, viterbi_options o
             convcode::scheme(scheme.code(), {}, termination::stream), viterbi_options{});
     } else if (scheme.code().is_single_register()) {
         d_kernel.emplace(scheme);
-    } else if (table_driver::suits(scheme.code())) {
-        d_table.emplace(scheme);
+    } else {
+        d_table = table_driver::make(scheme);
     }
 }
 

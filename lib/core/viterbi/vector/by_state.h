@@ -182,12 +182,24 @@ HWY_INLINE hn::Vec<D> load_blocks(D d, const std::uint8_t* first, const std::uin
     }
 }
 
-/// Up to the next renormalisation, for the common codes, where a step is so short that a trip
-/// through memory would double it. A byte shuffle picks each branch's cost from the step's table.
-/// Crossing the halves of a wide vector would lengthen the chain from step to step, so its second
-/// half takes a second window.
+/// The lowest of the first `Count` bytes of each 128-bit block, in all of its lanes.
+template <int Count, class D>
+HWY_INLINE hn::Vec<D> lowest_in_blocks(D d, hn::Vec<D> values)
+{
+    if constexpr (Count == 1) {
+        return hn::TableLookupBytes(values, hn::Zero(d));
+    } else {
+        return lowest_in_blocks<Count / 2>(
+            d, hn::Min(values, hn::ShiftRightBytes<Count / 2>(d, values)));
+    }
+}
+
+/// Takes `steps` steps, and renormalises. It is for the common codes, where a step is so short that
+/// a trip through memory would double it. A byte shuffle picks each branch's cost from the step's
+/// table. Crossing the halves of a wide vector would lengthen the chain from step to step, so its
+/// second half takes a second window.
 template <int Memory, int Windows, bool Symmetric>
-void advance(const butterflies& trellis, register_run<Memory>* runs)
+void advance(const butterflies& trellis, register_run<Memory>* runs, int steps)
 {
     constexpr int half = 1 << (Memory - 1);
     constexpr int width = 16;
@@ -198,7 +210,7 @@ void advance(const butterflies& trellis, register_run<Memory>* runs)
     register_run<Memory>& last = runs[Windows - 1];
     const std::uint8_t* const tables[] = { runs->table, last.table };
     std::uint8_t* const rows[] = { runs->decisions, last.decisions };
-    const auto store_decisions = [&](hn::Mask<tag> from_low, int place) HWY_ATTR {
+    const auto store_decisions = [&](hn::Mask<tag> from_low, std::ptrdiff_t place) HWY_ATTR {
         std::uint8_t bits[8];
         hn::StoreMaskBits(d, from_low, bits);
         for (int window = 0; window < Windows; ++window) {
@@ -216,9 +228,8 @@ void advance(const butterflies& trellis, register_run<Memory>* runs)
         words[index / 4][index % 4] =
             hn::LoadDup128(d, &trellis.words_by_branch[index % 4][index / 4 * width]);
     }
-    const int steps = std::min(runs->left, trellis.renormalisation_steps);
-    const int table_bytes = 1 << trellis.outputs;
-    for (int step = 0; step < steps; ++step) {
+    const std::ptrdiff_t table_bytes = 1 << trellis.outputs;
+    const auto take_step = [&](std::ptrdiff_t step) HWY_ATTR {
         const auto all_costs =
             load_blocks(d, tables[0] + step * table_bytes, tables[1] + step * table_bytes);
         survivors<tag> kept[vectors];
@@ -241,6 +252,20 @@ void advance(const butterflies& trellis, register_run<Memory>* runs)
             store_decisions(kept[v].even_from_low, 2 * step * half_row + 2 * v);
             store_decisions(kept[v].odd_from_low, (2 * step + 1) * half_row + 2 * v);
         }
+    };
+    for (std::ptrdiff_t step = 0; step < steps;) {
+        const auto end = std::min<std::ptrdiff_t>(steps, step + trellis.renormalisation_steps);
+        while (step < end) {
+            take_step(step++);
+        }
+        auto lowest = metrics[0];
+        for (int v = 1; v < 2 * vectors; ++v) {
+            lowest = hn::Min(lowest, metrics[v]);
+        }
+        lowest = lowest_in_blocks<std::min(half, width)>(d, lowest);
+        for (auto& each : metrics) {
+            each = hn::Sub(each, lowest);
+        }
     }
 
     for (int v = 0; v * width < 2 * half; ++v) {
@@ -251,7 +276,6 @@ void advance(const butterflies& trellis, register_run<Memory>* runs)
         }
     }
     for (register_run<Memory>* run = runs; run != runs + Windows; ++run) {
-        renormalise(run->metrics, 2 * half);
         run->table += steps * table_bytes;
         run->decisions += 2 * steps * half_row;
         run->left -= steps;
@@ -261,9 +285,8 @@ void advance(const butterflies& trellis, register_run<Memory>* runs)
 template <int Memory>
 void finish_run(const butterflies& trellis, register_run<Memory>& run, window_batch& batch)
 {
-    while (run.left > 0) {
-        (trellis.symmetric ? advance<Memory, 1, true> : advance<Memory, 1, false>)(trellis, &run);
-    }
+    (trellis.symmetric ? advance<Memory, 1, true> : advance<Memory, 1, false>)(trellis, &run,
+                                                                               run.left);
     find_end_state(run.metrics, run.states, batch);
 }
 
@@ -279,10 +302,11 @@ void run_pair(const butterflies& trellis, std::array<window_batch, 2>& pair)
 {
     constexpr int windows = lanes / 16;
     register_run<Memory> runs[] = { { trellis, pair[0] }, { trellis, pair[1] } };
-    while (std::min(runs[0].left, runs[1].left) >= trellis.renormalisation_steps) {
-        (trellis.symmetric ? advance<Memory, windows, true>
-                           : advance<Memory, windows, false>)(trellis, runs);
-    }
+    const int shared = std::min(runs[0].left, runs[1].left);
+    (trellis.symmetric
+         ? advance<Memory, windows, true>
+         : advance<Memory, windows, false>)(trellis, runs,
+                                            shared - shared % trellis.renormalisation_steps);
     finish_run(trellis, runs[0], pair[0]);
     finish_run(trellis, runs[1], pair[1]);
 }

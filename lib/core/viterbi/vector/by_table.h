@@ -77,7 +77,7 @@ inline void run(const table_plan& plan, const window_batch& batch)
                         : plan.fan_in == 4 ? select_survivors<4>
                                            : select_survivors<0>;
 
-    alignas(max_lanes) std::uint8_t columns[max_symbols_between_renormalisations * lanes];
+    alignas(wide_lanes) std::uint8_t columns[max_symbols_between_renormalisations * lanes];
     for (int first = 0; first < batch.shape.steps; first += plan.renormalisation_steps) {
         const int steps = std::min(plan.renormalisation_steps, batch.shape.steps - first);
         by_window::load_columns(batch, first * plan.outputs, steps * plan.outputs, columns);

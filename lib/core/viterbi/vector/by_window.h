@@ -146,41 +146,111 @@ HWY_INLINE void find_end_states(const std::uint8_t* metrics, int states, window_
     std::copy_n(found, lanes, batch.end_states.begin());
 }
 
+/// What one step reads and writes, apart from the metrics.
+struct step_rows {
+    const branch_slots* slots;
+    const std::uint8_t* costs;
+    std::uint8_t* decisions;
+};
+
+/// A butterfly whose two decisions go to bits `place` and `place` + 1 of `decided`.
+template <bool Symmetric>
+HWY_INLINE survivors<byte_tag> decide(byte_vector low,
+                                      byte_vector high,
+                                      const std::uint8_t* costs,
+                                      const branch_slots& slots,
+                                      byte_vector& decided,
+                                      int place)
+{
+    auto kept = butterfly(bytes, low, high, load_costs<Symmetric>(bytes, costs, slots));
+    decided = add_decision(add_decision(decided, kept.even_from_low, place), kept.odd_from_low,
+                           place + 1);
+    return kept;
+}
+
+HWY_INLINE void store_survivors(const survivors<byte_tag>& kept, std::uint8_t* to)
+{
+    hn::Store(kept.even, bytes, to);
+    hn::Store(kept.odd, bytes, to + lanes);
+}
+
 /// `Group` butterflies, at most four, fill one vector of decisions.
+template <int Group, bool Symmetric>
+HWY_INLINE void
+take_step(step_rows rows, std::size_t half, const std::uint8_t* from, std::uint8_t* to)
+{
+    for (const std::uint8_t* end = from + half; from != end; rows.decisions += lanes) {
+        auto decided = hn::Zero(bytes);
+#pragma GCC unroll 4
+        for (int j = 0; j < Group; ++j, from += lanes, to += 2 * lanes) {
+            store_survivors(decide<Symmetric>(load_once(bytes, from), load_once(bytes, from + half),
+                                              rows.costs, *rows.slots++, decided,
+                                              8 - 2 * (Group - j)),
+                            to);
+        }
+        hn::Store(decided, bytes, rows.decisions);
+    }
+}
+
+/// The same twice, for 16 states or more, with the metrics in between kept in registers: those
+/// that butterflies j and j + states/4 write are all that 2j and 2j + 1 read in the next step.
+template <bool Symmetric>
+HWY_INLINE void take_two_steps(
+    step_rows first, step_rows second, std::size_t half, const std::uint8_t* from, std::uint8_t* to)
+{
+    const std::size_t quarter = half / 2;
+    for (const std::uint8_t* end = from + quarter; from != end;
+         first.decisions += lanes, second.decisions += 2 * lanes) {
+        byte_vector decided[4] = { hn::Zero(bytes), hn::Zero(bytes), hn::Zero(bytes),
+                                   hn::Zero(bytes) };
+#pragma GCC unroll 4
+        for (int j = 0; j < 4;
+             ++j, ++first.slots, second.slots += 2, from += lanes, to += 4 * lanes) {
+            const auto low =
+                decide<Symmetric>(load_once(bytes, from), load_once(bytes, from + half),
+                                  first.costs, first.slots[0], decided[0], 2 * j);
+            const auto high = decide<Symmetric>(
+                load_once(bytes, from + quarter), load_once(bytes, from + quarter + half),
+                first.costs, first.slots[quarter / lanes], decided[1], 2 * j);
+            store_survivors(decide<Symmetric>(low.even, high.even, second.costs, second.slots[0],
+                                              decided[2 + j / 2], 4 * j % 8),
+                            to);
+            store_survivors(decide<Symmetric>(low.odd, high.odd, second.costs, second.slots[1],
+                                              decided[2 + j / 2], 4 * j % 8 + 2),
+                            to + 2 * lanes);
+        }
+        hn::Store(decided[0], bytes, first.decisions);
+        hn::Store(decided[1], bytes, first.decisions + quarter / 4);
+        hn::Store(decided[2], bytes, second.decisions);
+        hn::Store(decided[3], bytes, second.decisions + lanes);
+    }
+}
+
 template <int Group, bool Symmetric>
 void run_forward(const butterflies& trellis, window_batch& batch)
 {
     const std::size_t half = (Group < 4 ? Group : trellis.states() / 2) * lanes;
-    const branch_slots* const first_slots = trellis.plan(1).slots.data();
     const std::size_t table_bytes = trellis.plan(1).table_bytes * widening<byte_tag>;
     std::uint8_t* metrics = batch.metrics;
     std::uint8_t* next_metrics = metrics + 2 * half;
     std::memset(metrics, batch.shape.starts_at_zero ? saturated : 0, 2 * half);
     std::memset(metrics, 0, lanes);
 
-    std::uint8_t* decisions = batch.decisions;
+    step_rows rows{ trellis.plan(1).slots.data(), nullptr, batch.decisions };
+    const auto next_rows = [&] {
+        return std::exchange(
+            rows, { rows.slots, rows.costs + table_bytes, rows.decisions + half / Group });
+    };
     for (int first = 0; first < batch.shape.steps; first += trellis.renormalisation_steps) {
-        const int steps = std::min(trellis.renormalisation_steps, batch.shape.steps - first);
-        load_branch_metrics(trellis, batch, first, steps);
-        const std::uint8_t* table = batch.branch_metrics;
-        for (int step = 0; step < steps; ++step, table += table_bytes) {
-            const branch_slots* slots = first_slots;
-            std::uint8_t* to = next_metrics;
-            for (const std::uint8_t* from = metrics; from != metrics + half; decisions += lanes) {
-                auto decided = hn::Zero(bytes);
-#pragma GCC unroll 4
-                for (int j = 0; j < Group; ++j, from += lanes, to += 2 * lanes) {
-                    auto kept =
-                        butterfly(bytes, load_once(bytes, from), load_once(bytes, from + half),
-                                  load_costs<Symmetric>(bytes, table, *slots++));
-                    hn::Store(kept.even, bytes, to);
-                    hn::Store(kept.odd, bytes, to + lanes);
-                    decided = add_decision(decided, kept.even_from_low, 8 - 2 * (Group - j));
-                    decided = add_decision(decided, kept.odd_from_low, 9 - 2 * (Group - j));
-                }
-                hn::Store(decided, bytes, decisions);
-            }
-            std::swap(metrics, next_metrics);
+        int left = std::min(trellis.renormalisation_steps, batch.shape.steps - first);
+        load_branch_metrics(trellis, batch, first, left);
+        rows.costs = batch.branch_metrics;
+        for (; half >= 8 * lanes && left >= 2; left -= 2, std::swap(metrics, next_metrics)) {
+            const step_rows earlier = next_rows();
+            take_two_steps<Symmetric>(earlier, next_rows(), half, metrics, next_metrics);
+        }
+        for (; left > 0; --left, std::swap(metrics, next_metrics)) {
+            take_step<Group, Symmetric>(next_rows(), half, metrics, next_metrics);
         }
         renormalise(metrics, trellis.states());
     }

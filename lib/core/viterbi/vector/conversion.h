@@ -5,7 +5,8 @@ constexpr hn::Repartition<float, byte_tag> floats;
 constexpr hn::Repartition<std::uint32_t, byte_tag> words;
 constexpr hn::Repartition<std::int16_t, byte_tag> halves;
 constexpr int float_lanes = lanes / 4;
-constexpr std::size_t prefetch_distance = 4 * gain_segment;
+/// Segments that are measured before any is scaled, so that their divisions overlap.
+constexpr std::size_t segment_group = 8;
 
 /// The lanes are read as unsigned: the 64 logarithms that a segment can put in one just fit.
 struct logarithm_totals {
@@ -13,13 +14,14 @@ struct logarithm_totals {
     hn::Vec<decltype(halves)> count;
 };
 
-HWY_INLINE auto load_floats(const float* symbols) { return hn::LoadU(floats, symbols); }
-
-HWY_INLINE auto load_floats(const std::int8_t* symbols)
+template <class D>
+HWY_INLINE hn::Vec<D> add_where(D /* tag */, hn::Mask<D> mask, hn::Vec<D> sum, hn::Vec<D> term)
 {
-    return hn::ConvertTo(
-        floats, hn::PromoteTo(hn::RebindToSigned<decltype(words)>(),
-                              hn::LoadU(hn::Rebind<std::int8_t, decltype(words)>(), symbols)));
+    if constexpr (lanes > max_lanes) { // one instruction
+        return hn::IfThenElse(mask, hn::Add(sum, term), sum);
+    } else {
+        return hn::Add(sum, hn::IfThenElseZero(mask, term));
+    }
 }
 
 /// Takes in a chunk of symbols. Their upper halves are enough, and their order does not matter.
@@ -27,15 +29,14 @@ HWY_INLINE void add_logarithms(const float* symbols, logarithm_totals& totals)
 {
     constexpr int shift = logarithm_shift - 16;
     for (std::size_t first = 0; first < gain_chunk; first += 2 * float_lanes) {
-        const auto a = hn::BitCast(halves, hn::LoadU(floats, symbols + first));
-        const auto b = hn::BitCast(words, hn::LoadU(floats, symbols + first + float_lanes));
-        const auto upper = hn::OddEven(a, hn::BitCast(halves, hn::ShiftRight<16>(b)));
+        const auto* both = reinterpret_cast<const std::uint8_t*>(symbols + first);
+        const auto upper = hn::OddEven(hn::BitCast(halves, hn::LoadU(bytes, both + lanes)),
+                                       hn::BitCast(halves, hn::LoadU(bytes, both + 2)));
         const auto logarithm = hn::And(hn::Add(hn::ShiftRight<shift>(upper), hn::Set(halves, 4)),
                                        hn::Set(halves, 0x3FF));
-        const auto counts =
-            hn::VecFromMask(halves, hn::Gt(logarithm, hn::Set(halves, lowest_logarithm - 1)));
-        totals.sum = hn::Add(totals.sum, hn::And(logarithm, counts));
-        totals.count = hn::Sub(totals.count, counts);
+        const auto counts = hn::Gt(logarithm, hn::Set(halves, lowest_logarithm - 1));
+        totals.sum = add_where(halves, counts, totals.sum, logarithm);
+        totals.count = add_where(halves, counts, totals.count, hn::Set(halves, 1));
     }
 }
 
@@ -60,8 +61,9 @@ HWY_INLINE byte_vector look_up_logarithms(byte_vector sizes)
         }
         return made;
     }();
+    const auto index = hn::ShiftRight<Shift>(sizes);
     return hn::TableLookupBytes(hn::LoadDup128(bytes, table.data()),
-                                hn::Min(hn::ShiftRight<Shift>(sizes), hn::Set(bytes, 15)));
+                                128 >> Shift < 16 ? index : hn::Min(index, hn::Set(bytes, 15)));
 }
 
 /// The same for bytes, by three tables that each know two octaves or more. The sum lacks the
@@ -87,23 +89,34 @@ HWY_INLINE auto add_pairs(hn::Vec<decltype(halves)> unsigned_halves)
 }
 
 /// Adding 1.5 * 2^23 rounds a small float, and leaves the integer in its low bits.
-template <bool MayHoldNaN, class Symbol>
-HWY_INLINE auto scale_and_round(const Symbol* symbols, float gain, float clip)
+template <bool MayHoldNaN>
+HWY_INLINE auto scale_and_round(const float* symbols, float gain, float clip)
 {
-    const auto scaled = hn::Mul(load_floats(symbols), hn::Set(floats, gain));
+    const auto scaled = hn::Mul(hn::LoadU(floats, symbols), hn::Set(floats, gain));
     const auto number = MayHoldNaN ? hn::IfThenElseZero(hn::Eq(scaled, scaled), scaled) : scaled;
     const auto clipped = hn::Clamp(number, hn::Set(floats, -clip), hn::Set(floats, clip));
     return hn::BitCast(words, hn::Add(clipped, hn::Set(floats, 0x1.8p23F)));
 }
 
+HWY_INLINE byte_vector join_low_bytes(hn::Vec<decltype(halves)> even, hn::Vec<decltype(halves)> odd)
+{
+    return hn::BitCast(bytes, hn::OrAnd(hn::ShiftLeft<8>(odd), even, hn::Set(halves, 0xFF)));
+}
+
 /// Each 32-bit lane takes a byte from each of four vectors; two shuffles put them in order.
-template <bool MayHoldNaN, class Symbol>
-HWY_INLINE void
-quantise_vector(const Symbol* symbols, float gain, float clip, std::int8_t* quantised)
+template <bool MayHoldNaN>
+HWY_INLINE byte_vector quantise_vector(const float* symbols, float gain, float clip)
 {
     alignas(16) static constexpr std::uint8_t byte_order[] = { 0, 4, 8, 12, 2, 6, 10, 14,
                                                                1, 5, 9, 13, 3, 7, 11, 15 };
-    alignas(32) static constexpr std::int32_t word_order[] = { 0, 4, 1, 5, 2, 6, 3, 7 };
+    static constexpr auto word_order = [] {
+        constexpr int blocks = lanes / 16;
+        std::array<std::int32_t, float_lanes> made{};
+        for (int word = 0; word < float_lanes; ++word) {
+            made[word] = 4 * (word % blocks) + word / blocks;
+        }
+        return made;
+    }();
     hn::Vec<decltype(halves)> pairs[2];
     for (auto& pair : pairs) {
         const auto second =
@@ -112,36 +125,43 @@ quantise_vector(const Symbol* symbols, float gain, float clip, std::int8_t* quan
                            hn::BitCast(halves, scale_and_round<MayHoldNaN>(symbols, gain, clip)));
         symbols += 2 * float_lanes;
     }
-    const auto mixed = hn::Or(hn::ShiftLeft<8>(pairs[1]), hn::And(pairs[0], hn::Set(halves, 0xFF)));
-    auto sorted = hn::BitCast(
-        words, hn::TableLookupBytes(hn::BitCast(bytes, mixed), hn::LoadDup128(bytes, byte_order)));
+    auto sorted = hn::BitCast(words, hn::TableLookupBytes(join_low_bytes(pairs[0], pairs[1]),
+                                                          hn::LoadDup128(bytes, byte_order)));
     if constexpr (lanes > 16) {
-        sorted = hn::TableLookupLanes(sorted, hn::SetTableIndices(words, word_order));
+        sorted = hn::TableLookupLanes(sorted, hn::SetTableIndices(words, word_order.data()));
     }
-    hn::StoreU(hn::BitCast(bytes, sorted), bytes, reinterpret_cast<std::uint8_t*>(quantised));
+    return hn::BitCast(bytes, sorted);
 }
 
-struct segment_scale {
-    float gain;
-    bool all_counted; ///< so there is no NaN
-};
+/// Bytes take fixed point. Their gain lies between 2^-7 and 2^7, so one of two scales holds it.
+template <bool MayHoldNaN>
+HWY_INLINE byte_vector quantise_vector(const std::int8_t* symbols, float gain, float clip)
+{
+    const int shift = gain < 1 ? 8 : 1;
+    const auto factor =
+        hn::Set(halves, static_cast<std::int16_t>(gain * (gain < 1 ? 0x1p15F : 0x1p8F)));
+    const auto most = hn::Set(halves, static_cast<std::int16_t>(clip));
+    const auto scale = [&](auto high_bytes) {
+        return hn::Clamp(hn::MulFixedPoint15(hn::ShiftRightSame(high_bytes, shift), factor),
+                         hn::Neg(most), most);
+    };
+    const auto pairs = hn::BitCast(halves, hn::LoadU(hn::RebindToSigned<byte_tag>(), symbols));
+    return join_low_bytes(scale(hn::ShiftLeft<8>(pairs)),
+                          scale(hn::And(pairs, hn::Set(halves, -0x100))));
+}
+
+/// The sum of a segment's logarithms needs 19 bits, so their count can ride above it.
+constexpr int count_shift = 20;
 
 template <class Symbol>
-HWY_INLINE segment_scale measure_segment(const Symbol* symbols, std::size_t count, float level)
+HWY_INLINE int measure_segment(const Symbol* symbols, std::size_t count)
 {
     logarithm_totals totals{ hn::Zero(halves), hn::Zero(halves) };
-    std::size_t first = 0;
-    for (; first < count; first += gain_chunk) {
+    for (std::size_t first = 0; first < count; first += gain_chunk) {
         add_logarithms(symbols + std::min(first, count - gain_chunk), totals);
     }
-    // The sum needs 19 bits, so the count can ride above it.
-    const auto both = hn::Or(add_pairs(totals.sum), hn::ShiftLeft<20>(add_pairs(totals.count)));
-    const std::uint32_t total = hn::GetLane(hn::SumOfLanes(words, both));
-    constexpr std::uint32_t logarithm_of_half = 4 * 126 + 4;
-    const std::uint32_t lacking =
-        std::is_integral_v<Symbol> ? (total >> 20) * logarithm_of_half : 0;
-    return { segment_gain((total & 0xFFFFFU) + lacking, total >> 20, first, level),
-             total >> 20 == first };
+    return hn::GetLane(hn::SumOfLanes(
+        words, hn::Or(add_pairs(totals.sum), hn::ShiftLeft<count_shift>(add_pairs(totals.count)))));
 }
 
 template <bool MayHoldNaN, class Symbol>
@@ -151,9 +171,41 @@ HWY_INLINE void quantise_segment(
     for (std::size_t next = 0; next < count; next += lanes) {
         const std::size_t first = std::min(next, count - lanes);
         for (int line = 0; line < lanes; line += 64 / sizeof(Symbol)) {
-            __builtin_prefetch(symbols + first + line + prefetch_distance);
+            __builtin_prefetch(symbols + first + line + segment_group * gain_segment);
         }
-        quantise_vector<MayHoldNaN>(symbols + first, gain, clip, quantised + first);
+        hn::StoreU(quantise_vector<MayHoldNaN>(symbols + first, gain, clip), bytes,
+                   reinterpret_cast<std::uint8_t*>(quantised + first));
+    }
+}
+
+/// For up to segment_group segments of one size.
+template <class Symbol>
+HWY_INLINE void quantise_group(const Symbol* symbols,
+                               std::size_t segments,
+                               std::size_t size,
+                               float level,
+                               std::int8_t* quantised)
+{
+    constexpr int lacking = std::is_integral_v<Symbol> ? 4 * 126 + 4 : 0;
+    const auto seen = static_cast<int>(hwy::RoundUpTo(size, gain_chunk));
+    const float clip = symbol_clip(level);
+    int totals[segment_group] = {};
+    float gains[segment_group];
+    for (std::size_t index = 0; index < segments; ++index) {
+        totals[index] = measure_segment(symbols + index * size, size);
+    }
+#pragma GCC unroll 1
+    for (std::size_t index = 0; index < segment_group; ++index) {
+        const int counted = totals[index] >> count_shift;
+        const int sum = totals[index] - (counted << count_shift) + counted * lacking;
+        gains[index] = segment_gain(sum, counted, seen, level);
+    }
+    for (std::size_t index = 0; index < segments; ++index, symbols += size, quantised += size) {
+        if (std::is_integral_v<Symbol> || totals[index] >> count_shift == seen) {
+            quantise_segment<false>(symbols, size, gains[index], clip, quantised);
+        } else {
+            quantise_segment<true>(symbols, size, gains[index], clip, quantised);
+        }
     }
 }
 
@@ -163,19 +215,13 @@ void quantise_segments(const Symbol* symbols,
                        float level,
                        std::int8_t* quantised)
 {
-    const float clip = symbol_clip(level);
-    // Each gain is measured a segment ahead, which hides its divisions behind other work.
-    segment_scale next = measure_segment(symbols, segment_size(count), level);
-    for (std::size_t size = 0; count > 0; count -= size, symbols += size, quantised += size) {
-        size = segment_size(count);
-        const segment_scale scale = next;
-        next = measure_segment(symbols + size, segment_size(count - size), level);
-        if (scale.all_counted || std::is_integral_v<Symbol>) {
-            quantise_segment<false>(symbols, size, scale.gain, clip, quantised);
-        } else {
-            quantise_segment<true>(symbols, size, scale.gain, clip, quantised);
-        }
+    std::size_t first = 0;
+    while (count - first >= 2 * gain_segment) {
+        const std::size_t segments = std::min(segment_group, (count - first) / gain_segment - 1);
+        quantise_group(symbols + first, segments, gain_segment, level, quantised + first);
+        first += segments * gain_segment;
     }
+    quantise_group(symbols + first, 1, count - first, level, quantised + first);
 }
 
 inline void quantise(const float* symbols, std::size_t count, float level, std::int8_t* quantised)
