@@ -11,6 +11,7 @@
 #include <limits>
 #include <map>
 #include <random>
+#include <set>
 
 namespace gr::convcode {
 namespace {
@@ -158,6 +159,31 @@ TEST_CASE("soft: max-log is the same on every instruction set, and however a str
         }
         stream.finish({}, pieces);
         CHECK(pieces == whole);
+    }
+    use_instruction_set(instruction_sets().front());
+}
+
+TEST_CASE(
+    "soft: max-log is the same on every instruction set, at every length, with priors or none")
+{
+    for (const char* name : { "ccsds", "lte", "171,132", "gsm", "umts-1/2" }) {
+        const scheme scheme(code::parse(name), {}, termination::truncated);
+        for (const std::size_t bits : { 1, 2, 15, 16, 17, 31, 32, 33, 47, 65, 100 }) {
+            const auto symbols = noise(scheme.frame_symbols(bits), bits);
+            const auto priors = noise(bits, 5);
+            const soft_frame frame{ { symbols.data(), symbols.size() },
+                                    bits % 3 == 2 ? priors.data() : nullptr };
+            std::set<std::vector<float>> results;
+            for (const std::string& set : instruction_sets()) {
+                use_instruction_set(set);
+                std::vector<float> llrs(bits);
+                bcjr(scheme).decode(frame, bits, llrs.data());
+                results.insert(llrs);
+            }
+            CAPTURE(name);
+            CAPTURE(bits);
+            CHECK(results.size() == 1);
+        }
     }
     use_instruction_set(instruction_sets().front());
 }

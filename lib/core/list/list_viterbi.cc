@@ -72,7 +72,7 @@ void list_viterbi::start(const soft_frame& frame,
     d_listed_hashes.clear();
     d_bits.resize((d_end_step - d_first_step) * d_scheme.code().inputs());
 
-    metric_rows onward(passes.states());
+    metric_rows onward(passes.states(), 0);
     if (d_scheme.tail_steps() > 0) {
         passes.tail_costs(&d_soft_input[steps * passes.width()], onward.data());
     }

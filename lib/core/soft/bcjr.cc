@@ -174,17 +174,15 @@ void bcjr_stream::emit(std::size_t steps, std::vector<float>& llrs)
     const std::size_t first = llrs.size();
     const std::size_t used = steps * passes.width();
     llrs.resize(first + steps * d_decoder.d_scheme.code().inputs());
-    d_forward.resize(std::max(d_forward.size(), (steps + 1) * passes.states()));
+    thread_local metric_rows rows;
+    rows.resize(std::max(rows.size(), (steps + 1) * passes.states()));
+    std::copy(d_forward.begin(), d_forward.end(), rows.begin());
 
     passes.backward(d_soft_input.data() + used, held_steps() - steps, d_backward.data());
-    passes.forward(d_soft_input.data(), steps, d_forward.data());
-    passes.backward(d_soft_input.data(), steps, d_backward.data(), d_forward.data(),
-                    llrs.data() + first);
+    passes.both_ways(d_soft_input.data(), steps, rows.data(), d_backward.data(),
+                     llrs.data() + first);
+    std::copy_n(rows.begin(), d_forward.size(), d_forward.begin());
     std::transform(llrs.data() + first, llrs.data() + llrs.size(), llrs.data() + first, to_llr);
-
-    if (steps > 0) {
-        std::copy_n(&d_forward[steps * passes.states()], passes.states(), d_forward.begin());
-    }
     d_soft_input.erase(d_soft_input.begin(),
                        d_soft_input.begin() + static_cast<std::ptrdiff_t>(used));
 }

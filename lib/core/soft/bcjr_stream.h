@@ -32,7 +32,7 @@ private:
     bcjr d_decoder;
     std::uint64_t d_steps = 0;
     std::vector<float> d_soft_input; ///< of the steps held back
-    metric_rows d_forward;           ///< row 0 stands before the first of them
+    metric_rows d_forward;           ///< before the first of them
     metric_rows d_backward;
 };
 

@@ -4,7 +4,8 @@
 #include "core/instruction_set.h"
 #include "core/simd.h"
 
-#include <limits>
+#include <algorithm>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/soft/butterfly_passes.cc"
@@ -18,247 +19,203 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Width is that of the soft input, and Half the number of butterflies; each is 0 if known only at
-/// run time.
-template <int Lanes, int Width, path_sum Sum, std::size_t Half = 0>
-class soft_kernel
+#if HWY_TARGET == HWY_SCALAR // can_run() is false without vectors
+
+double run_job(const butterfly_passes& /*code*/, const butterfly_job& /*job*/) { return 0; }
+
+#else
+
+#include "core/soft/butterfly_steps.h"
+
+/// Collects the paths of `lanes` steps, whose lanes are then summed all at once.
+template <class Steps>
+class ratio_writer
 {
-    using tag = hn::CappedTag<float, Lanes>;
-    using vector = hn::Vec<tag>;
-    static constexpr tag d{};
-    static constexpr std::size_t lanes = hn::MaxLanes(d);
+    static constexpr std::size_t lanes = Steps::lanes;
 
 public:
-    explicit soft_kernel(const butterfly_passes& code)
-        : d_code(code), d_half(code.labels.size()), d_width(code.width)
+    HWY_INLINE void add(std::size_t step, const typename Steps::paths& paths)
     {
+        hn::Store(paths.zero, Steps::d, d_zeros + step % lanes * lanes);
+        hn::Store(paths.one, Steps::d, d_ones + step % lanes * lanes);
     }
 
-    double forward(const float* soft_input, std::size_t steps, float* metrics)
+    /// Writes the ratios of the group of steps that has `step`.
+    HWY_NOINLINE void write(std::size_t step, const butterfly_job& job)
     {
-        const std::size_t half = Half != 0 ? Half : d_half;
-        const auto* all_labels = d_code.labels.data();
-        double removed = 0;
-        for (std::size_t step = 0; step < steps; ++step, metrics += 2 * half) {
-            cost_labels(soft_input + step * width());
-            float* next = metrics + 2 * half;
-            for (std::size_t j = 0; j < half; j += lanes) {
-                const auto& labels = all_labels[j];
-                vector even;
-                vector odd;
-                hn::LoadInterleaved2(d, metrics + 2 * j, even, odd);
-                const vector low = either(plus(even, labels[0]), plus(odd, labels[2]));
-                const vector high = either(plus(even, labels[1]), plus(odd, labels[3]));
-                hn::StoreU(low, d, next + j);
-                hn::StoreU(high, d, next + half + j);
-            }
-            if (normalises_at(step)) {
-                removed += normalise(next);
-            }
-        }
-        return removed;
-    }
-
-    void backward(const float* soft_input,
-                  std::size_t steps,
-                  float* metrics,
-                  const float* forward_metrics,
-                  float* llrs)
-    {
-        metric_rows other(2 * d_half);
-        float* later = metrics;
-        float* earlier = other.data();
-        for (std::size_t step = steps; step-- > 0; std::swap(later, earlier)) {
-            cost_labels(soft_input + step * width());
-            if (llrs != nullptr) {
-                llrs[step] = step_back<true>(later, earlier, forward_metrics + step * 2 * d_half);
-            } else {
-                step_back<false>(later, earlier, nullptr);
-            }
-            if (normalises_at(step)) {
-                normalise(earlier);
-            }
-        }
-        if (later != metrics) {
-            std::copy(other.begin(), other.end(), metrics);
+        const std::size_t first = step - step % lanes;
+        const auto ratios = hn::Sub(sum_each(d_zeros), sum_each(d_ones));
+        if (first + lanes <= job.steps) {
+            hn::StoreU(ratios, Steps::d, job.llrs + first);
+        } else {
+            hn::Store(ratios, Steps::d, d_zeros);
+            std::copy_n(d_zeros, job.steps - first, job.llrs + first);
         }
     }
 
 private:
-    int width() const { return Width != 0 ? Width : d_width; }
-
-    /// Horner's rule; the highest power comes first.
-    template <class... Rest>
-    static HWY_INLINE vector polynomial(vector x, float highest, Rest... rest)
+    /// Lane i of the result sums the lanes of vector i.
+    template <std::size_t Vectors = lanes>
+    static HWY_INLINE typename Steps::vector sum_each(const float* costs)
     {
-        vector sum = hn::Set(d, highest);
-        ((sum = hn::Add(hn::Mul(sum, x), hn::Set(d, rest))), ...);
-        return sum;
-    }
-
-    /// exp(-cost) to within 2e-6, as a Taylor series to the 16th power.
-    static HWY_INLINE vector chance_of(vector cost)
-    {
-        const vector x = hn::Mul(hn::Min(cost, hn::Set(d, negligible_path)), hn::Set(d, -1.F / 16));
-        vector chance = polynomial(x, 1.F / 720, 1.F / 120, 1.F / 24, 1.F / 6, 1.F / 2, 1.F, 1.F);
-        for (int squarings = 0; squarings < 4; ++squarings) {
-            chance = hn::Mul(chance, chance);
-        }
-        return chance;
-    }
-
-    static HWY_INLINE vector either(vector a, vector b)
-    {
-        if constexpr (Sum == path_sum::max_log) {
-            return hn::Min(a, b);
-        } else { // log(1 + z) = 2 atanh(z / (2 + z))
-            const vector z = chance_of(hn::Abs(hn::Sub(a, b)));
-            const vector s = hn::Div(z, hn::Add(z, hn::Set(d, 2)));
-            const vector series =
-                polynomial(hn::Mul(s, s), 2.F / 11, 2.F / 9, 2.F / 7, 2.F / 5, 2.F / 3, 2.F);
-            return hn::Sub(hn::Min(a, b), hn::Mul(s, series));
-        }
-    }
-
-    static HWY_INLINE float either_lane(vector costs)
-    {
-        const vector best = hn::MinOfLanes(d, costs);
-        if constexpr (Sum == path_sum::max_log) {
-            return hn::GetLane(best);
+        if constexpr (Vectors == 1) {
+            return hn::Load(Steps::d, costs);
         } else {
-            const vector total = hn::SumOfLanes(d, chance_of(hn::Sub(costs, best)));
-            return hn::GetLane(best) - std::log(hn::GetLane(total));
+            const auto low = sum_each<Vectors / 2>(costs);
+            const auto high = sum_each<Vectors / 2>(costs + Vectors / 2 * lanes);
+            return Steps::either(hn::ConcatEven(Steps::d, high, low),
+                                 hn::ConcatOdd(Steps::d, high, low));
         }
     }
 
-    HWY_INLINE vector plus(vector metrics, std::size_t label) const
-    {
-        return hn::Add(metrics, hn::Load(d, d_costs + label * lanes));
-    }
-
-    /// Each soft input doubles the table: a label's cost extends that of its prefix.
-    HWY_INLINE void cost_labels(const float* soft_input)
-    {
-        vector costs[1 << (Width != 0 ? Width : butterfly_passes::max_width)];
-        costs[0] = hn::Zero(d);
-        const int places = width();
-#pragma GCC unroll 4
-        for (int place = 0; place < places; ++place) {
-            const vector value =
-                hn::Mul(hn::Set(d, soft_input[place]), hn::LoadU(d, d_code.signs[place].data()));
-            const vector of_zero = hn::Max(value, hn::Zero(d));
-            const vector of_one = hn::Sub(of_zero, value);
-#pragma GCC unroll 8
-            for (int prefix = (1 << place) - 1; prefix >= 0; --prefix) {
-                costs[2 * prefix + 1] = place == 0 ? of_one : hn::Add(costs[prefix], of_one);
-                costs[2 * prefix] = place == 0 ? of_zero : hn::Add(costs[prefix], of_zero);
-            }
-        }
-        const int labels = 1 << places;
-#pragma GCC unroll 16
-        for (int label = 0; label < labels; ++label) {
-            hn::Store(costs[label], d, d_costs + label * lanes);
-        }
-    }
-
-    HWY_INLINE float normalise(float* metrics) const
-    {
-        const std::size_t half = Half != 0 ? Half : d_half;
-        vector lowest = hn::LoadU(d, metrics);
-        for (std::size_t j = 0; j < half; j += lanes) {
-            lowest = hn::Min(lowest,
-                             hn::Min(hn::LoadU(d, metrics + j), hn::LoadU(d, metrics + half + j)));
-        }
-        lowest = hn::MinOfLanes(d, lowest);
-        for (std::size_t state = 0; state < 2 * half; state += lanes) {
-            hn::StoreU(hn::Sub(hn::LoadU(d, metrics + state), lowest), d, metrics + state);
-        }
-        return hn::GetLane(lowest);
-    }
-
-    /// Returns the step's log-likelihood ratio, if it Decides.
-    template <bool Decides>
-    HWY_INLINE float step_back(const float* later, float* earlier, const float* forward) const
-    {
-        const std::size_t half = Half != 0 ? Half : d_half;
-        const auto* all_labels = d_code.labels.data();
-        const float* low_inputs = d_code.low_inputs.data();
-        const bool crossed = d_code.feeds_oldest_back;
-        vector zeros = hn::Set(d, std::numeric_limits<float>::max());
-        vector ones = zeros;
-        for (std::size_t j = 0; j < half; j += lanes) {
-            const auto& labels = all_labels[j];
-            const vector low = hn::LoadU(d, later + j);
-            const vector high = hn::LoadU(d, later + half + j);
-            const vector even_low = plus(low, labels[0]);
-            const vector even_high = plus(high, labels[1]);
-            const vector odd_low = plus(low, labels[2]);
-            const vector odd_high = plus(high, labels[3]);
-            hn::StoreInterleaved2(either(even_low, even_high), either(odd_low, odd_high), d,
-                                  earlier + 2 * j);
-            if constexpr (Decides) {
-                vector even;
-                vector odd;
-                hn::LoadInterleaved2(d, forward + 2 * j, even, odd);
-                const vector same =
-                    either(hn::Add(even, even_low), hn::Add(odd, crossed ? odd_high : odd_low));
-                const vector other =
-                    either(hn::Add(even, even_high), hn::Add(odd, crossed ? odd_low : odd_high));
-                const auto same_is_zero = hn::Eq(hn::LoadU(d, low_inputs + j), hn::Zero(d));
-                zeros = either(zeros, hn::IfThenElse(same_is_zero, same, other));
-                ones = either(ones, hn::IfThenElse(same_is_zero, other, same));
-            }
-        }
-        return Decides ? either_lane(zeros) - either_lane(ones) : 0;
-    }
-
-    const butterfly_passes& d_code;
-    std::size_t d_half;
-    int d_width;
-    HWY_ALIGN float d_costs[lanes << (Width != 0 ? Width : butterfly_passes::max_width)];
+    HWY_ALIGN float d_zeros[lanes * lanes] = {};
+    HWY_ALIGN float d_ones[lanes * lanes] = {};
 };
 
-template <class Pass>
-auto with_kernel(const butterfly_passes& code, const Pass& pass)
+template <class Steps>
+HWY_NOINLINE double run_forward(const Steps steps, const butterfly_job& job)
 {
+    double removed = 0;
+    typename Steps::row now(job.forward);
+    for (std::size_t step = 0, end = job.steps; step < end; ++step) {
+        const float lowest =
+            steps.template advance<direction::forward>(now, step, now.home + steps.states());
+        removed = normalises_at(step) ? removed + lowest : removed;
+    }
+    return removed;
+}
+
+template <class Steps>
+HWY_NOINLINE void run_backward(const Steps steps, const butterfly_job& job)
+{
+    ratio_writer<Steps> ratios;
+    metric_rows other(steps.states());
+    typename Steps::row later(job.backward);
+    for (std::size_t step = job.steps; step-- > 0;) {
+        typename Steps::label_costs costs;
+        steps.cost_labels(step, costs);
+        if (job.llrs != nullptr) {
+            const float* before = job.known_forward + step * steps.states();
+            ratios.add(step, steps.is_feed_forward()
+                                 ? steps.paths_into_states(before + steps.states(), later)
+                                 : steps.paths_along_branches(costs, before, later));
+            if (step % Steps::lanes == 0) {
+                ratios.write(step, job);
+            }
+        }
+        steps.template advance<direction::backward>(
+            later, step, costs, later.home == job.backward ? other.data() : job.backward);
+    }
+    if (later.home != job.backward) {
+        std::copy(other.begin(), other.end(), job.backward);
+    }
+}
+
+/// Each recursion mostly waits for its own last step, so the two run side by side. They store
+/// their metrics until they meet; from there on, each finds the other's.
+template <class Steps>
+HWY_NOINLINE void run_crossing(const Steps steps, const butterfly_job& job)
+{
+    constexpr std::size_t lanes = Steps::lanes;
+    const std::size_t end = job.steps;
+    const std::size_t middle = end / 2 / lanes * lanes;
+    const auto row_at = [&steps, rows = job.forward](std::size_t step) {
+        return rows + step * steps.states();
+    };
+    std::copy_n(job.backward, steps.states(), row_at(end));
+    typename Steps::row now(row_at(0));
+    typename Steps::row later(row_at(end));
+    for (std::size_t back = end; back-- > middle;) {
+        const std::size_t step = end - 1 - back;
+        steps.template advance<direction::backward>(later, back,
+                                                    back > middle ? row_at(back) : job.backward);
+        if (step < middle) {
+            steps.template advance<direction::forward>(now, step, row_at(step + 1));
+        }
+    }
+
+    ratio_writer<Steps> first_half;
+    ratio_writer<Steps> second_half;
+    for (std::size_t step = middle; step < end; ++step) {
+        steps.template advance<direction::forward>(now, step, row_at(0));
+        second_half.add(step, steps.paths_into_states(row_at(step + 1), now));
+        if (step < 2 * middle) {
+            const std::size_t back = 2 * middle - 1 - step;
+            first_half.add(back, steps.paths_into_states(row_at(back + 1), later));
+            steps.template advance<direction::backward>(later, back, job.backward);
+            if (back % lanes == 0) {
+                first_half.write(back, job);
+            }
+        }
+        if ((step + 1) % lanes == 0 || step + 1 == end) {
+            second_half.write(step, job);
+        }
+    }
+}
+
+template <class Steps>
+double run(const Steps& steps, const butterfly_job& job)
+{
+    if (job.forward == nullptr) {
+        run_backward(steps, job);
+        return 0;
+    }
+    if (job.backward == nullptr) {
+        return run_forward(steps, job);
+    }
+    if constexpr (Steps::fits_registers) {
+        if (steps.is_feed_forward()) {
+            run_crossing(steps, job);
+            return 0;
+        }
+    }
+    run_forward(steps, job);
+    run_backward(steps, job);
+    std::copy_n(job.forward + job.steps * steps.states(), steps.states(), job.forward);
+    return 0;
+}
+
+bool has_priors(const float* soft_input, std::size_t steps, int width)
+{
+    std::uint32_t any = 0;
+#pragma GCC unroll 4
+    for (std::size_t step = 1; step <= steps; ++step) {
+        std::uint32_t word = 0;
+        std::memcpy(&word, soft_input + step * width - 1, sizeof word);
+        any |= word;
+    }
+    return any != 0;
+}
+
+double run_job(const butterfly_passes& code, const butterfly_job& job)
+{
+    const float* soft_input = job.soft_input;
     constexpr int widest = butterfly_passes::max_lanes;
     constexpr int wide = widest / 2;
+    constexpr path_sum max_log = path_sum::max_log;
+    const int width = code.width - (has_priors(soft_input, job.steps, code.width) ? 0 : 1);
     const bool is_narrow = code.labels.size() < wide;
     if (code.sum == path_sum::log_map) {
-        return is_narrow ? pass(soft_kernel<wide / 2, 0, path_sum::log_map>(code))
-                         : pass(soft_kernel<wide, 0, path_sum::log_map>(code));
+        return is_narrow
+                   ? run(butterfly_steps<wide / 2, 0, path_sum::log_map>(code, soft_input, width),
+                         job)
+                   : run(butterfly_steps<wide, 0, path_sum::log_map>(code, soft_input, width), job);
     }
     if (is_narrow) {
-        return pass(soft_kernel<wide / 2, 0, path_sum::max_log>(code));
+        return run(butterfly_steps<wide / 2, 0, max_log>(code, soft_input, width), job);
     }
-    if (code.width == 3) {
-        return code.labels.size() == 32 ? pass(soft_kernel<widest, 3, path_sum::max_log, 32>(code))
-                                        : pass(soft_kernel<wide, 3, path_sum::max_log>(code));
+    if (code.labels.size() == 32 && (width == 3 || (width == 2 && !code.shuffles.empty()))) {
+        return width == 2
+                   ? run(butterfly_steps<widest, 2, max_log, 32>(code, soft_input, width), job)
+                   : run(butterfly_steps<widest, 3, max_log, 32>(code, soft_input, width), job);
     }
-    return code.width == 4 ? pass(soft_kernel<wide, 4, path_sum::max_log>(code))
-                           : pass(soft_kernel<wide, 0, path_sum::max_log>(code));
+    return width == 2   ? run(butterfly_steps<wide, 2, max_log>(code, soft_input, width), job)
+           : width == 3 ? run(butterfly_steps<wide, 3, max_log>(code, soft_input, width), job)
+           : width == 4 ? run(butterfly_steps<wide, 4, max_log>(code, soft_input, width), job)
+                        : run(butterfly_steps<wide, 0, max_log>(code, soft_input, width), job);
 }
 
-double soft_forward(const butterfly_passes& code,
-                    const float* soft_input,
-                    std::size_t steps,
-                    float* metrics)
-{
-    return with_kernel(code,
-                       [&](auto&& kernel) { return kernel.forward(soft_input, steps, metrics); });
-}
-
-void soft_backward(const butterfly_passes& code,
-                   const float* soft_input,
-                   std::size_t steps,
-                   float* metrics,
-                   const float* forward_metrics,
-                   float* llrs)
-{
-    with_kernel(code, [&](auto&& kernel) {
-        kernel.backward(soft_input, steps, metrics, forward_metrics, llrs);
-    });
-}
+#endif
 
 } // namespace
 } // namespace gr::convcode::HWY_NAMESPACE
@@ -267,11 +224,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::convcode {
 
-HWY_EXPORT(soft_forward);
-HWY_EXPORT(soft_backward);
+HWY_EXPORT(run_job);
 
 butterfly_passes::butterfly_passes(const code& code, path_sum sum)
-    : sum(sum), width(code.inputs() + code.outputs())
+    : sum(sum),
+      width(code.inputs() + code.outputs()),
+      is_feed_forward(code.is_single_register() && code.is_feed_forward())
 {
     const std::uint32_t half = 1U << (code.memory() - 1);
     if (!code.is_single_register() || width > max_width || half < max_lanes / 4) {
@@ -284,7 +242,16 @@ butterfly_passes::butterfly_passes(const code& code, path_sum sum)
     for (std::uint32_t even = 0; even < 2 * half; even += 2) {
         labels.push_back({ label(even, false), label(even, true), label(even + 1, false),
                            label(even + 1, true) });
+        for (std::uint8_t& outputs : output_labels.emplace_back(labels.back())) {
+            outputs >>= 1;
+        }
         low_inputs.push_back(static_cast<float>(labels.back()[0] & 1));
+    }
+    const auto& first = output_labels.front();
+    for (int branch = 0; branch < 2 && code.outputs() == 2 && first[1] == first[2]; ++branch) {
+        for (const auto& outputs : output_labels) {
+            shuffles.push_back(0x03020100U + 0x04040404U * outputs[branch]);
+        }
     }
     feeds_oldest_back = ((labels[0][0] ^ labels[0][2]) & 1) != 0;
     for (std::size_t lane = 0; lane < std::min<std::size_t>(max_lanes, half); ++lane) {
@@ -297,18 +264,9 @@ butterfly_passes::butterfly_passes(const code& code, path_sum sum)
 
 bool butterfly_passes::can_run() const { return !labels.empty() && !runs_portable(); }
 
-double butterfly_passes::forward(const float* soft_input, std::size_t steps, float* metrics) const
+double butterfly_passes::run(const butterfly_job& job) const
 {
-    return HWY_DYNAMIC_DISPATCH(soft_forward)(*this, soft_input, steps, metrics);
-}
-
-void butterfly_passes::backward(const float* soft_input,
-                                std::size_t steps,
-                                float* metrics,
-                                const float* forward_metrics,
-                                float* llrs) const
-{
-    HWY_DYNAMIC_DISPATCH(soft_backward)(*this, soft_input, steps, metrics, forward_metrics, llrs);
+    return HWY_DYNAMIC_DISPATCH(run_job)(*this, job);
 }
 
 } // namespace gr::convcode

@@ -15,13 +15,15 @@ struct cache_line_allocator {
     {
         return static_cast<T*>(::operator new(count * sizeof(T), alignment));
     }
+    /// Leaves new items unset: clearing the rows would take a tenth of a frame's time.
+    void construct(T* /*item*/) {}
     void deallocate(T* items, std::size_t /*count*/) { ::operator delete(items, alignment); }
     bool operator==(const cache_line_allocator& /*other*/) const { return true; }
     bool operator!=(const cache_line_allocator& /*other*/) const { return false; }
 };
 
-/// Path metrics, a row a step. Any floats will do, but a vector that straddles two cache lines
-/// is slow to read back.
+/// Path metrics, a row a step, and unset at first. Any floats will do, but a vector that straddles
+/// two cache lines is slow to read back.
 using metric_rows = std::vector<float, cache_line_allocator<float>>;
 
 } // namespace gr::convcode

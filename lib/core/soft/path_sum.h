@@ -22,6 +22,6 @@ inline float either_path(path_sum sum, float a, float b)
 }
 
 /// The steps of a pass after which the lowest metric is brought back to zero.
-inline bool normalises_at(std::size_t step) { return step % 4 == 0; }
+inline bool normalises_at(std::size_t step) { return step % 32 == 0; }
 
 } // namespace gr::convcode

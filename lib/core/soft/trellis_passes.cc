@@ -89,7 +89,7 @@ void trellis_passes::tail_costs(const float* soft_input, float* metrics) const
 double trellis_passes::forward(const float* soft_input, std::size_t steps, float* metrics) const
 {
     if (d_butterflies.can_run()) {
-        return d_butterflies.forward(soft_input, steps, metrics);
+        return d_butterflies.run({ soft_input, steps, metrics, nullptr, nullptr, nullptr });
     }
     double removed = 0;
     std::vector<float> costs;
@@ -116,7 +116,7 @@ void trellis_passes::backward(const float* soft_input,
                               float* llrs) const
 {
     if (d_butterflies.can_run()) {
-        d_butterflies.backward(soft_input, steps, metrics, forward_metrics, llrs);
+        d_butterflies.run({ soft_input, steps, nullptr, metrics, forward_metrics, llrs });
         return;
     }
     const std::uint32_t fan_out = 1U << d_inputs;
@@ -133,8 +133,11 @@ void trellis_passes::backward(const float* soft_input,
                 const branch& b = d_branches[(state << d_inputs) | input];
                 const float path = later[b.next_state] + costs[b.output];
                 onward = either_path(d_sum, onward, path);
-                if (llrs != nullptr) {
-                    const float whole = forward_metrics[step * d_states + state] + path;
+                if (llrs != nullptr) { // as butterfly_passes adds them, so that both round alike
+                    const float* before = forward_metrics + step * d_states;
+                    const float whole = d_butterflies.is_feed_forward
+                                            ? before[d_states + b.next_state] + later[b.next_state]
+                                            : before[state] + path;
                     by_input[input] = either_path(d_sum, by_input[input], whole);
                 }
             }
@@ -152,6 +155,21 @@ void trellis_passes::backward(const float* soft_input,
             llrs[step * d_inputs + bit] = by_value[0] - by_value[1];
         }
     }
+}
+
+void trellis_passes::both_ways(
+    const float* soft_input, std::size_t steps, float* rows, float* later, float* llrs) const
+{
+    if (steps == 0) {
+        return;
+    }
+    if (d_butterflies.can_run()) {
+        d_butterflies.run({ soft_input, steps, rows, later, rows, llrs });
+        return;
+    }
+    forward(soft_input, steps, rows);
+    backward(soft_input, steps, later, rows, llrs);
+    std::copy_n(rows + steps * d_states, d_states, rows);
 }
 
 } // namespace gr::convcode

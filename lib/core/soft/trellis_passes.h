@@ -55,6 +55,10 @@ public:
                   float* metrics,
                   const float* forward_metrics = nullptr,
                   float* llrs = nullptr) const;
+    /// The ratios of forward() and then backward(), sooner. It leaves the last forward metrics in
+    /// row 0 of `rows`, and spoils the other rows and `later`.
+    void both_ways(
+        const float* soft_input, std::size_t steps, float* rows, float* later, float* llrs) const;
 
 private:
     void cost_labels(const float* soft_input, std::vector<float>& costs) const;

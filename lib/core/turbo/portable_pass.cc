@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The pass in plain C++: the definition of its arithmetic, and the fallback.
-#include "core/soft/path_sum.h"
 #include "core/turbo/turbo_kernel.h"
 
 #include <algorithm>
@@ -46,7 +45,7 @@ void run_lane(const turbo_trellis& trellis, const turbo_pass& pass, std::size_t 
 
     for (std::size_t step = 0; step < pass.steps; ++step) {
         state_metrics before = load(pass.forward + step * states);
-        if (normalises_at(step)) {
+        if (step % turbo_normalising_steps == 0) {
             level(before);
         }
         for (std::size_t state = 0; state < states; ++state) {
@@ -76,7 +75,7 @@ void run_lane(const turbo_trellis& trellis, const turbo_pass& pass, std::size_t 
             onward[state] = join(trellis.sum, paths[0], paths[1]);
         }
         after = onward;
-        if (normalises_at(step)) {
+        if (step % turbo_normalising_steps == 0) {
             level(after);
         }
         const int posterior = saturate(by_input[1] - by_input[0]);

@@ -3,7 +3,6 @@
 
 #include "core/instruction_set.h"
 #include "core/simd.h"
-#include "core/soft/path_sum.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/turbo/turbo_kernel.cc"
@@ -128,7 +127,7 @@ private:
 
     static HWY_INLINE void level_at(std::size_t step, words (&metrics)[States])
     {
-        if (normalises_at(step)) {
+        if (step % turbo_normalising_steps == 0) {
 #pragma GCC unroll 16
             for (int state = States - 1; state >= 0; --state) {
                 metrics[state] = hn::SaturatedSub(metrics[state], metrics[0]);

@@ -13,6 +13,9 @@
 
 namespace gr::convcode {
 
+/// Metrics are brought back towards zero this often.
+constexpr std::size_t turbo_normalising_steps = 4;
+
 constexpr std::size_t turbo_lanes = 32;
 constexpr int turbo_nat = 16;
 /// With these limits, the metrics of 64 states stay within 16 bits.
