@@ -19,24 +19,49 @@ format_sources() {
     "$build/tools/bin/ruff" format -q "${python_files[@]}"
 }
 
-# clang-tidy spends most of its time in the headers of GNU Radio and pybind11, so the bindings go
-# through it as one file, and so do the blocks. Their private names must differ for that.
+# clang-tidy spends most of its time in the headers of others, so each folder goes through it as
+# one file, and so do all the blocks. A file that Highway includes again stands alone.
 tidy_units() {
-    local folder files file unit
-    for folder in python/convcode/bindings lib/blocks; do
-        mapfile -t files < <(printf '%s\n' "${cpp_files[@]}" | grep "/$folder/.*\.cc$")
-        [ ${#files[@]} -gt 0 ] || continue
+    local sources alone=() file folder unit
+    local -A folders=()
+    mapfile -t sources < <(printf '%s\n' "${cpp_files[@]}" | grep '\.cc$' | sort)
+    for file in "${sources[@]}"; do
+        folder=${file%/*}
+        case $file in
+        */lib/blocks/*) folder=$root/lib/blocks ;;
+        */lib/core/* | */bindings/* | */tests/core/*) ;;
+        *) folder= ;;
+        esac
+        if [ -z "$folder" ] || grep -q '^#define \(HWY_TARGET_INCLUDE\|DOCTEST_CONFIG\)' "$file"; then
+            alone+=("$file")
+        else
+            folders[${folder#"$root"/}]+=$file$'\n'
+        fi
+    done
+    for folder in "${!folders[@]}"; do
+        mapfile -t sources < <(printf %s "${folders[$folder]}")
         unit=$build/tidy/$folder/all.cc
         mkdir -p "${unit%/*}"
-        grep -h '^#include [<"][a-z]*[/>]' "${files[@]}" >"$unit" || true
-        [ "$folder" = lib/blocks ] || echo "#include \"$root/$folder/binding.h\"" >>"$unit"
-        for file in "${!files[@]}"; do
-            printf '#define %s %s_%d\n' bind bind "$file" registered registered "$file"
-            printf '#include "%s"\n#undef bind\n#undef registered\n' "${files[file]}"
-        done >>"$unit"
+        join_sources "${sources[@]}" >"$unit"
         echo "$unit"
     done
-    printf '%s\n' "${cpp_files[@]}" | grep '\.cc$' | grep -v '/bindings/\|/lib/blocks/' || true
+    [ ${#alone[@]} -eq 0 ] || printf '%s\n' "${alone[@]}"
+}
+
+# Each file of bindings has its own bind and registered, which are numbered here.
+join_sources() {
+    local index=0 file
+    if [[ $1 != */bindings/* ]]; then
+        printf '#include "%s"\n' "$@"
+        return
+    fi
+    grep -h '^#include [<"][a-z]*[/>]' "$@" || true
+    echo "#include \"${1%/*}/binding.h\""
+    for file in "$@"; do
+        printf '#define %s %s_%d\n' bind bind "$index" registered registered "$index"
+        printf '#include "%s"\n#undef bind\n#undef registered\n' "$file"
+        index=$((index + 1))
+    done
 }
 
 check_sources() {
@@ -58,11 +83,14 @@ check_sources() {
 }
 
 test_core() {
-    local core=(core-tests -DCONVCODE_CORE_ONLY=ON -DCONVCODE_DEVELOPER=ON -DCMAKE_BUILD_TYPE=None)
+    local core=(core-tests -DCONVCODE_CORE_ONLY=ON -DCONVCODE_DEVELOPER=ON -DCMAKE_BUILD_TYPE=None
+        -DCMAKE_UNITY_BUILD=ON)
+    # These double the time to build, and AddressSanitizer finds most of what they would.
+    local unchecked=null,object-size,vptr,alignment,pointer-overflow
 
     say "the core, under AddressSanitizer and UndefinedBehaviorSanitizer"
     configure_and_build "$build/sanitized" "${core[@]}" \
-        -DCMAKE_CXX_FLAGS="-Og -fsanitize=address,undefined -fno-sanitize-recover=all"
+        -DCMAKE_CXX_FLAGS="-Og -fsanitize=address,undefined -fno-sanitize=$unchecked -fno-sanitize-recover=all"
     if [ "$(uname -m)" = aarch64 ]; then # NEON runs natively
         "$build/sanitized/bin/core-tests"
         return

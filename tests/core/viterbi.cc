@@ -16,14 +16,14 @@ using namespace gr::convcode::testing;
 
 namespace {
 
-using bit_vector = std::vector<std::uint8_t>;
+using bit_string = std::vector<std::uint8_t>;
 
-bit_vector decode(const viterbi& decoder,
+bit_string decode(const viterbi& decoder,
                   const std::vector<float>& symbols,
                   std::size_t frames,
                   std::size_t frame_bits)
 {
-    bit_vector bits(frames * frame_bits);
+    bit_string bits(frames * frame_bits);
     decoder.decode({ symbols.data(), symbols.size() }, frames, frame_bits, bits.data());
     return bits;
 }
@@ -54,7 +54,7 @@ void check_against_portable(const scheme& scheme,
     add_faults(sent.symbols);
     const viterbi decoder(scheme);
     use_instruction_set("portable");
-    const bit_vector expected = decode(decoder, sent.symbols, frames, frame_bits);
+    const bit_string expected = decode(decoder, sent.symbols, frames, frame_bits);
     auto names = instruction_sets();
     names.pop_back();
     for (auto name = names.rbegin(); name != names.rend(); ++name) { // ends on the best
@@ -62,7 +62,7 @@ void check_against_portable(const scheme& scheme,
         use_instruction_set(*name);
         CHECK(decode(decoder, sent.symbols, frames, frame_bits) == expected);
         const std::size_t size = scheme.frame_symbols(frame_bits);
-        bit_vector singly(expected.size());
+        bit_string singly(expected.size());
         for (std::size_t frame = 0; frame < frames; ++frame) {
             decoder.decode({ &sent.symbols[frame * size], size }, 1, frame_bits,
                            &singly[frame * frame_bits]);
@@ -138,7 +138,7 @@ TEST_CASE("a stream gives the same bits however it is cut, and holds back no mor
                 const noisy_frames sent(scheme, 1, count, 0.7F);
                 const viterbi decoder(scheme, { 1, max_delay });
                 viterbi_stream stream(decoder);
-                bit_vector bits;
+                bit_string bits;
                 for (std::size_t first = 0, size = 0; first < sent.symbols.size(); first += size) {
                     size =
                         std::min<std::size_t>(random() % (random() % 8 == 0 ? 4 * max_delay : 30),
@@ -170,7 +170,7 @@ TEST_CASE("a wrong number of symbols is refused, and a stream keeps what it hold
     CHECK_THROWS_AS(decode(decoder, sent.symbols, 1, 99), std::invalid_argument);
 
     viterbi_stream stream(decoder);
-    bit_vector bits;
+    bit_string bits;
     stream.push({ sent.symbols.data(), sent.symbols.size() - 1 }, bits);
     CHECK_THROWS_AS(stream.finish(bits), std::invalid_argument);
     stream.push({ &sent.symbols.back(), 1 }, bits);
@@ -205,7 +205,7 @@ TEST_CASE("bytes decode as the floats of the same values")
         }
         for (const std::string& name : instruction_sets()) {
             use_instruction_set(name);
-            bit_vector bits(sent.bits.size());
+            bit_string bits(sent.bits.size());
             viterbi(scheme).decode({ bytes.data(), bytes.size(), symbol_format::s8 }, frames, 400,
                                    bits.data());
             CHECK(bits == decode(viterbi(scheme), sent.symbols, frames, 400));

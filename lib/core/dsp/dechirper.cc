@@ -15,8 +15,8 @@ constexpr index most_chirps_each_way = 40;
 
 constexpr index lag = 4;
 /// A score is a frame's strongest bin over the mean, less what noise reaches: ln(bins).
-constexpr float idle_score = 3;
-constexpr float entry_cost = 12;
+constexpr float idle_chirp_score = 3;
+constexpr float chirp_entry_cost = 12;
 /// Keeps a weak line that is steady from being swept by chance.
 constexpr float steady_bonus = 1.5F;
 /// From here on, only the chirps next to the last frame's are tried.
@@ -40,7 +40,7 @@ dechirper::dechirper(index frame_size, double max_drift)
     : d_fft(frame_size),
       d_spacing(spacing_for(frame_size)),
       d_steady(std::min<index>(std::lround(max_drift / d_spacing), most_chirps_each_way)),
-      d_ridge({ 2 * d_steady + 1, false, lag, idle_score, entry_cost, { 5, 10, 12 } }),
+      d_ridge({ 2 * d_steady + 1, false, lag, idle_chirp_score, chirp_entry_cost, { 5, 10, 12 } }),
       d_work(frame_size),
       d_spectrum(frame_size),
       d_values(frame_size),

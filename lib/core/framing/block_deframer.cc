@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/block_deframer.h"
 
+#include "core/framing/evidence.h"
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -8,11 +9,8 @@
 namespace gr::convcode {
 namespace {
 
-// Evidence, in bits.
-constexpr double needed_evidence = 30;
-constexpr double needed_in_signal = 25;
 /// What the frame before lends to one that follows it without a gap.
-constexpr double neighbour_evidence = 12;
+constexpr double predecessor_evidence = 12;
 /// From here on, a block that fails is worth a rescue.
 constexpr double rescue_evidence = 15;
 
@@ -191,9 +189,9 @@ void block_deframer::examine(std::int64_t position,
     const double marker_evidence =
         std::max(evidence_of(correlation_of(best.agreements.data(), marker_bits), marker_bits),
                  evidence_of(best.correlation, best.agreements.size()) - std::log2(fits.size()));
-    const double evidence = marker_evidence + (is_expected ? neighbour_evidence : 0);
+    const double evidence = marker_evidence + (is_expected ? predecessor_evidence : 0);
     const double most =
-        static_cast<double>(marker_bits) - 1 + (is_expected ? 0 : neighbour_evidence);
+        static_cast<double>(marker_bits) - 1 + (is_expected ? 0 : predecessor_evidence);
     const bool is_shedding = d_is_behind && d_is_behind();
 
     block_code::result first;
@@ -207,7 +205,7 @@ void block_deframer::examine(std::int64_t position,
             block, { fit.agreements, marker_evidence >= needed_in_signal,
                      is_likely && !is_shedding && evidence >= rescue_evidence });
         const double needed = decoded.is_signal
-                                  ? std::min(needed_in_signal, most - neighbour_evidence)
+                                  ? std::min(needed_in_signal, most - predecessor_evidence)
                                   : std::min(needed_evidence, most);
         const bool is_whole = position + fit.layout->span <= d_input.end() + overlap;
         if (decoded.passed && evidence + decoded.evidence >= needed &&

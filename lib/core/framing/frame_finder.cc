@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/frame_finder.h"
 
+#include "core/framing/evidence.h"
 #include "core/framing/fades.h"
 #include "core/framing/frame_ends.h"
 #include "core/framing/lookalikes.h"
@@ -12,10 +13,6 @@
 namespace gr::convcode {
 namespace {
 
-// Evidence, in bits.
-constexpr double needed_evidence = 30;
-/// Enough where the symbols fit the code, which noise does not: a 32-bit marker with one error.
-constexpr double needed_in_signal = 25;
 /// The most that a neighbour lends: it may be the first or last of a burst.
 constexpr double neighbour_evidence = 16;
 /// For a marker that is not where it was expected: two errors in 32 bits.

@@ -22,7 +22,7 @@ constexpr double max_llr = 12;
 /// Of the misfit of noise. The weakest frames that can be rescued reach about 0.8.
 constexpr double signal_misfit = 0.88;
 /// The misfit of noise over this many bits is seldom 12% under its mean.
-constexpr std::size_t stretch_bits = 512;
+constexpr std::size_t misfit_bits = 512;
 /// A sample gives Eb/N0 to about 0.15 dB.
 constexpr std::size_t sampled_stretches = 4;
 constexpr std::size_t sampled_bits = 256;
@@ -196,7 +196,7 @@ bool frame_meter::is_signal(const frame_fit& fit) const
 
 bool frame_meter::is_signal_throughout(const frame_view& frame, std::size_t count)
 {
-    const std::size_t stretches = std::max<std::size_t>(1, count / stretch_bits);
+    const std::size_t stretches = std::max<std::size_t>(1, count / misfit_bits);
     for (std::size_t i = 0; i < stretches; ++i) {
         if (!is_signal(measure(frame, i * count / stretches, count / stretches))) {
             return false;

@@ -117,7 +117,7 @@ void baseband_carrier::correct_chunk(const baseband& input, split_history& sampl
 void baseband_carrier::describe(const baseband& input, symbol_stream& symbols)
 {
     for (; d_described < symbols.notes.end(); ++d_described) {
-        const double place = symbols.places[d_described * symbol_stream::group];
+        const double place = symbols.places[d_described * group];
         const index line_sample = std::max<index>(std::lround(place), 0) / d_step;
         const phase_tracker::point line = d_tracker[line_sample / d_tracker.cell_size()];
         const tuning tuned = input.tuning_at(place);

@@ -8,7 +8,6 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr index group = symbol_stream::group;
 /// Symbols over which the front end's phase is taken to be straight, where it is retuned.
 constexpr index tuning_run = 16;
 

@@ -7,8 +7,6 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr index group = symbol_stream::group;
-
 /// NRZ, or biphase, whose symbols are two *chips* of opposite sign.
 class chip_slicer final : public slicer
 {

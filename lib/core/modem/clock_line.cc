@@ -11,7 +11,7 @@ namespace {
 
 constexpr index taps = 2 * clock_line::decimation;
 /// Samples of the line that are made at a time.
-constexpr index batch = 16;
+constexpr index line_batch = 16;
 
 } // namespace
 
@@ -19,7 +19,7 @@ clock_line::clock_line(double samples_per_symbol, law source)
     : d_rate(1 / samples_per_symbol),
       d_source(source),
       d_taps(taps),
-      d_envelope((batch + 1) * decimation)
+      d_envelope((line_batch + 1) * decimation)
 {
     // The taps sum to zero, because the mean power is far stronger than the line.
     const auto window = [](index i) {
@@ -39,8 +39,8 @@ clock_line::clock_line(double samples_per_symbol, law source)
 
 void clock_line::run(baseband& input, phase_tracker& tracker)
 {
-    for (; (d_line_samples + batch) * decimation <= input.samples().end();
-         d_line_samples += batch) {
+    for (; (d_line_samples + line_batch) * decimation <= input.samples().end();
+         d_line_samples += line_batch) {
         const auto samples = static_cast<index>(d_envelope.size());
         const split in = input.samples().at((d_line_samples - 1) * decimation);
         float gain = 1;
@@ -52,12 +52,13 @@ void clock_line::run(baseband& input, phase_tracker& tracker)
         } else {
             kernels::power(in, samples, d_envelope.data());
         }
-        const split extracted = tracker.extend(batch);
-        kernels::decimate(d_envelope.data(), d_taps.data(), decimation, gain, batch, extracted);
-        std::array<float, batch> cycles{};
+        const split extracted = tracker.extend(line_batch);
+        kernels::decimate(d_envelope.data(), d_taps.data(), decimation, gain, line_batch,
+                          extracted);
+        std::array<float, line_batch> cycles{};
         fill_ramp(wrap(d_rate * static_cast<double>(d_line_samples * decimation)),
-                  wrap(d_rate * decimation), batch, cycles.data());
-        kernels::derotate(extracted, cycles.data(), batch, extracted);
+                  wrap(d_rate * decimation), line_batch, cycles.data());
+        kernels::derotate(extracted, cycles.data(), line_batch, extracted);
     }
 }
 

@@ -10,8 +10,6 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr index group = symbol_stream::group;
-
 /// It starts with a symbol for the first bit to be compared with.
 class differential_modulator final : public pulse_shaper
 {

@@ -168,11 +168,11 @@ void demodulator::pop(std::vector<float>& soft)
 
 void demodulator::note_locks(index first_symbol)
 {
-    for (index symbol = first_symbol; symbol < d_detector->end(); symbol += symbol_stream::group) {
+    for (index symbol = first_symbol; symbol < d_detector->end(); symbol += group) {
         if (d_symbols.places[symbol] * d_input_step >= d_last_position) {
             break; // this is the silence that follows the stream
         }
-        const symbol_notes& notes = d_symbols.notes[symbol / symbol_stream::group];
+        const symbol_notes& notes = d_symbols.notes[symbol / group];
         d_status.locked = notes.locked;
         if (notes.locked) {
             d_locked_notes.append(notes);

@@ -13,14 +13,14 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr double usual_index = 1;
+constexpr double usual_pm_index = 1;
 /// At π/2 no carrier is left.
-constexpr double highest_index = 1.5;
+constexpr double highest_pm_index = 1.5;
 
 /// s(t): 1, a square wave of one cycle per symbol, or a subcarrier.
 enum class line_code { nrz, biphase, subcarrier };
 
-double index_or_usual(double given) { return given > 0 ? given : usual_index; }
+double index_or_usual(double given) { return given > 0 ? given : usual_pm_index; }
 
 /// At an index of 1.4 rad the carrier is 15 dB under the data, so it needs longer frames.
 int residual_averaging(const waveform& waveform) { return std::min(4 * waveform.averaging(), 16); }
@@ -160,7 +160,7 @@ public:
             throw std::invalid_argument("pm-subcarrier needs the subcarrier's frequency in hertz, "
                                         "which is at least the symbol rate");
         }
-        if (!(link.modulation_index >= 0 && link.modulation_index <= highest_index)) {
+        if (!(link.modulation_index >= 0 && link.modulation_index <= highest_pm_index)) {
             throw std::invalid_argument("the modulation index of PM is up to 1.5 radians");
         }
     }

@@ -9,8 +9,6 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr index group = symbol_stream::group;
-
 /// In symbol rates. The sidelobes beyond hold 0.07 dB.
 constexpr double widest = 6;
 constexpr double least_samples_per_symbol = 1.9;

@@ -51,8 +51,7 @@ public:
     /// A group's notes, with the clock in symbols per sample of the signal.
     symbol_notes notes(index pulse, double pulses_per_symbol = 1) const
     {
-        return { false, 0,
-                 pulses.notes[pulse / symbol_stream::group].clock / d_step / pulses_per_symbol };
+        return { false, 0, pulses.notes[pulse / group].clock / d_step / pulses_per_symbol };
     }
 
     symbol_stream pulses;

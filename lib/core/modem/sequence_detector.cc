@@ -11,7 +11,7 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr index block = 2 * symbol_stream::group;
+constexpr index block = 2 * group;
 /// Symbols to each side of a block, in which the trellis settles.
 constexpr index margin = 16;
 constexpr index steps = block + 2 * margin;

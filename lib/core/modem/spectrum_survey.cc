@@ -18,11 +18,11 @@ constexpr double hump_block = 2048;
 constexpr double line_block = 4096;
 
 // In samples, which bounds the memory.
-constexpr double longest_frame = 1 << 18;
+constexpr double longest_survey_frame = 1 << 18;
 constexpr double longest_block = 1 << 20;
 
 // In symbol rates. A hump's top is compared with the lowest valley to each side.
-constexpr double top_width = 0.9;
+constexpr double hump_top_width = 0.9;
 constexpr double valley_width = 0.2;
 constexpr double nearest_valley = 0.6;
 constexpr double furthest_valley = 1;
@@ -68,7 +68,7 @@ spectrum_survey::spectrum_survey(const waveform& waveform, carrier_sign sign)
       d_fft(fft::power_of_two_from(std::min(
           waveform.samples_per_symbol() *
               (d_seeks_lines ? line_frame * std::min(waveform.averaging(), 4) : hump_frame),
-          longest_frame))),
+          longest_survey_frame))),
       d_bins_per_symbol_rate(static_cast<double>(d_fft.size()) / waveform.samples_per_symbol()),
       d_frames_per_block(std::lround(std::min(waveform.samples_per_symbol() * waveform.averaging() *
                                                   (d_seeks_lines ? line_block : hump_block),
@@ -155,7 +155,7 @@ std::vector<float> spectrum_survey::hump_strengths(index frames) const
                                  ? std::min(d_power[bin], 2 * median_around<9>(d_power, bin))
                                  : d_power[bin];
     }
-    const std::vector<float> tops = circular_means(without_tones, in_bins(top_width) | 1);
+    const std::vector<float> tops = circular_means(without_tones, in_bins(hump_top_width) | 1);
     const std::vector<float> valleys = circular_means(without_tones, in_bins(valley_width) | 1);
     const auto least = static_cast<float>(
         1 + significance / std::sqrt(static_cast<double>(frames * in_bins(valley_width))));

@@ -11,8 +11,6 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr index group = symbol_stream::group;
-
 /// Learns the shape of a subcarrier. A square one has a fifth of its power in harmonics, of which a
 /// recording may hold any number, or their aliases.
 class subcarrier_shape

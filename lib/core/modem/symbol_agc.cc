@@ -10,7 +10,6 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr index group = symbol_stream::group;
 /// Groups to each side over which the level is measured.
 constexpr index reach = 2;
 /// After the conditioner, a level this low is silence, or what rounding left of a constant.

@@ -20,7 +20,7 @@ public:
     /// Levels whole groups of the first `end` symbols, in place.
     void run(symbol_stream& symbols, index end);
     /// How many symbols are done.
-    index end() const { return d_next_group * symbol_stream::group; }
+    index end() const { return d_next_group * group; }
 
     /// Over the last few thousand symbols that were locked. NaN if none was.
     double esn0_db() const;

@@ -12,11 +12,11 @@ struct symbol_notes {
     double clock = 0;   ///< symbols a baseband sample
 };
 
+/// Symbols that share their notes.
+constexpr index group = 128;
+
 /// The symbols on their way through the demodulator, which each stage refines in place.
 struct symbol_stream {
-    /// Symbols that share their notes.
-    static constexpr index group = 128;
-
     split_history values;
     split_history wide_values;   ///< the same instants in the wide baseband, if they are wanted
     history<double> places;      ///< in the baseband

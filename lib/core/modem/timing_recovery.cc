@@ -85,7 +85,7 @@ void timing_recovery::sample_cell(baseband& input, symbol_stream& symbols)
     for (int i = 0; i < static_cast<int>(count); ++i) {
         places[i] = static_cast<double>(start) + first + period * i;
     }
-    if (symbols.notes.end() * symbol_stream::group < symbols.values.end()) {
+    if (symbols.notes.end() * group < symbols.values.end()) {
         const phase_tracker::point point = d_tracker[d_next_cell];
         symbols.notes.append({ point.locked, 0, d_rate + point.frequency / decimation });
     }

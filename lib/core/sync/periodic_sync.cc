@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/periodic_sync.h"
 
+#include "core/stages/stage.h"
 #include <algorithm>
 #include <cmath>
 
@@ -10,7 +11,7 @@ namespace {
 // Symbols are scaled to a mean magnitude of 1, and clipped at this.
 constexpr float clip_level = 2;
 /// What a marker's symbol must give for its state to gain. At rate 1/2's threshold it gives 0.85.
-constexpr float allowance = 0.45F;
+constexpr float marker_allowance = 0.45F;
 /// Noise outweighs this in about one of 10^8 states and periods.
 constexpr float change_cost = 14;
 /// Marker symbols that are seen after a period before that is decided.
@@ -30,7 +31,7 @@ periodic_sync::periodic_sync(const std::vector<std::uint8_t>& marker,
       d_entered(d_metrics.size())
 {
     for (std::size_t bit = 0; bit < 8 * marker.size(); ++bit) {
-        d_marker.push_back(((marker[bit / 8] << (bit % 8)) & 0x80) != 0 ? 1 : -1);
+        d_marker.push_back(bit_at(marker, bit) ? 1 : -1);
     }
 }
 
@@ -71,7 +72,8 @@ void periodic_sync::score_period()
         for (float& symbol : symbols) {
             symbol = level > 0 ? std::clamp(symbol / level, -clip_level, clip_level) : 0;
         }
-        std::fill(gains.begin(), gains.end(), -allowance * static_cast<float>(d_marker.size()));
+        std::fill(gains.begin(), gains.end(),
+                  -marker_allowance * static_cast<float>(d_marker.size()));
         for (std::size_t bit = 0; bit < d_marker.size(); ++bit) {
             for (std::int64_t place = 0; place < d_period; ++place) {
                 gains[place] += d_marker[bit] * symbols[place + bit];
