@@ -8,6 +8,7 @@ theme:
   highlightjs: false  # it would be fetched from the network
   navigation_depth: 2
 extra_css: [manual.css]
+hooks: [tools/manual_hooks.py]
 nav:
   - Home: index.md
   - Getting started:

@@ -62,6 +62,9 @@ def test_the_site_builds_with_every_page_and_no_broken_link(tmp_path):
         [sys.executable, "-m", "mkdocs", "build", "-q", "-d", tmp_path], cwd=ROOT, check=True
     )
     assert "find_link" in (tmp_path / "search/search_index.json").read_text()
+    scripts = re.findall(r'<script src="([^"]+)"', (tmp_path / "index.html").read_text())
+    assert scripts
+    assert not [script for script in scripts if not (tmp_path / script).is_file()]
     pages = [page.removeprefix("docs/") for page in PAGES if page.startswith("docs/")]
     assert not [page for page in pages if f" {page}" not in (ROOT / "mkdocs.yml").read_text()]
 
