@@ -11,14 +11,24 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from gnuradio.convcode.analysis.drawing.ber import MARKERS, style_axes
+from gnuradio.convcode.analysis.drawing.canvas import COLOURS
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 CHARTS = Path(__file__).parent.parent / "build/charts"
-#: So that curves differ in more than colour.
-_MARKERS = "os^Dv<>P"
+#: A rate that rests on fewer errors is left out of a chart.
+FEWEST_ERRORS = 5
 
-matplotlib.rcParams.update({"font.size": 13, "legend.fontsize": 11, "legend.frameon": False})
+matplotlib.rcParams.update(
+    {
+        "font.size": 13,
+        "legend.fontsize": 12,
+        "legend.frameon": False,
+        "lines.linewidth": 2,
+        "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    }
+)
 
 
 def sigma_at(ebn0_db: float, bits_per_symbol: float) -> float:
@@ -45,17 +55,21 @@ def crossing(ebn0_db: Sequence[float], rates: ArrayLike, level: float) -> float:
 
 @contextlib.contextmanager
 def chart(name: str, *panels: tuple[str, str]) -> Iterator[Any]:
-    """Logarithmic axes over Eb/N0 for each title and quantity; saved when the block ends."""
-    figure = Figure(figsize=(6 * len(panels) + 2, 5.2), layout="constrained")
-    all_axes = figure.subplots(1, len(panels), squeeze=False)[0]
+    """Logarithmic axes over Eb/N0 for each title and quantity, in the style of plot_ber.
+
+    Each curve that is drawn with circles gets a marker of its own. It is saved when the block ends.
+    """
+    shape, size = {1: ((1, 1), (9, 5.5)), 2: ((1, 2), (13, 5.5)), 3: ((3, 1), (9, 11))}[len(panels)]
+    figure = Figure(figsize=size, layout="constrained")
+    all_axes = figure.subplots(*shape, squeeze=False).ravel()
     for axes, (title, quantity) in zip(all_axes, panels, strict=True):
-        axes.set(title=title, xlabel="Eb/N0 (dB)", ylabel=quantity)
+        axes.set_title(title)
         axes.set_yscale("log", nonpositive="mask")
-        axes.grid(alpha=0.3)
+        style_axes(axes, quantity)
     yield all_axes
     for axes in all_axes:
         curves = [line for line in axes.lines if line.get_marker() == "o"]
-        for line, marker in zip(curves, itertools.cycle(_MARKERS)):
+        for line, marker in zip(curves, itertools.cycle(MARKERS)):
             line.set(marker=marker, markersize=6)
         axes.legend()
     CHARTS.mkdir(exist_ok=True)

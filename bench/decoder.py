@@ -120,8 +120,7 @@ def measure_stages() -> None:
             work.code.encode(), work.symbols.ctypes, work.frames, work.frame_bits, seconds.ctypes
         )
     cycles = runs.min(axis=0) * clock / work.bits.size
-    print(f"Cycles a bit at {clock / 1e9:.2f} GHz, K=7. A butterfly is ten vector operations,")
-    print("which with AVX2 is ten a bit: 2.5 cycles where four run at once.")
+    print(f"Cycles a bit at K=7, of the {clock / 1e9:.2f} GHz at which scalar code runs")
     print_table(
         ["Conversion", "Add-compare-select", "Traceback", "Sum"],
         [[f"{value:.2f}" for value in (*cycles, cycles.sum())]],
@@ -129,7 +128,7 @@ def measure_stages() -> None:
 
 
 def draw_chart(speeds: dict[str, dict[str, float]]) -> None:
-    colours = dict(zip(["gr-convcode", *PACKAGES], ["C0", "C1", "C2", "C7"], strict=True))
+    colours = dict(zip(["gr-convcode", *PACKAGES], ["C0", "C1", "C2", "C3"], strict=True))
     shown = ["K=5, 224-bit frames", "K=7, 1/2, 2048-bit frames", "K=7, 1/3", "K=9, 1/2"]
     figure = Figure(figsize=(9, 4.6), layout="constrained")
     axes = figure.subplots()

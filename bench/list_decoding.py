@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from curves import chart, crossing, noisy_bpsk, sigma_at
+from curves import FEWEST_ERRORS, chart, crossing, noisy_bpsk, sigma_at
 from gnuradio import convcode
 from numpy.typing import NDArray
 from table import print_table
@@ -90,7 +90,8 @@ def measure(link: Link, axes: Any) -> None:
             for index, size in enumerate(SIZES)
         ],
     )
-    for size, curve in zip(SIZES, rates[:, 0].T, strict=True):
+    shown_rates = np.where(counts >= FEWEST_ERRORS, rates, np.nan)
+    for size, curve in zip(SIZES, shown_rates[:, 0].T, strict=True):
         axes.plot(points, curve, "o-", ms=4, label=f"list of {size}" if size > 1 else "Viterbi")
 
 

@@ -8,7 +8,7 @@ import time
 from typing import Any
 
 import numpy as np
-from curves import chart, noisy_bpsk, sigma_at
+from curves import FEWEST_ERRORS, chart, noisy_bpsk, sigma_at
 from gnuradio import convcode
 from table import print_table
 
@@ -64,10 +64,10 @@ def draw_work(algorithm: str, colour: str, work_axes: Any, loss_axes: Any) -> No
     ]
     speed = sum(result.work.sum() for result, _ in runs) / (time.perf_counter() - start)
     print(f"{algorithm}: {speed / 1e6:.1f} million nodes a second, {sum(w for _, w in runs)} wrong")
-    for share, style, name in [(50, "o-", "median"), (90, "^--", "90th percentile")]:
+    for share, style, name in [(50, "o-", "median"), (90, "o--", "90th percentile")]:
         work = [np.percentile(result.work, share) / LONG_FRAME for result, _ in runs]
         work_axes.plot(POINTS_DB, work, style, ms=4, color=colour, label=f"{algorithm}, {name}")
-    lost = [np.mean(~result.ok) for result, _ in runs]
+    lost = [np.mean(~result.ok) * (np.sum(~result.ok) >= FEWEST_ERRORS) for result, _ in runs]
     loss_axes.plot(POINTS_DB, lost, "o-", ms=4, color=colour, label=algorithm)
 
 

@@ -7,7 +7,7 @@ import functools
 
 import numpy as np
 from contenders import LIBRARY, Contender, Work, best_seconds
-from curves import chart, crossing, noisy_bpsk, sigma_at
+from curves import FEWEST_ERRORS, chart, crossing, noisy_bpsk, sigma_at
 from gnuradio import convcode
 from table import print_table
 
@@ -70,8 +70,9 @@ def curves() -> None:
                 name, levels, frame_bits=bits, iterations=iterations, errors=50, max_bits=3e8
             )
             rates = [point.fer for point in curve.points]
-            axes.plot(levels, rates, "o-", label=label)
-            axes.plot(LEVELS_DB, published, "x--", label=f"{label}: AFF3CT")
+            shown = [point.fer * (point.frame_errors >= FEWEST_ERRORS) for point in curve.points]
+            colour = axes.plot(levels, shown, "o-", label=label)[0].get_color()
+            axes.plot(LEVELS_DB, published, "x--", color=colour, label=f"{label}: AFF3CT")
             for level in (1e-2, 1e-3):
                 needs = [crossing(levels, rates, level), crossing(LEVELS_DB, published, level)]
                 rows.append([label, f"{level:.0e}", *(f"{value:.2f} dB" for value in needs)])

@@ -108,6 +108,8 @@ def test_patterns_as_people_give_them(pattern):
         ("[79, -109]", "is 171,~133 here"),
         ("viterbi", "one of ccsds"),
         ("", "unknown code"),
+        ("ccsds-1/3", "turbo codes turbo-1/2"),
+        ("turbo", "turbo codes turbo-1/2"),
         ("171", "two or more"),
         ("171,,133", "missing"),
         ("171,0", "zero"),

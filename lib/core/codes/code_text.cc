@@ -173,6 +173,13 @@ code code::parse(std::string_view text)
     if (consume(rest, "table:")) {
         return parse_table(rest);
     }
+    if (rest.substr(0, 5) == "turbo" || rest.substr(0, 8) == "ccsds-1/") {
+        throw std::invalid_argument(
+            quote(text) +
+            " is not a convolutional code. The turbo codes turbo-1/2, turbo-1/3, "
+            "turbo-1/4 and turbo-1/6 serve in tx, rx, ber and links, and in Turbo for arrays. "
+            "The convolutional code of CCSDS is ccsds");
+    }
     const std::string octal = in_octal(rest);
     rest = octal;
     const bool is_list = rest.find_first_of(", ") != std::string_view::npos;

@@ -20,7 +20,7 @@ from ..ber_setup import BerSetup
 from ..bounds import EBN0_LIMIT_DB, shannon_limit_db, uncoded_ber, union_bound
 from .canvas import COLOURS, INK, MUTED, Picture
 
-_MARKERS = "osD^vP<>X"
+MARKERS = "osD^vP<>X"
 _BOUND: dict[str, Any] = {"linestyle": (0, (5, 2)), "linewidth": 1.2}
 _FRAMES: dict[str, Any] = {"linestyle": "-.", "linewidth": 1.2, "markerfacecolor": "white"}
 _LIMIT: dict[str, Any] = {"linestyle": ":", "linewidth": 1.8, "color": MUTED}
@@ -53,7 +53,7 @@ def draw_ber(
     bounds = []
     for index, (curve, label) in enumerate(zip(curves, labels or _name(curves), strict=True)):
         colour = COLOURS[index % len(COLOURS)]
-        style = {"color": colour, "marker": _MARKERS[index % len(_MARKERS)], "markersize": 5}
+        style = {"color": colour, "marker": MARKERS[index % len(MARKERS)], "markersize": 5}
         legend.append(_draw_points(axes, curve.points, "ber", label=label, linewidth=2, **style))
         if len(curves) == 1:
             name = f"frame error rate\n({curve.setup.frame_bits} bits a frame)"
@@ -65,14 +65,19 @@ def draw_ber(
     if limits:
         legend.append(_draw_limits(axes, limits))
 
+    style_axes(axes, "Error rate" if len(curves) == 1 else "Bit error rate")
+    axes.legend(handles=legend, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=12)
+    return figure
+
+
+def style_axes(axes: Axes, quantity: str) -> None:
+    """The labels and the grid of a chart over Eb/N0."""
     axes.set_xlabel("$E_b/N_0$ (dB)", size=15)
-    axes.set_ylabel("Error rate" if len(curves) == 1 else "Bit error rate", size=15)
+    axes.set_ylabel(quantity, size=15)
     axes.tick_params(labelsize=13)
     axes.grid(which="major", color="#d9d9d9")
     axes.grid(which="minor", color="#f2f2f2")
     axes.set_axisbelow(True)
-    axes.legend(handles=legend, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=12)
-    return figure
 
 
 def _name(curves: Sequence[BerCurve]) -> list[str]:
