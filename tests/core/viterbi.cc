@@ -106,7 +106,7 @@ TEST_CASE("every instruction set equals the portable one, for every shape of cod
                 const auto ending = static_cast<termination>(random() % 3);
                 const scheme scheme(random_code(random, length, outputs), {}, ending);
                 check_against_portable(scheme,
-                                       length <= 7   ? 45
+                                       length <= 7   ? 50
                                        : length <= 9 ? 23
                                                      : 1,
                                        25 + random() % 20, 0.6F * std::sqrt(outputs));
@@ -183,7 +183,7 @@ TEST_CASE("every instruction set equals the portable one, for rate k/n and for w
     for (const char* text : { "23,35,0;0,5,13", "3,1,3;1,2,2", "3,0,0,1;0,3,0,2;0,0,1,3",
                               "table:2:0,1;0,2;0,1:0,3;1,2;2,1" }) {
         for (const termination ending : { termination::terminated, termination::stream }) {
-            check_against_portable(scheme(code::parse(text), {}, ending), 45, 6 * 21, 0.7F);
+            check_against_portable(scheme(code::parse(text), {}, ending), 50, 6 * 21, 0.7F);
         }
     }
     for (const char* text : { "171,133", "53,74,31" }) {
@@ -196,7 +196,7 @@ TEST_CASE("bytes decode as the floats of the same values")
 {
     const scheme scheme(code::parse("ccsds"), {}, termination::terminated);
     for (const float scale : { 0.7F, 9.0F, 90.0F }) {
-        constexpr std::size_t frames = 44; // enough for the widest vectors
+        constexpr std::size_t frames = 50; // enough for the widest vectors
         noisy_frames sent(scheme, frames, 400, 1.2F);
         std::vector<std::int8_t> bytes;
         for (float& symbol : sent.symbols) {

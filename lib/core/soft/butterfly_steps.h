@@ -257,18 +257,23 @@ private:
         }
     }
 
-    /// Interleaving stays within 128-bit blocks. This gives each block the pairs that it needs.
-    static HWY_INLINE vector spread_pairs(vector values)
+    /// Sets the metrics of twice as many states as there are lanes, from `first` on.
+    static HWY_INLINE void interleave(vector even, vector odd, row& metrics, std::size_t first)
     {
-        static constexpr auto order = [] {
-            std::array<std::int32_t, lanes> made{};
-            for (std::size_t lane = 0; lane < lanes; ++lane) {
-                made[lane] = lane / 4 * 2 + lane % 2 + lane % 4 / 2 * (lanes / 2);
-            }
-            return made;
-        }();
-        return lanes == 4 ? values
-                          : hn::TableLookupLanes(values, hn::SetTableIndices(d, order.data()));
+#if HWY_TARGET == HWY_AVX3 // half the shuffles; Highway 1.0 has no name for it
+        if constexpr (lanes == 16) {
+            const __m512i low =
+                _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+            const __m512i high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
+            metrics.set(first, { _mm512_permutex2var_ps(even.raw, low, odd.raw) });
+            metrics.set(first + lanes, { _mm512_permutex2var_ps(even.raw, high, odd.raw) });
+            return;
+        }
+#endif
+        const vector lower = hn::InterleaveLower(d, even, odd); // within each 128-bit block
+        const vector upper = hn::InterleaveUpper(d, even, odd);
+        metrics.set(first, lanes == 4 ? lower : hn::ConcatLowerLower(d, upper, lower));
+        metrics.set(first + lanes, lanes == 4 ? upper : hn::ConcatUpperUpper(d, upper, lower));
     }
 
     HWY_INLINE void step_back(const label_costs& costs, const row& later, row& earlier) const
@@ -277,12 +282,8 @@ private:
         for (std::size_t j = 0; j < half(); j += lanes) {
             const vector low = later.get(j);
             const vector high = later.get(half() + j);
-            const vector even =
-                spread_pairs(either(plus(low, costs, j, 0), plus(high, costs, j, 1)));
-            const vector odd =
-                spread_pairs(either(plus(low, costs, j, 2), plus(high, costs, j, 3)));
-            earlier.set(2 * j, hn::InterleaveLower(d, even, odd));
-            earlier.set(2 * j + lanes, hn::InterleaveUpper(d, even, odd));
+            interleave(either(plus(low, costs, j, 0), plus(high, costs, j, 1)),
+                       either(plus(low, costs, j, 2), plus(high, costs, j, 3)), earlier, 2 * j);
         }
     }
 

@@ -9,9 +9,9 @@
 
 namespace gr::convcode {
 
-/// Vectors are held to 256 bits, so AVX-512 needs no more windows than AVX2 to fill them.
+/// Most work is held to vectors of 256 bits.
 constexpr int max_lanes = 32;
-/// Only where there are windows enough does it take twice as many.
+/// AVX-512 serves where there are windows enough to fill it.
 constexpr int wide_lanes = 64;
 /// With a window in each lane, a state has to fit a byte.
 constexpr int max_by_window_memory = 8;

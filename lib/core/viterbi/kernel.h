@@ -132,7 +132,7 @@ struct kernel {
     /// clock, so they have to be well filled.
     const kernel& for_windows(std::size_t count) const
     {
-        return wider != nullptr && 3 * count >= 4 * static_cast<std::size_t>(lanes) ? *wider
+        return wider != nullptr && 2 * count >= 3 * static_cast<std::size_t>(lanes) ? *wider
                                                                                     : *this;
     }
 };

@@ -120,13 +120,25 @@ void table_driver::trace_back(const window_batch& batch,
             path[lane] = inputs[taken];
         }
     }
+}
+
+/// A stretch of steps at a time, which stays in the cache while each lane takes its part.
+void table_driver::deliver(const window_batch& batch,
+                           const window* windows,
+                           std::size_t lanes) const
+{
+    constexpr int stretch = 128;
+    const window_shape shape = windows->shape;
     const int bits = d_code.inputs();
-    for (int lane = 0; lane < count; ++lane) {
-        const std::uint8_t* path = batch.paths + shape.lead_in * lanes + lane;
-        for (int bit = 0; bit < bits; ++bit) {
-            std::uint8_t* out = windows[lane].bits + bit;
-            for (std::ptrdiff_t step = 0; step < shape.payload; ++step) {
-                out[step * bits] = (path[step * lanes] >> (bits - 1 - bit)) & 1U;
+    for (int first = 0; first < shape.payload; first += stretch) {
+        const int steps = std::min(stretch, shape.payload - first);
+        for (int lane = 0; lane < batch.count; ++lane) {
+            const std::uint8_t* path = batch.paths + (shape.lead_in + first) * lanes + lane;
+            for (int bit = 0; bit < bits; ++bit) {
+                std::uint8_t* out = windows[lane].bits + std::ptrdiff_t{ first } * bits + bit;
+                for (std::ptrdiff_t step = 0; step < steps; ++step) {
+                    out[step * bits] = (path[step * lanes] >> (bits - 1 - bit)) & 1U;
+                }
             }
         }
     }
@@ -160,6 +172,7 @@ void table_driver::decode(const window* windows, std::size_t count) const
         }
         kernel.run_table(d_plan, batch);
         trace_back(batch, windows, lanes);
+        deliver(batch, windows, lanes);
         windows += batch.count;
     }
 }

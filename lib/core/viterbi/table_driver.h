@@ -22,6 +22,7 @@ private:
     std::uint32_t
     end_state(const window_batch& batch, int lane, std::size_t lanes, bool has_tail) const;
     void trace_back(const window_batch& batch, const window* windows, std::size_t lanes) const;
+    void deliver(const window_batch& batch, const window* windows, std::size_t lanes) const;
 
     code d_code;
     table_plan d_plan;

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cstring>
 #include <utility>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/viterbi/vector_kernel.cc"
@@ -24,7 +25,7 @@ const kernel* vector_kernel() { return &portable_kernel(); }
 #else
 
 namespace hn = hwy::HWY_NAMESPACE;
-using byte_tag = hn::CappedTag<std::uint8_t, max_lanes>;
+using byte_tag = hn::CappedTag<std::uint8_t, HWY_TARGET == HWY_AVX3 ? wide_lanes : max_lanes>;
 using byte_vector = hn::Vec<byte_tag>;
 constexpr byte_tag bytes;
 constexpr int lanes = hn::MaxLanes(bytes);
@@ -33,54 +34,28 @@ constexpr int lanes = hn::MaxLanes(bytes);
 
 #include "core/viterbi/vector/butterfly.h"
 
-#include "core/viterbi/vector/by_state.h"
 #include "core/viterbi/vector/by_window.h"
 
 #include "core/viterbi/vector/by_table.h"
 
 #if HWY_TARGET == HWY_AVX3
-namespace wide {
-using byte_tag = hn::CappedTag<std::uint8_t, wide_lanes>;
-using byte_vector = hn::Vec<byte_tag>;
-constexpr byte_tag bytes;
-constexpr int lanes = wide_lanes;
-
-// NOLINTBEGIN(readability-duplicate-include)
-#include "core/viterbi/vector/conversion.h"
-
-#include "core/viterbi/vector/by_window.h"
-
-#include "core/viterbi/vector/by_table.h"
-// NOLINTEND(readability-duplicate-include)
-
-constexpr kernel vectors{ lanes,
-                          quantise,
-                          count_above,
-                          depuncture,
-                          {},
-                          { by_window::add_compare_select, by_window::trace_back },
-                          by_table::run,
-                          quantise_segments<std::int8_t>,
-                          nullptr,
-                          nullptr };
-} // namespace wide
-constexpr const kernel* wider = &wide::vectors;
+constexpr kernel_layout lone_layout{};
+constexpr std::nullptr_t pair_decoder = nullptr;
 #else
-constexpr const kernel* wider = nullptr;
+#include "core/viterbi/vector/by_state.h"
+constexpr kernel_layout lone_layout{ by_state::add_compare_select, by_state::trace_back };
+constexpr auto pair_decoder = lanes >= 32 ? by_state::decode_pair : nullptr;
 #endif
 
 const kernel* vector_kernel()
 {
-    static constexpr kernel vectors{ lanes,
-                                     quantise,
-                                     count_above,
-                                     depuncture,
-                                     { by_state::add_compare_select, by_state::trace_back },
-                                     { by_window::add_compare_select, by_window::trace_back },
-                                     by_table::run,
-                                     quantise_segments<std::int8_t>,
-                                     lanes >= 32 ? by_state::decode_pair : nullptr,
-                                     wider };
+    static constexpr kernel vectors{
+        lanes,         quantise,
+        count_above,   depuncture,
+        lone_layout,   { by_window::add_compare_select, by_window::trace_back },
+        by_table::run, quantise_segments<std::int8_t>,
+        pair_decoder,  nullptr
+    };
     return &vectors;
 }
 
@@ -96,7 +71,20 @@ HWY_EXPORT(vector_kernel);
 
 const kernel& active_kernel()
 {
-    return runs_portable() ? portable_kernel() : *HWY_DYNAMIC_DISPATCH(vector_kernel)();
+    const kernel& best =
+        runs_portable() ? portable_kernel() : *HWY_DYNAMIC_DISPATCH(vector_kernel)();
+#if HWY_TARGETS & HWY_AVX3
+    // A single 512-bit instruction slows the core for a while, so lesser work is left to AVX2.
+    if (best.lanes == wide_lanes) {
+        static const kernel both = [&] {
+            kernel narrow = *N_AVX2::vector_kernel();
+            narrow.wider = &best;
+            return narrow;
+        }();
+        return both;
+    }
+#endif
+    return best;
 }
 
 } // namespace gr::convcode

@@ -21,10 +21,17 @@ cost_labels(const table_plan& plan, const std::uint8_t* columns, std::uint8_t* c
     }
 }
 
+/// A table_plan::arrival, counted in bytes.
+struct arrival_offsets {
+    std::uint32_t from;
+    std::uint32_t label;
+};
+
 /// One step. FanIn is 0 if known only at run time. `numbers` has each arrival's number, in each
 /// place of a byte.
 template <std::size_t FanIn>
 HWY_NOINLINE void select_survivors(const table_plan& plan,
+                                   const arrival_offsets* arrival,
                                    const std::uint8_t* metrics,
                                    const std::uint8_t* costs,
                                    const std::uint8_t* numbers,
@@ -33,10 +40,9 @@ HWY_NOINLINE void select_survivors(const table_plan& plan,
 {
     const std::size_t fan_in = FanIn != 0 ? FanIn : plan.fan_in;
     const std::size_t per_byte = 8 / plan.decision_bits;
-    const table_plan::arrival* arrival = plan.arrivals.data();
-    const auto extend = [&](table_plan::arrival each) HWY_ATTR {
-        return hn::SaturatedAdd(hn::Load(bytes, metrics + std::size_t{ each.from } * lanes),
-                                hn::Load(bytes, costs + std::size_t{ each.label } * lanes));
+    const auto extend = [&](arrival_offsets each) HWY_ATTR {
+        return hn::SaturatedAdd(hn::Load(bytes, metrics + each.from),
+                                hn::Load(bytes, costs + each.label));
     };
     for (std::size_t left = plan.states; left > 0; decisions += lanes) {
         auto decided = hn::Zero(bytes);
@@ -73,6 +79,11 @@ inline void run(const table_plan& plan, const window_batch& batch)
             static_cast<int>(entry % plan.fan_in << entry / plan.fan_in * plan.decision_bits),
             lanes);
     }
+    std::vector<arrival_offsets> arrivals;
+    for (const table_plan::arrival each : plan.arrivals) {
+        arrivals.push_back(
+            { std::uint32_t{ each.from } * lanes, std::uint32_t{ each.label } * lanes });
+    }
     const auto select = plan.fan_in == 2   ? select_survivors<2>
                         : plan.fan_in == 4 ? select_survivors<4>
                                            : select_survivors<0>;
@@ -83,7 +94,7 @@ inline void run(const table_plan& plan, const window_batch& batch)
         by_window::load_columns(batch, first * plan.outputs, steps * plan.outputs, columns);
         for (int step = 0; step < steps; ++step, std::swap(metrics, next)) {
             cost_labels(plan, columns + step * plan.outputs * lanes, batch.branch_metrics);
-            select(plan, metrics, batch.branch_metrics, numbers, next,
+            select(plan, arrivals.data(), metrics, batch.branch_metrics, numbers, next,
                    batch.decisions + (first + step) * plan.decision_bytes() * lanes);
         }
         // It takes pairs, so an odd number of states includes the saturated one.
