@@ -128,7 +128,7 @@ HWY_NOINLINE void run_crossing(const Steps steps, const butterfly_job& job)
     for (std::size_t back = end; back-- > middle;) {
         const std::size_t step = end - 1 - back;
         steps.template advance<direction::backward>(later, back,
-                                                    back > middle ? row_at(back) : job.backward);
+                                                    back > middle ? row_at(back) : nullptr);
         if (step < middle) {
             steps.template advance<direction::forward>(now, step, row_at(step + 1));
         }
@@ -137,12 +137,12 @@ HWY_NOINLINE void run_crossing(const Steps steps, const butterfly_job& job)
     ratio_writer<Steps> first_half;
     ratio_writer<Steps> second_half;
     for (std::size_t step = middle; step < end; ++step) {
-        steps.template advance<direction::forward>(now, step, row_at(0));
+        steps.template advance<direction::forward>(now, step, nullptr);
         second_half.add(step, steps.paths_into_states(row_at(step + 1), now));
         if (step < 2 * middle) {
             const std::size_t back = 2 * middle - 1 - step;
             first_half.add(back, steps.paths_into_states(row_at(back + 1), later));
-            steps.template advance<direction::backward>(later, back, job.backward);
+            steps.template advance<direction::backward>(later, back, nullptr);
             if (back % lanes == 0) {
                 first_half.write(back, job);
             }
@@ -151,6 +151,7 @@ HWY_NOINLINE void run_crossing(const Steps steps, const butterfly_job& job)
             second_half.write(step, job);
         }
     }
+    now.save(row_at(0));
 }
 
 template <class Steps>

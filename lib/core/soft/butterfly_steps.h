@@ -51,9 +51,19 @@ public:
 
         HWY_INLINE void set(std::size_t state, vector metrics)
         {
-            hn::StoreU(metrics, d, home + state);
             if constexpr (Half != 0) {
                 held[state / lanes] = metrics;
+            } else {
+                hn::StoreU(metrics, d, home + state);
+            }
+        }
+
+        /// Stores what is held in registers.
+        HWY_INLINE void save(float* metrics) const
+        {
+#pragma GCC unroll 16
+            for (std::size_t index = 0; index != vectors; ++index) {
+                hn::StoreU(held[index], d, metrics + index * lanes);
             }
         }
 
@@ -122,7 +132,8 @@ public:
         }
     }
 
-    /// Moves the metrics across a step, and to `home`. Returns what it takes off all of them.
+    /// Moves the metrics across a step, and to `home`. That may be null if they fit the registers.
+    /// Returns what it takes off all of them.
     template <direction Way>
     HWY_INLINE float
     advance(row& metrics, std::size_t step, const label_costs& costs, float* home) const
@@ -135,6 +146,9 @@ public:
             step_back(costs, metrics, next);
         }
         const float removed = normalises_at(step) ? normalise(next) : 0;
+        if (home != nullptr) {
+            next.save(home);
+        }
         metrics.become(next);
         return removed;
     }
