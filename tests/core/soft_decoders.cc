@@ -8,6 +8,7 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <limits>
 #include <map>
 #include <random>
@@ -184,6 +185,25 @@ TEST_CASE(
             CAPTURE(bits);
             CHECK(results.size() == 1);
         }
+    }
+    use_instruction_set(instruction_sets().front());
+}
+
+TEST_CASE("soft: a burst of huge values spoils only the bits near it")
+{
+    const scheme scheme(code::parse("dvb"), {}, termination::truncated);
+    const std::size_t bits = 200;
+    std::vector<float> symbols(2 * bits, -1); // all zeros
+    const auto burst = noise(30, 6);
+    std::transform(burst.begin(), burst.end(), &symbols[170],
+                   [](float value) { return 1e12F * value; });
+    for (const std::string& name : instruction_sets()) {
+        use_instruction_set(name);
+        std::vector<float> llrs(bits);
+        bcjr(scheme).decode({ { symbols.data(), symbols.size() } }, bits, llrs.data());
+        const auto is_sure = [](float llr) { return llr < -1; };
+        CHECK(std::all_of(llrs.begin(), llrs.begin() + 70, is_sure));
+        CHECK(std::all_of(llrs.begin() + 118, llrs.end(), is_sure));
     }
     use_instruction_set(instruction_sets().front());
 }

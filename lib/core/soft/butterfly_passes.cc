@@ -80,7 +80,7 @@ HWY_NOINLINE double run_forward(const Steps steps, const butterfly_job& job)
     for (std::size_t step = 0, end = job.steps; step < end; ++step) {
         const float lowest =
             steps.template advance<direction::forward>(now, step, now.home + steps.states());
-        removed = normalises_at(step) ? removed + lowest : removed;
+        removed = steps.normalises_at(step) ? removed + lowest : removed;
     }
     return removed;
 }
@@ -188,32 +188,45 @@ bool has_priors(const float* soft_input, std::size_t steps, int width)
     return any != 0;
 }
 
+float largest_of(const float* values, std::size_t count)
+{
+    constexpr hn::CappedTag<float, butterfly_passes::max_lanes> d;
+    constexpr hn::RebindToSigned<decltype(d)> words; // as whole numbers, magnitudes compare sooner
+    auto most = hn::Zero(words);
+    for (; count >= hn::Lanes(d); count -= hn::Lanes(d), values += hn::Lanes(d)) {
+        most = hn::Max(most, hn::BitCast(words, hn::Abs(hn::LoadU(d, values))));
+    }
+    float largest = hn::GetLane(hn::MaxOfLanes(d, hn::BitCast(d, most)));
+    for (std::size_t index = 0; index < count; ++index) {
+        largest = std::max(largest, std::abs(values[index]));
+    }
+    return largest;
+}
+
 double run_job(const butterfly_passes& code, const butterfly_job& job)
 {
-    const float* soft_input = job.soft_input;
     constexpr int widest = butterfly_passes::max_lanes;
     constexpr int wide = widest / 2;
     constexpr path_sum max_log = path_sum::max_log;
-    const int width = code.width - (has_priors(soft_input, job.steps, code.width) ? 0 : 1);
+    const int width = code.width - (has_priors(job.soft_input, job.steps, code.width) ? 0 : 1);
+    const pass_input input{ job.soft_input, width,
+                            normalising_steps(largest_of(job.soft_input, job.steps * code.width)) };
     const bool is_narrow = code.labels.size() < wide;
     if (code.sum == path_sum::log_map) {
-        return is_narrow
-                   ? run(butterfly_steps<wide / 2, 0, path_sum::log_map>(code, soft_input, width),
-                         job)
-                   : run(butterfly_steps<wide, 0, path_sum::log_map>(code, soft_input, width), job);
+        return is_narrow ? run(butterfly_steps<wide / 2, 0, path_sum::log_map>(code, input), job)
+                         : run(butterfly_steps<wide, 0, path_sum::log_map>(code, input), job);
     }
     if (is_narrow) {
-        return run(butterfly_steps<wide / 2, 0, max_log>(code, soft_input, width), job);
+        return run(butterfly_steps<wide / 2, 0, max_log>(code, input), job);
     }
     if (code.labels.size() == 32 && (width == 3 || (width == 2 && !code.shuffles.empty()))) {
-        return width == 2
-                   ? run(butterfly_steps<widest, 2, max_log, 32>(code, soft_input, width), job)
-                   : run(butterfly_steps<widest, 3, max_log, 32>(code, soft_input, width), job);
+        return width == 2 ? run(butterfly_steps<widest, 2, max_log, 32>(code, input), job)
+                          : run(butterfly_steps<widest, 3, max_log, 32>(code, input), job);
     }
-    return width == 2   ? run(butterfly_steps<wide, 2, max_log>(code, soft_input, width), job)
-           : width == 3 ? run(butterfly_steps<wide, 3, max_log>(code, soft_input, width), job)
-           : width == 4 ? run(butterfly_steps<wide, 4, max_log>(code, soft_input, width), job)
-                        : run(butterfly_steps<wide, 0, max_log>(code, soft_input, width), job);
+    return width == 2   ? run(butterfly_steps<wide, 2, max_log>(code, input), job)
+           : width == 3 ? run(butterfly_steps<wide, 3, max_log>(code, input), job)
+           : width == 4 ? run(butterfly_steps<wide, 4, max_log>(code, input), job)
+                        : run(butterfly_steps<wide, 0, max_log>(code, input), job);
 }
 
 #endif

@@ -3,6 +3,12 @@
 
 enum class direction { forward, backward };
 
+struct pass_input {
+    const float* values;
+    int width; ///< one below the code's leaves the priors out
+    normalising_steps normalising;
+};
+
 /// Width is that of the soft input that is costed, and Half the number of butterflies; each is 0 if
 /// known only at run time. Passes take it by value, so that no store can change it.
 template <int Lanes, int Width, path_sum Sum, std::size_t Half = 0>
@@ -77,19 +83,20 @@ public:
         vector one;
     };
 
-    /// A `width` below the code's leaves the priors out.
-    butterfly_steps(const butterfly_passes& code, const float* soft_input, int width)
+    butterfly_steps(const butterfly_passes& code, const pass_input& input)
         : d_code(code),
-          d_soft_input(soft_input),
+          d_soft_input(input.values),
+          d_normalising(input.normalising),
           d_half(code.labels.size()),
-          d_width(width),
+          d_width(input.width),
           d_stride(code.width),
-          d_labels(width < code.width ? code.output_labels.data() : code.labels.data())
+          d_labels(input.width < code.width ? code.output_labels.data() : code.labels.data())
     {
     }
 
     std::size_t half() const { return Half != 0 ? Half : d_half; }
     std::size_t states() const { return 2 * half(); }
+    bool normalises_at(std::size_t step) const { return d_normalising.has(step); }
     bool is_feed_forward() const { return d_code.is_feed_forward; }
 
     static HWY_INLINE vector either(vector a, vector b)
@@ -309,6 +316,7 @@ private:
 
     const butterfly_passes& d_code;
     const float* d_soft_input;
+    normalising_steps d_normalising;
     std::size_t d_half;
     int d_width;
     std::size_t d_stride; ///< of the soft input

@@ -21,7 +21,18 @@ inline float either_path(path_sum sum, float a, float b)
     return std::min(a, b) - std::log1p(std::exp(-apart));
 }
 
-/// The steps of a pass after which the lowest metric is brought back to zero.
-inline bool normalises_at(std::size_t step) { return step % 32 == 0; }
+/// The steps of a pass after which the lowest metric is brought back to zero. Where every path may
+/// pay for a huge value, that must be soon, or the small costs that follow are lost in rounding.
+class normalising_steps
+{
+public:
+    /// `largest` is the greatest magnitude in the pass's soft input.
+    explicit normalising_steps(float largest) : d_mask(largest > 1e4F ? 3 : 31) {}
+
+    bool has(std::size_t step) const { return (step & d_mask) == 0; }
+
+private:
+    std::size_t d_mask;
+};
 
 } // namespace gr::convcode

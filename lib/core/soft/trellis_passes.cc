@@ -18,6 +18,12 @@ float normalise(float* metrics, std::size_t states)
     return lowest;
 }
 
+float largest_of(const float* values, std::size_t count)
+{
+    return std::accumulate(values, values + count, 0.0F,
+                           [](float most, float value) { return std::max(most, std::abs(value)); });
+}
+
 } // namespace
 
 trellis_passes::trellis_passes(const code& code, path_sum sum)
@@ -91,6 +97,7 @@ double trellis_passes::forward(const float* soft_input, std::size_t steps, float
     if (d_butterflies.can_run()) {
         return d_butterflies.run({ soft_input, steps, metrics, nullptr, nullptr, nullptr });
     }
+    const normalising_steps normalising(largest_of(soft_input, steps * d_width));
     double removed = 0;
     std::vector<float> costs;
     for (std::size_t step = 0; step < steps; ++step, metrics += d_states) {
@@ -102,7 +109,7 @@ double trellis_passes::forward(const float* soft_input, std::size_t steps, float
             const float path = metrics[index >> d_inputs] + costs[b.output];
             next[b.next_state] = either_path(d_sum, next[b.next_state], path);
         }
-        if (normalises_at(step)) {
+        if (normalising.has(step)) {
             removed += normalise(next, d_states);
         }
     }
@@ -119,6 +126,7 @@ void trellis_passes::backward(const float* soft_input,
         d_butterflies.run({ soft_input, steps, nullptr, metrics, forward_metrics, llrs });
         return;
     }
+    const normalising_steps normalising(largest_of(soft_input, steps * d_width));
     const std::uint32_t fan_out = 1U << d_inputs;
     std::vector<float> costs;
     std::vector<float> later(d_states);
@@ -143,7 +151,7 @@ void trellis_passes::backward(const float* soft_input,
             }
             metrics[state] = onward;
         }
-        if (normalises_at(step)) {
+        if (normalising.has(step)) {
             normalise(metrics, d_states);
         }
         for (int bit = 0; llrs != nullptr && bit < d_inputs; ++bit) {
