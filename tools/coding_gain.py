@@ -49,8 +49,9 @@ SCHEMES = [
 PAGE = """\
 # Coding gain
 
-The Eb/N0 at which each scheme reaches a bit error rate of 1e-5, for BPSK in white Gaussian noise.
-Gain is the distance to uncoded BPSK, and the limit is the capacity of BPSK at the same rate.
+This page gives the Eb/N0 at which each scheme reaches a bit error rate of 1e-5, for BPSK in white
+Gaussian noise. Gain is the distance to uncoded BPSK, and the limit is the capacity of BPSK at the
+same rate.
 
 | Scheme | Rate | Eb/N0 (dB) | Gain (dB) | Shannon limit (dB) |
 |---|---|---|---|---|

@@ -96,7 +96,8 @@ def test_the_summary_is_of_the_delivered_frames_and_a_cut_frame_is_called_cut(
 
 
 def test_punctured_ccsds_is_sent_without_the_inversion_and_received_either_way(run, message):
-    run("tx in standard.f32 --modulation symbols --puncture ccsds-3/4")
+    sent = run("tx in standard.f32 --modulation symbols --puncture ccsds-3/4")
+    assert "code 171,133 punctured" in sent
     run("tx in plain.f32 --modulation symbols --puncture dvb-3/4 --code 171,133")
     run("tx in inverted.f32 --modulation symbols --puncture dvb-3/4")
     assert (
@@ -144,3 +145,10 @@ def test_a_short_clean_stream_has_no_symbol_errors(cli, rng):
         stdin=sent.tobytes(),
     )
     assert "error rate 0.00%" in result.stderr
+
+
+def test_a_failed_search_says_that_it_saves_no_symbols(run, message):
+    np.zeros(20_000, np.complex64).tofile("a.cf32")
+    said = run("rx a.cf32 out --sample-rate 48k --link auto --save-symbols a.f32", status=1)
+    assert "--save-symbols needs a link" in said
+    assert not Path("a.f32").exists()

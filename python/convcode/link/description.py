@@ -148,6 +148,12 @@ def as_link(link: LinkLike) -> Link:
     return link if isinstance(link, Link) else Link.load(link)
 
 
+def _sent_code(link: Link) -> Code | str | None:
+    """CCSDS drops the inversion of its second output when it punctures."""
+    is_standard = str(link.puncture).startswith("ccsds") and link.code == Code("ccsds")
+    return Code("ccsds-punctured") if is_standard else link.code
+
+
 def native_link(link: Link, sending: bool = False) -> Any:
     """The core's checked form. Its receiver takes CCSDS's punctured code in either form."""
     code, layout = link.code, layout_of(link.frame_format)
@@ -155,8 +161,8 @@ def native_link(link: Link, sending: bool = False) -> Any:
         return _native.LinkDescription(
             link, None, Turbo(turbo, 8 * link.frame_format.frame_size)._core, layout
         )
-    if sending and code == Code("ccsds") and str(link.puncture).startswith("ccsds"):
-        code = "ccsds-punctured"
+    if sending:
+        code = _sent_code(link)
     inner = None if code is None else scheme_of(code, link.puncture, "stream")
     return _native.LinkDescription(link, inner, None, layout)
 
@@ -175,10 +181,13 @@ def payload_span(frame_format: FrameFormat) -> slice:
     return slice(len(frame_format.marker) * frame_format.marker_in_frame, frame_format.data_size)
 
 
+def describe_code(code: Code | str | None, puncture: str | None) -> str:
+    return "no code" if code is None else f"code {code}" + f" punctured {puncture}" * bool(puncture)
+
+
 def describe_coding(link: Link) -> str:
-    code = "no code" if link.code is None else f"code {link.code}"
-    pattern = f" punctured {link.puncture}" if link.puncture else ""
-    return f"{code}{pattern}, {link.frame_format.frame_size}-byte frames"
+    code = describe_code(_sent_code(link), link.puncture)
+    return f"{code}, {link.frame_format.frame_size}-byte frames"
 
 
 def usual_name(modulation: object) -> str:

@@ -31,7 +31,7 @@ def status_line(reception: Reception) -> str:
     if reception.sample_rate:
         carrier = f"carrier {demodulator.frequency_offset:+z.0f} Hz"
         parts.append(carrier if demodulator.locked else "no carrier")
-    if has_code_lock(reception.link):
+    if has_code_lock(reception.link) and progress != 1:  # every lock ends with the recording
         parts.append("code locked" if status.code_locked else "no code lock")
     if (status.code_locked or not has_code_lock(reception.link)) and math.isfinite(status.ebn0_db):
         parts.append(f"Eb/N0 {status.ebn0_db:.1f} dB")

@@ -210,7 +210,7 @@ def _run(
         if given.is_auto:
             can_reopen = os.path.isfile(input_name) or not (input_name == "-" or source.is_endless)
             tape = stack.enter_context(closing(Tape(source, not can_reopen, receiving["timeout"])))
-            found = _search(tape, given, receiving["frequency_offset"], can_reopen)
+            found = _search(tape, given, receiving["frequency_offset"], can_reopen, save_symbols)
             link, sample_rate = found.finding.link, found.sample_rate
             receiving["frequency_offset"] = receiving["frequency_offset"] or found.frequency_offset
             source = open_input() if can_reopen else tape.replay()
@@ -247,11 +247,15 @@ def _run(
     _conclude(reception, output, interrupted)
 
 
-def _search(tape: Tape, given: LinkOptions, offset: float, may_retry: bool) -> Result:
+def _search(
+    tape: Tape, given: LinkOptions, offset: float, may_retry: bool, symbols_name: str | None
+) -> Result:
     try:
         found = link_search.search(tape, given.sample_rate, given.settings, offset)
     except NoLink as error:
-        raise _NoFrames(str(error), error.rank, tape.recording, may_retry, offset) from None
+        unsaved = ". --save-symbols needs a link: name its modulation and symbol rate."
+        message = str(error) + unsaved * bool(symbols_name)
+        raise _NoFrames(message, error.rank, tape.recording, may_retry, offset) from None
     for line in link_search.describe(found):
         say(line)
     return found

@@ -17,7 +17,7 @@ from ...frames import Frame
 from ...io.recording import Recording
 from ...turbo import LINK_MARKERS
 from .. import link_file
-from ..description import MODULATIONS, Link, has_code_lock
+from ..description import MODULATIONS, Link, describe_code, has_code_lock
 from ..receiver import Reception
 from ..settings import with_settings
 from . import inner_code, markers, outer_code
@@ -207,7 +207,9 @@ class CodingSearch:
         readings = []
         for stream, differential in itertools.product(streams, (False, True)):
             if stream.code is not None:
-                self._reach(2, f"{_coding(stream)}, no repeating marker")
+                self._reach(
+                    2, f"{describe_code(stream.code, stream.puncture)}, no repeating marker"
+                )
             if (
                 self._given.get("differential", differential) == differential
                 and len(stream.bits) > 256
@@ -236,7 +238,8 @@ class CodingSearch:
         if len(seen.places) >= 3 and seen.period:
             every = f"{seen.period // 8} bytes" if seen.period % 8 == 0 else f"{seen.period} bits"
             marker = seen.marker[:4].hex().upper()
-            words = f"{_coding(stream)}, marker {marker} every {every}, but no frame passes a check"
+            code = describe_code(stream.code, stream.puncture)
+            words = f"{code}, marker {marker} every {every}, but no frame passes a check"
             self._reach((4 if seen.is_listed else 3) if stream.code else 1, words)
         self._framings += 1
         unchecked = outer_code.without_reed_solomon(bits, seen, differential)
@@ -274,14 +277,6 @@ class CodingSearch:
 def _listed_markers() -> list[bytes]:
     formats = (link.frame_format for link in named_links().values() if link.framing == "continuous")
     return list(dict.fromkeys(each.marker for each in formats if not each.marker_in_frame))
-
-
-def _coding(stream: Stream) -> str:
-    return (
-        "no code"
-        if stream.code is None
-        else f"code {stream.code}" + f" punctured {stream.puncture}" * bool(stream.puncture)
-    )
 
 
 def _is_steady(frames: list[Frame]) -> bool:
