@@ -143,7 +143,8 @@ def _without_filling(
     pieces: Iterable[NDArray[np.uint8]], scheme: Any
 ) -> Iterator[NDArray[np.uint8]]:
     """Of the lengths that the last byte allows one frame, that of whole bytes comes first."""
-    held, total = np.empty(0, np.uint8), 0
+    held: NDArray[np.uint8] = np.empty(0, np.uint8)
+    total = 0
     for piece in pieces:
         total += len(piece)
         ready, held = np.split(np.concatenate([held, piece]), [-7])

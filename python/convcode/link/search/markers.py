@@ -98,7 +98,7 @@ def _commonest_repeat(bits: Bits) -> tuple[int, int] | None:
     count = len(bits) - _WORD_BITS
     if count < 2 * _SHORTEST_PERIOD:
         return None
-    words = np.zeros(count, np.int64)
+    words: NDArray[Any] = np.zeros(count, np.int64)
     for bit in range(_WORD_BITS):
         words = words << 1 | bits[bit : bit + count]
     order = np.argsort(words, kind="stable")
