@@ -175,10 +175,11 @@ code code::parse(std::string_view text)
     }
     if (rest.substr(0, 5) == "turbo" || rest.substr(0, 8) == "ccsds-1/") {
         throw std::invalid_argument(
-            quote(text) +
-            " is not a convolutional code. The turbo codes turbo-1/2, turbo-1/3, "
+            "unknown code " + quote(text) +
+            ". The turbo codes turbo-1/2, turbo-1/3, "
             "turbo-1/4 and turbo-1/6 serve in tx, rx, ber and links, and in Turbo for arrays. "
-            "The convolutional code of CCSDS is ccsds");
+            "The convolutional ones are " +
+            list_presets(code_presets()));
     }
     const std::string octal = in_octal(rest);
     rest = octal;
