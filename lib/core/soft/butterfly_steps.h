@@ -32,6 +32,7 @@ public:
     struct row {
         static constexpr std::size_t vectors = 2 * Half / lanes;
 
+        row() = default;
         HWY_INLINE explicit row(float* metrics) : home(metrics)
         {
 #pragma GCC unroll 16
@@ -145,7 +146,7 @@ public:
     HWY_INLINE float
     advance(row& metrics, std::size_t step, const label_costs& costs, float* home) const
     {
-        row next(metrics.home);
+        row next;
         next.home = home;
         if constexpr (Way == direction::forward) {
             step_forward(costs, metrics, next);
