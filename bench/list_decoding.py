@@ -92,7 +92,7 @@ def measure(link: Link, axes: Any) -> None:
     )
     shown_rates = np.where(counts >= FEWEST_ERRORS, rates, np.nan)
     for size, curve in zip(SIZES, shown_rates[:, 0].T, strict=True):
-        axes.plot(points, curve, "o-", ms=4, label=f"list of {size}" if size > 1 else "Viterbi")
+        axes.plot(points, curve, "o-", label=f"list of {size}" if size > 1 else "Viterbi")
 
 
 def main() -> None:

@@ -66,9 +66,9 @@ def draw_work(algorithm: str, colour: str, work_axes: Any, loss_axes: Any) -> No
     print(f"{algorithm}: {speed / 1e6:.1f} million nodes a second, {sum(w for _, w in runs)} wrong")
     for share, style, name in [(50, "o-", "median"), (90, "o--", "90th percentile")]:
         work = [np.percentile(result.work, share) / LONG_FRAME for result, _ in runs]
-        work_axes.plot(POINTS_DB, work, style, ms=4, color=colour, label=f"{algorithm}, {name}")
+        work_axes.plot(POINTS_DB, work, style, color=colour, label=f"{algorithm}, {name}")
     lost = [np.mean(~result.ok) * (np.sum(~result.ok) >= FEWEST_ERRORS) for result, _ in runs]
-    loss_axes.plot(POINTS_DB, lost, "o-", ms=4, color=colour, label=algorithm)
+    loss_axes.plot(POINTS_DB, lost, "o-", color=colour, label=algorithm)
 
 
 def main() -> None:

@@ -77,7 +77,7 @@ def gains() -> None:
             axes.plot(span, reference, "k--", label=f"uncoded {label}")
             for name in (name for name in FIRST_POINTS_DB if FIRST_POINTS_DB[name] == span[0]):
                 points, rates = measure_curve(name)
-                axes.plot(points, rates, "o-", ms=4, label=name)
+                axes.plot(points, rates, "o-", label=name)
                 needed = crossing(points, rates, LEVEL)
                 gain = crossing(span, reference, LEVEL) - needed
                 distance = convcode.Tcm(name).squared_free_distance()

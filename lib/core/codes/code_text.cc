@@ -173,22 +173,18 @@ code code::parse(std::string_view text)
     if (consume(rest, "table:")) {
         return parse_table(rest);
     }
-    if (rest.substr(0, 5) == "turbo" || rest.substr(0, 8) == "ccsds-1/") {
-        throw std::invalid_argument(
-            "unknown code " + quote(text) +
-            ". The turbo codes turbo-1/2, turbo-1/3, "
-            "turbo-1/4 and turbo-1/6 serve in tx, rx, ber and links, and in Turbo for arrays. "
-            "The convolutional ones are " +
-            list_presets(code_presets()));
-    }
     const std::string octal = in_octal(rest);
     rest = octal;
     const bool is_list = rest.find_first_of(", ") != std::string_view::npos;
     if (!is_list || (rest.find_first_of("0123456789~-[(") != 0 && rest.substr(0, 2) != "k=")) {
-        throw std::invalid_argument(
-            "unknown code " + quote(text) +
-            "; give two or more octal generators, such as 171,~133, or one of " +
-            list_presets(code_presets()));
+        const bool means_turbo = normal.rfind("turbo", 0) == 0 || normal.rfind("ccsds-1/", 0) == 0;
+        const char* advice =
+            means_turbo ? ". The turbo codes turbo-1/2, turbo-1/3, turbo-1/4 and turbo-1/6 serve "
+                          "in tx, rx, "
+                          "ber and links, and in Turbo for arrays. The convolutional ones are "
+                        : "; give two or more octal generators, such as 171,~133, or one of ";
+        throw std::invalid_argument("unknown code " + quote(text) + advice +
+                                    list_presets(code_presets()));
     }
     try {
         return parse_registers(rest);

@@ -27,7 +27,7 @@ public:
     using label_costs =
         vector[is_shuffled ? 1 : 1 << (Width != 0 ? Width : butterfly_passes::max_width)];
 
-    /// One step's metrics. Where Half is known they stay in registers too, since a trip through
+    /// One step's metrics. Where Half is known they stay in registers, since a trip through
     /// memory would double the time from step to step.
     struct row {
         static constexpr std::size_t vectors = 2 * Half / lanes;

@@ -14,8 +14,8 @@ struct logarithm_totals {
     hn::Vec<decltype(halves)> count;
 };
 
-template <class D>
-HWY_INLINE hn::Vec<D> add_where(D /* tag */, hn::Mask<D> mask, hn::Vec<D> sum, hn::Vec<D> term)
+template <class Mask, class V>
+HWY_INLINE V add_where(Mask mask, V sum, V term)
 {
     if constexpr (lanes > max_lanes) { // one instruction
         return hn::IfThenElse(mask, hn::Add(sum, term), sum);
@@ -29,14 +29,15 @@ HWY_INLINE void add_logarithms(const float* symbols, logarithm_totals& totals)
 {
     constexpr int shift = logarithm_shift - 16;
     for (std::size_t first = 0; first < gain_chunk; first += 2 * float_lanes) {
+        // Read two bytes late, the first vector has its upper halves in the even lanes.
         const auto* both = reinterpret_cast<const std::uint8_t*>(symbols + first);
         const auto upper = hn::OddEven(hn::BitCast(halves, hn::LoadU(bytes, both + lanes)),
                                        hn::BitCast(halves, hn::LoadU(bytes, both + 2)));
         const auto logarithm = hn::And(hn::Add(hn::ShiftRight<shift>(upper), hn::Set(halves, 4)),
                                        hn::Set(halves, 0x3FF));
         const auto counts = hn::Gt(logarithm, hn::Set(halves, lowest_logarithm - 1));
-        totals.sum = add_where(halves, counts, totals.sum, logarithm);
-        totals.count = add_where(halves, counts, totals.count, hn::Set(halves, 1));
+        totals.sum = add_where(counts, totals.sum, logarithm);
+        totals.count = add_where(counts, totals.count, hn::Set(halves, 1));
     }
 }
 
@@ -141,7 +142,7 @@ HWY_INLINE byte_vector quantise_vector(const std::int8_t* symbols, float gain, f
     const auto factor =
         hn::Set(halves, static_cast<std::int16_t>(gain * (gain < 1 ? 0x1p15F : 0x1p8F)));
     const auto most = hn::Set(halves, static_cast<std::int16_t>(clip));
-    const auto scale = [&](auto high_bytes) {
+    const auto scale = [&](auto high_bytes) HWY_ATTR {
         return hn::Clamp(hn::MulFixedPoint15(hn::ShiftRightSame(high_bytes, shift), factor),
                          hn::Neg(most), most);
     };
@@ -186,7 +187,8 @@ HWY_INLINE void quantise_group(const Symbol* symbols,
                                float level,
                                std::int8_t* quantised)
 {
-    constexpr int lacking = std::is_integral_v<Symbol> ? 4 * 126 + 4 : 0;
+    constexpr int logarithm_of_half = 4 * 126 + 4;
+    constexpr int lacking = std::is_integral_v<Symbol> ? logarithm_of_half : 0;
     const auto seen = static_cast<int>(hwy::RoundUpTo(size, gain_chunk));
     const float clip = symbol_clip(level);
     int totals[segment_group] = {};
@@ -194,7 +196,7 @@ HWY_INLINE void quantise_group(const Symbol* symbols,
     for (std::size_t index = 0; index < segments; ++index) {
         totals[index] = measure_segment(symbols + index * size, size);
     }
-#pragma GCC unroll 1
+#pragma GCC unroll 1 // so that it is vectorised instead
     for (std::size_t index = 0; index < segment_group; ++index) {
         const int counted = totals[index] >> count_shift;
         const int sum = totals[index] - (counted << count_shift) + counted * lacking;
