@@ -95,6 +95,14 @@ def test_bursts_with_no_preamble_each_on_its_own_frequency(rng):
     assert received(samples + noise(rng, len(samples), 8, 6), "usp", 8 * 9600) == frames
 
 
+def test_a_burst_is_not_lost_to_what_the_detector_learnt_in_the_noise_before_it(rng):
+    frames = [rng.bytes(48) for _ in range(100)]
+    bursts = [passes.fsk(2.0 * other_links.usp(frame) - 1, 8) for frame in frames]
+    gaps = [np.zeros(rng.integers(10_000, 20_000)) for _ in frames]
+    samples = np.concatenate([part for pair in zip(gaps, bursts, strict=True) for part in pair])
+    assert len(received(samples + noise(rng, len(samples), 8, 9), "usp", 8 * 9600)) >= 99
+
+
 def test_a_false_marker_or_a_flip_beside_the_true_one_gives_no_wrong_frame(rng):
     """A full-length word passes Reed-Solomon when it is rotated by whole bytes, or inverted."""
     frames, parts = [rng.bytes(223) for _ in range(40)], []

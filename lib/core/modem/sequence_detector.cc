@@ -58,6 +58,10 @@ void sequence_detector::detect_block(baseband& input, symbol_stream& symbols)
         bool is_changing = d_steady_blocks++ % blocks_between_tries == 0;
         if (d_model && std::abs(d_model->frequency - d_tuned) <= tuning_error) {
             d_likelihood = d_trellis.log_likelihood(*d_model);
+            // A model that has climbed in the noise before a burst may sit on a wrong peak.
+            if (d_model->wander == loosest && try_every_index()) {
+                is_changing = true;
+            }
         } else {
             acquire();
             is_changing = true;
@@ -157,9 +161,17 @@ void sequence_detector::acquire()
 {
     d_model = { phase_trellis::phases / 2, d_tuned, loosest };
     d_likelihood = -std::numeric_limits<double>::infinity();
+    try_every_index();
+}
+
+bool sequence_detector::try_every_index()
+{
+    bool has_changed = false;
     for (int turn = 10; turn <= most_turn; turn += 6) {
-        try_model({ turn, d_tuned, loosest });
+        has_changed |= try_model({ turn, d_tuned, loosest });
+        has_changed |= try_model({ turn, d_tuned, loosest - 1 });
     }
+    return has_changed;
 }
 
 } // namespace gr::convcode::modem

@@ -32,6 +32,7 @@ private:
     bool climb_frequency();
     bool climb_shape();
     void acquire();
+    bool try_every_index();
 
     double d_place_step;
     phase_trellis d_trellis;
