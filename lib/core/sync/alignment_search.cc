@@ -23,6 +23,10 @@ constexpr double faintest_signal = 0.12;
 /// Half that of a good one. A fade to less counts as a loss until it locks anew.
 constexpr double firm_signal = 0.25;
 
+/// Noise that comes in spikes looks no cleaner than this, and nor does a signal below its
+/// threshold.
+constexpr double spiky_cleanness = 0.15;
+
 /// The natural logarithm of the odds at which lock is given up.
 constexpr double loss_odds = 20;
 /// Closer than this, the end of one signal and the start of the next are the same place.
@@ -62,6 +66,23 @@ double alignment_search::advantage(std::size_t alignment, cell_index first, cell
 double alignment_search::chance(cell_index cells) const
 {
     return d_trials.noise().widest_spread * std::sqrt(static_cast<double>(cells * cell_symbols));
+}
+
+/// How many times chance() the costs of wrong alignments differ here; at least 1. In noise that
+/// comes in spikes, a few cells decide the costs, which then have long tails too: so a lock must
+/// beat the square of this.
+double alignment_search::unrest(cell_index first, cell_index end) const
+{
+    const std::size_t decoy = d_trials.alignments().size();
+    double squares = 0;
+    for (std::size_t rival = 0; rival < decoy; ++rival) {
+        for (cell_index cell = first; rival != best_alignment() && cell < end; ++cell) {
+            squares += std::pow(advantage(rival, cell, cell + 1), 2);
+        }
+    }
+    const double spread =
+        std::sqrt(squares / static_cast<double>(std::max<std::size_t>(decoy - 1, 1)));
+    return std::max(spread / chance(end - first), 1.0);
 }
 
 /// Where the signal that lasts until `end` most likely began.
@@ -178,7 +199,9 @@ void alignment_search::look_for_lock(const round_costs& round, link_meter& meter
         const double margin = static_cast<double>(*rival - own) /
                               chance(std::max<cell_index>(d_cells - first, shortest_gap));
         const double saving = 1 - static_cast<double>(own) / static_cast<double>(*rival);
-        if (margin > widest && saving >= least_saving(d_cleanness)) {
+        if (margin > widest && saving >= least_saving(d_cleanness) &&
+            (d_cleanness > spiky_cleanness ||
+             margin > lock_margin * std::pow(unrest(first, d_cells), 2))) {
             widest = margin;
             d_strength = advantage(best, first, d_cells) /
                          static_cast<double>((d_cells - first) * cell_symbols);

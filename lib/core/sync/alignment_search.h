@@ -67,6 +67,7 @@ private:
     double advantage(std::size_t alignment, cell_index first, cell_index end) const;
     /// The standard deviation of an advantage in noise.
     double chance(cell_index cells) const;
+    double unrest(cell_index first, cell_index end) const;
     cell_index signal_start(std::size_t alignment, cell_index first, cell_index end) const;
     cell_index signal_end(std::size_t alignment, cell_index first, cell_index end) const;
 
