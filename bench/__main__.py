@@ -12,7 +12,15 @@ AGAINST_PEERS = [
 # Simulations, of minutes each.
 OTHERS = [
     *("auto_sync", "identify", "concatenated", "false_frames"),
-    *("demodulator", "link_effort", "link_search", "list_decoding", "sequential", "soak"),
+    *(
+        "demodulator",
+        "link_effort",
+        "link_files",
+        "link_search",
+        "list_decoding",
+        "sequential",
+        "soak",
+    ),
 ]
 
 if __name__ == "__main__":

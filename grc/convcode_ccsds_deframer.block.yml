@@ -166,7 +166,7 @@ documentation: |-
     Finds, decodes and checks frames. The self-synchronising Viterbi decoder is inside, so connect it straight to a demodulator.
 
     In: soft symbols of any scale and polarity, starting anywhere; or bits, one a byte.
-    Out: a PDU a frame, with the keys position, corrected, marker_errors, inverted, rescued and ebn0_db. status() counts markers, failures and frames.
+    Out: a PDU a frame, with the keys verified (Reed-Solomon or a CRC proves it), position, corrected, marker_errors, inverted, rescued and ebn0_db. status() counts markers, failures and frames.
 
     Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
     Frame Size: bytes without the parity; a multiple of the depth, and at most 223 (or 239) times it. Less shortens the code.

@@ -56,6 +56,7 @@ documentation: |-
     Writes the frames of a Receiver or a CCSDS Deframer as 'convcode rx' does, each as it comes and none lost at the end.
 
     Write: a file from a Payload Source or 'convcode tx' is restored, with zeros for lost bytes, which are listed when the flowgraph stops. Frames in any other format are written as they are.
+    With the first choice, a File that ends in .hex, .kiss or .cadu picks that form of frames.
 
     Link: the Receiver's. CADU needs it, for the marker and the parity. Without it, CRC-16 and Reed-Solomon say whether the deframer checks these.
 

@@ -18,6 +18,7 @@ hypothesis.settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
+    parser.addoption("--seed", type=int, default=1, help="of the fixtures rng and seed")
     parser.addoption(
         "--system-wide",
         action="store_true",
@@ -47,9 +48,15 @@ def vectors(shared_data):
     return {vector["name"]: vector for vector in listed}
 
 
+@pytest.fixture(scope="session")
+def seed(request):
+    """A test must hold on any. ./dev audit tries five more."""
+    return request.config.getoption("--seed")
+
+
 @pytest.fixture
-def rng():
-    return np.random.default_rng(1)
+def rng(seed):
+    return np.random.default_rng(seed)
 
 
 @pytest.fixture

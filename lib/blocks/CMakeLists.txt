@@ -9,5 +9,9 @@ target_include_directories(gnuradio-convcode PUBLIC
 target_compile_features(gnuradio-convcode PUBLIC cxx_std_17)
 # Else the library would call the less optimised copies of templates that the bindings hold.
 target_link_options(gnuradio-convcode PRIVATE -Wl,-Bsymbolic-functions)
-set_target_properties(gnuradio-convcode PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+set(abi_file ${PROJECT_SOURCE_DIR}/cmake/abi.txt)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${abi_file})
+file(STRINGS ${abi_file} abi_lines)
+list(GET abi_lines -1 latest_abi)
+string(REGEX MATCH "^[0-9]+" abi ${latest_abi})
+set_target_properties(gnuradio-convcode PROPERTIES VERSION ${abi}.${PROJECT_VERSION} SOVERSION ${abi})

@@ -296,7 +296,8 @@ private:
         if (!std::exchange(d_has_warned, true)) {
             d_logger->warn(
                 "no lock so far: the symbols fit this code at no alignment, and the bits "
-                "mean nothing. Check Code and Puncturing; 'convcode identify' names them.");
+                "mean nothing. Check Code and Puncturing; 'convcode identify' names them. If they "
+                "are right, the signal is too weak.");
         }
     }
 

@@ -10,6 +10,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _native
+
 SYMBOL_TYPES: dict[str, np.dtype[Any]] = {
     "f32": np.dtype(np.float32),
     "s8": np.dtype(np.int8),
@@ -19,8 +21,18 @@ SYMBOL_TYPES: dict[str, np.dtype[Any]] = {
 
 THREE_BIT_NAMES = ("u3", "3-bit", "3bit")
 
+#: In the order of the core's input_fault.
+RANGE_FAULTS = [
+    None,
+    "every symbol is zero or NaN, which mean erased, so the output means nothing",
+    "some symbols are 0, which means erased, and none is negative; check --format or format= "
+    "(hard is a bit a byte, u8 is offset binary, and u3 goes from 0 to 7)",
+    "all symbols have one sign, so they all mean the same bit; soft symbols are centred on zero",
+]
+
 # Enough to tell hard bits from soft symbols, without a pass over a long array.
 _GLANCE = 256
+_TELLING = 64  # the core judges no fewer symbols
 _MEMORY_BYTES = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 
@@ -30,6 +42,13 @@ def as_bits(bits: ArrayLike) -> NDArray[np.uint8]:
     if not _is_binary(array):
         raise ValueError("bits must be 0 or 1; numpy.unpackbits turns packed bytes into bits")
     return np.ascontiguousarray(array, dtype=np.uint8)
+
+
+def checked_symbols(symbols: ArrayLike, format: str | None = None) -> tuple[NDArray[Any], str]:
+    """``as_symbols`` for a decoder, which would turn a wrong range into what looks like data."""
+    array, name = as_symbols(symbols, format)
+    warn_of_range(array, name)
+    return array, name
 
 
 def as_symbols(symbols: ArrayLike, format: str | None = None) -> tuple[NDArray[Any], str]:
@@ -48,8 +67,6 @@ def as_symbols(symbols: ArrayLike, format: str | None = None) -> tuple[NDArray[A
         if format in THREE_BIT_NAMES:
             return _from_three_bits(array), "s8"
         _check_format(array, format)
-        if format == "u8":
-            warn_if_three_bit(array)
     if format == "f32" and array.dtype != np.float32:
         with np.errstate(over="ignore"):  # the decoders clip infinity
             array = array.astype(np.float32)
@@ -65,32 +82,27 @@ def as_soft(symbols: ArrayLike, format: str | None = None) -> NDArray[np.float32
     return soft - 128 if format == "u8" else soft
 
 
-def warn_if_three_bit(offset_binary: NDArray[Any]) -> None:
-    """Around 128, values from 0 to 7 would all say "certainly 0"."""
-    start = offset_binary.flat[:_GLANCE]
-    if start.size >= 16 and start.max() <= 7 and 0 < (top := offset_binary.max()) <= 7:
-        likely = "'hard'" if top == 1 else "'u3' (3-bit)"
-        warnings.warn(
-            f"these symbols go from 0 to {top}, but u8 is offset binary around 128, so all mean 0; "
-            f"give the format {likely}",
-            stacklevel=2,
-        )
+def warn_of_range(symbols: NDArray[Any], format: str) -> None:
+    """Takes what ``as_symbols`` gives. On sound symbols it looks at a few dozen."""
+    text = RANGE_FAULTS[_native.range_fault(symbols, format)]
+    if format == "u8" and symbols.size >= 16 and (text or symbols.size < _TELLING):
+        text = range_advice(symbols) or text
+    if text:
+        warnings.warn(text, stacklevel=4)
 
 
-def warn_if_erased(symbols: NDArray[Any], format: str) -> None:
-    """Decoders turn nothing into zeros, which look like data."""
-
-    def is_empty(values: NDArray[Any]) -> bool:
-        return not np.any(np.nan_to_num(as_soft(values, format)))
-
-    if (
-        format != "hard"
-        and symbols.size
-        and not abs(float(symbols.flat[0]) - 128 * (format == "u8")) > 0
-        and is_empty(symbols.flat[:_GLANCE])
-        and is_empty(symbols)
-    ):
-        warnings.warn("every symbol is zero or NaN, which mean erased", stacklevel=3)
+def range_advice(offset_binary: NDArray[Any]) -> str | None:
+    """For u8 symbols that all lie below their zero."""
+    lowest, highest = offset_binary.min(initial=255), offset_binary.max(initial=0)
+    if not 0 < highest < 128:
+        return None
+    cure = "centre them on 128"
+    if highest <= 7:
+        cure = "give the format " + ("'hard'" if highest == 1 else "'u3' (3-bit)")
+    return (
+        f"these symbols go from {lowest} to {highest}, but u8 is offset binary around 128, so all "
+        f"mean 0; {cure}"
+    )
 
 
 def _from_three_bits(array: NDArray[Any]) -> NDArray[np.int8]:
@@ -133,7 +145,7 @@ def _guess_format(array: NDArray[Any]) -> str:
             "unsigned symbols are hard bits, 0 or 1; for offset binary (128 = erased) "
             "give format='u8', and for 3-bit values from 0 to 7 format='u3'"
         )
-    if has_no_sign and array.size and array.min() == 0 < array.max():
+    if has_no_sign and 0 < array.size < _TELLING and array.min() == 0 < array.max():
         warnings.warn(
             "these soft symbols have zeros, which mean erased, and none is negative; for 0 or 1 "
             "give integers or format='hard', for offset binary format='u8', "

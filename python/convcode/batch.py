@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arrays import as_symbols
+from .arrays import checked_symbols
 
 MaskedBits = np.ma.MaskedArray[Any, np.dtype[np.uint8]]
 
@@ -28,6 +28,13 @@ def checked_count(name: str, value: Any, least: int = 1, most: int = 2**62) -> i
     return count
 
 
+def checked_number(name: str, value: Any) -> float:
+    """``value`` as a float, if it is any kind of real number."""
+    if not hasattr(value, "__float__") or isinstance(value, str | bytes):
+        raise TypeError(f"{name} must be a number, such as 48000 or 2.4e6, not {value!r:.40}")
+    return float(value)
+
+
 def checked_threads(threads: int) -> int:
     return checked_count("threads", threads, 1, _native.max_threads)
 
@@ -38,7 +45,7 @@ class Batch:
     def __init__(
         self, scheme: Any, soft: ArrayLike, format: str | None, frame_bits: int | None
     ) -> None:
-        symbols, self.format = as_symbols(soft, format)
+        symbols, self.format = checked_symbols(soft, format)
         self.is_single = symbols.ndim == 1
         self.rows = np.atleast_2d(symbols)
         if frame_bits is not None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arrays import as_bits, as_symbols, warn_if_erased
+from .arrays import as_bits, checked_symbols
 from .batch import checked_count, checked_threads
 from .code import Code
 from .puncture import Puncture, PunctureLike
@@ -86,8 +86,7 @@ def decode(
         return np.asarray(result.bits)
     if name != "viterbi":
         raise ValueError(f"unknown algorithm {algorithm!r}; choose from viterbi, fano, stack")
-    symbols, format = as_symbols(soft, format)
-    warn_if_erased(symbols, format)
+    symbols, format = checked_symbols(soft, format)
     bits: NDArray[np.uint8] = _viterbi(scheme, checked_threads(threads)).decode(
         np.atleast_2d(symbols), format, frame_bits
     )

@@ -72,3 +72,10 @@ class Crc:
 
     def __reduce__(self) -> tuple[type[Crc], tuple[str]]:
         return Crc, (str(self),)
+
+
+def has_crc(frames: list[bytes], least: int = 2) -> bool:
+    """Whether so many different frames end in the CCSDS CRC-16 that it is no chance."""
+    crc, different = Crc("ccsds"), set(frames)
+    passed = sum(crc.checksum(frame) == 0 for frame in different)
+    return passed >= max(least, len(different) // 3)

@@ -210,7 +210,13 @@ def _to_rs(rs: ReedSolomon | str | None) -> ReedSolomon | None:
     return None if _name(rs) == "none" else ReedSolomon(_name(rs))
 
 
+class ChosenMarker(bytes):
+    """A marker that was asked for. A turbo link keeps it, where it would replace the default."""
+
+
 def _to_marker(marker: str | bytes) -> bytes:
+    if isinstance(marker, ChosenMarker):
+        return marker
     if isinstance(marker, bytes | bytearray):
         return bytes(marker)
     if not isinstance(marker, str):

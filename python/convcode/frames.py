@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arrays import as_bits, as_soft
+from .arrays import as_bits, as_soft, checked_symbols
 from .code import Code
 from .coding import decode, scheme_of
 from .frame_format import FrameFormat, layout_of, whole_number
@@ -22,9 +22,7 @@ CONSTANT_FRAMES = (
 )
 
 
-class Frame(NamedTuple):
-    """A frame that passed its check, with what the deframer block puts in a PDU."""
-
+class _FrameTuple(NamedTuple):
     data: bytes
     position: int
     corrected: int
@@ -32,6 +30,35 @@ class Frame(NamedTuple):
     inverted: bool
     rescued: bool
     ebn0_db: float
+
+
+class Frame(_FrameTuple):
+    """A frame that passed whatever checks its link has, with what a PDU says of it.
+
+    It is a named tuple of ``data``, ``position``, ``corrected``, ``marker_errors``, ``inverted``,
+    ``rescued`` and ``ebn0_db``. Other fields are only attributes, so the tuple keeps its length.
+
+    Attributes:
+        verified: Reed-Solomon or a CRC proves it. If not, it may differ from what was sent.
+    """
+
+    verified: bool = False
+
+    def __new__(cls, *values: Any, verified: bool = False, **named: Any) -> Frame:
+        frame = super().__new__(cls, *values, **named)
+        frame.verified = verified
+        return frame
+
+    def _replace(self, **changes: Any) -> Frame:  # type: ignore[misc, override]
+        return Frame(**self._asdict() | vars(self) | changes)
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, verified={self.verified})"
+
+
+def frames_of(found: list[tuple[Any, ...]]) -> list[Frame]:
+    """From the core's tuples."""
+    return [Frame(*fields, verified=verified) for *fields, verified in found]
 
 
 def encode_frames(frame_format: FrameFormat, data: ArrayLike | bytes) -> NDArray[np.uint8]:
@@ -85,11 +112,11 @@ def decode_frames(
     options = deframer_options(code, puncture, effort, qpsk, marker_errors, keep_parity)
     if qpsk:
         array = np.ascontiguousarray(array, np.complex64).view(np.float32)
-    symbols = as_soft(array) if has_code(code) else as_bits(array)
+    symbols = as_soft(*checked_symbols(array)) if has_code(code) else as_bits(array)
     found, status = _native.decode_frames(layout_of(frame_format), options, symbols)
     if 0 < status.frames == status.constant:
         warnings.warn(CONSTANT_FRAMES, stacklevel=2)
-    return [Frame(*frame) for frame in found]
+    return frames_of(found)
 
 
 def decode_codeblocks(
@@ -117,7 +144,7 @@ def decode_codeblocks(
     layout = layout_of(frame_format)
     options = deframer_options(code, puncture, effort)
     if code is not None and has_code(code):
-        soft = np.nan_to_num(np.atleast_2d(as_soft(received)))
+        soft = np.nan_to_num(np.atleast_2d(as_soft(*checked_symbols(received))))
         bits = decode(code, soft, "stream", puncture, format="f32")
         symbols = _depuncture(soft, bits.shape[1], Code.parse(str(code)), Puncture(puncture))
     else:

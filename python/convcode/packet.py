@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arrays import as_symbols
+from .arrays import checked_symbols
 from .code import Code
 from .coding import scheme_of
 from .puncture import PunctureLike
@@ -46,7 +46,7 @@ def decode_packet(
     >>> decode_packet("7,5", soft, packed=False)
     DecodedPacket(data=array([1, 1, 0, 1, 0], dtype=uint8), path_metric=0.5, corrected_symbols=1)
     """
-    symbols, format = as_symbols(soft, format)
+    symbols, format = checked_symbols(soft, format)
     if symbols.ndim != 1:
         raise ValueError("a packet is a 1-D array; decode takes batches")
     decoder = _decoder(scheme_of(code, puncture, termination), packed)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from .arrays import as_bits, as_list, as_symbols
+from .arrays import as_bits, as_list, as_soft, as_symbols, checked_symbols
 from .batch import checked_count, checked_threads
 from .code import Code
 from .crc import Crc
@@ -214,9 +214,18 @@ def decode_turbo(
     >>> result.converged, int(result.bits.sum())
     (True, 40)
     """
-    result = TurboSearch(Turbo(turbo), iterations, early_stop, crc, algorithm, threads).run(
-        soft, format
-    )
+    search = TurboSearch(Turbo(turbo), iterations, early_stop, crc, algorithm, threads)
+    result = search.run(soft, format)
+    if (
+        np.size(result.converged)
+        and not np.any(result.converged)
+        and search.is_reversed(soft, format)
+    ):
+        warnings.warn(
+            "no turbo frame converged, but the first does with all its signs reversed: a positive "
+            "symbol must mean 1",
+            stacklevel=2,
+        )
     if details:
         return result
     if failed := np.size(result.converged) - np.count_nonzero(result.converged):
@@ -254,7 +263,7 @@ class TurboSearch:
     def run(
         self, soft: ArrayLike, format: str | None, _frame_bits: int | None = None
     ) -> TurboResult:
-        symbols, format = as_symbols(soft, format)
+        symbols, format = checked_symbols(soft, format)
         if symbols.shape[-1] != (size := self._turbo.frame_symbols):
             raise ValueError(
                 f"a frame of {self._turbo.frame_bits} bits has {size} symbols in this turbo code, "
@@ -272,6 +281,12 @@ class TurboSearch:
         if symbols.ndim == 1:
             return TurboResult(bits[0], bool(converged[0]), int(iterations[0]))
         return TurboResult(bits, converged.astype(bool), iterations)
+
+    def is_reversed(self, soft: ArrayLike, format: str | None) -> bool:
+        """Whether the first frame converges with the other sign."""
+        symbols, format = as_symbols(soft, format)
+        first = as_soft(np.atleast_2d(symbols)[:1], format)
+        return bool(self.core.decode(-first, "f32", 1)[1][0])
 
 
 def turbo_name(code: object) -> str | None:

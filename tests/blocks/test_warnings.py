@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 from channel import awgn, random_bits
-from flowgraphs import run_chain
+from flowgraphs import make_tag, run_chain
 from gnuradio import convcode
 from gnuradio.convcode import Code
 
 
 @pytest.fixture
 def logged(capfd):
-    def logged(data, *chain):
-        run_chain(data, *chain, max_items=1000)
+    def logged(data, *chain, tags=()):
+        run_chain(data, *chain, tags=tags, max_items=1000)
         return [line for line in "".join(capfd.readouterr()).splitlines() if ":warning:" in line]
 
     return logged
@@ -156,3 +156,71 @@ def test_impulses_cost_little_and_gaussian_noise_nothing(rng, share):
     assert np.sum(convcode.decode("dvb", soft) != bits) <= (1.2 if share else 1.05) * np.sum(
         exact != bits
     )
+
+
+WRONG_RANGES = {
+    "0 to 15": lambda sent: (15 * sent, "u8"),
+    "100 to 120": lambda sent: (100 + 20 * sent, "u8"),
+    "130 to 200": lambda sent: (130 + 70 * sent, "u8"),
+    "probabilities": lambda sent: (0.1 + 0.8 * sent, None),
+    "all negative": lambda sent: (sent - 5.0, None),
+    "infinities": lambda sent: (np.full(len(sent), np.inf), None),
+}
+
+
+@pytest.mark.parametrize("case", WRONG_RANGES)
+def test_every_decoder_warns_of_a_one_sided_range(rng, cli, tmp_path, case):
+    def wrong(sent):
+        soft, format = WRONG_RANGES[case](sent)
+        return {"soft": soft, "format": format}
+
+    bits = random_bits(rng, 96)
+    sent, turbo = wrong(convcode.encode("ccsds", bits)), convcode.Turbo("lte", 96)
+    for decode in (
+        lambda: convcode.decode("ccsds", **sent),
+        lambda: convcode.decode_packet("ccsds", **sent),
+        lambda: convcode.decode_soft("ccsds", **sent),
+        lambda: convcode.decode_list("ccsds", crc="ccsds", **sent),
+        lambda: convcode.decode_sequential("ccsds", max_work=1000, **sent),
+        lambda: convcode.decode_turbo(turbo, **wrong(convcode.encode_turbo(turbo, bits))),
+    ):
+        with pytest.warns(UserWarning) as said:
+            decode()
+        assert any("one sign" in str(w.message) or "all mean 0" in str(w.message) for w in said)
+    name = f"in.{sent['format'] or 'f32'}"
+    sent["soft"].astype("u1" if sent["format"] else "<f4").tofile(tmp_path / name)
+    assert "warning" in cli("decode", name, "out", "--code", "ccsds").stderr
+
+
+def test_blocks_warn_of_a_one_sided_range(rng, logged):
+    soft = 0.1 + 0.8 * random_bits(rng, 132 * 80)
+    turbo = convcode.turbo_decoder(convcode.Turbo("lte", 40))
+    for block in convcode.viterbi_decoder("ccsds"), convcode.soft_decoder("ccsds"), turbo:
+        assert sum("one sign" in line for line in logged(soft, block)) == 1
+
+
+@pytest.mark.parametrize(
+    ("code", "form", "word"),
+    [
+        ("ccsds", "soft", None),
+        ("dvb", "soft", "Check Code"),
+        ("ccsds", "packed", "Packed Code Bits"),
+        ("ccsds", "offset", "one sign"),
+    ],
+)
+def test_a_packet_decoder_says_once_that_its_symbols_do_not_fit(rng, logged, code, form, word):
+    sent = convcode.encode("ccsds", random_bits(rng, 8 * 240).reshape(8, 240)).ravel()
+    soft = {
+        "soft": awgn(rng, sent, 5, 1 / 2),
+        "packed": np.resize(np.packbits(sent).view(np.int8), sent.size),
+        "offset": sent + 1.0,
+    }[form]
+    tags = [make_tag(start, "packet_len", 492) for start in range(0, len(soft), 492)]
+    lines = logged(soft, convcode.tagged_decoder(code), tags=tags)
+    assert [word in line for line in lines] == [True] if word else not lines
+
+
+def test_a_weak_signal_is_not_blamed_on_the_options_alone(rng, logged):
+    sent = convcode.encode("dvb", random_bits(rng, 70_000), "stream", "dvb-7/8")
+    (line,) = logged(awgn(rng, sent, 0, 7 / 8), convcode.viterbi_decoder("dvb", "dvb-7/8", True))
+    assert "too weak" in line

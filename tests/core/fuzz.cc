@@ -155,8 +155,9 @@ TEST_CASE("fuzz: streams and packets")
     CHECK(fuzz.accepted(300, [&] {
         const packet_decoder decoder(any_scheme(fuzz), { fuzz.below(2) == 0, fuzz.below(2) == 0 });
         const auto values = fuzz.floats(fuzz.below(100));
-        decoder.convert(
-            { values.data(), values.size(), static_cast<symbol_format>(fuzz.below(4)) });
+        packet_check check;
+        decoder.convert({ values.data(), values.size(), static_cast<symbol_format>(fuzz.below(4)) },
+                        &check);
     }) > 10);
 }
 

@@ -11,8 +11,10 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
 #include <random>
+#include <thread>
 
 namespace gr::convcode {
 namespace {
@@ -172,6 +174,47 @@ TEST_CASE("link: samples become frames, with threads or without")
         CHECK(data_of(receive(chain, samples, 9000)) == frames);
         CHECK(chain.status().demodulator.carrier_found);
     }
+}
+
+TEST_CASE("link: other threads may watch and retune a live receiver")
+{
+    std::mt19937 random(5);
+    const link_description link;
+    std::vector<byte_string> frames(6);
+    std::generate(frames.begin(), frames.end(), [&] { return random_bytes(random, 223); });
+    transmitter sender(link, signal_kind::iq, 28800);
+    std::vector<float> samples;
+    send_burst(sender, 2, frames, samples);
+    add_noise(random, 0.2F, samples);
+    receiver_options options;
+    options.sample_rate = 28800;
+    options.live = options.keep_symbols = true;
+    receiver chain(link, options);
+
+    std::atomic<bool> is_over{ false };
+    std::vector<received_frame> taken;
+    std::thread watcher([&] {
+        for (bool is_last = false; !is_last;) {
+            is_last = is_over;
+            chain.status();
+            chain.take_symbols();
+            chain.set_frequency_offset(0);
+            for (received_frame& frame : chain.take_frames()) {
+                taken.push_back(std::move(frame));
+            }
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        }
+    });
+    for (int stream = 0; stream < 2; ++stream) {
+        for (std::size_t first = 0; first < samples.size(); first += 4000) {
+            chain.push(&samples[first], std::min<std::size_t>(4000, samples.size() - first));
+        }
+        chain.finish();
+    }
+    is_over = true;
+    watcher.join();
+    CHECK(taken.size() == 2 * frames.size());
+    CHECK(chain.status().deframer.verified == taken.size());
 }
 
 } // namespace

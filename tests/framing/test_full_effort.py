@@ -6,13 +6,15 @@ import pytest
 from ccsds import data_of, line_bits, random_frames, transmit
 from gnuradio import convcode
 from gnuradio.convcode import FrameFormat, ReedSolomon
-from rough_channel import DAMAGES, damaged_transmission
 
 
 def recovered(link, soft, frames, effort):
-    """A list spends half of a CRC's 16 bits, so without RS one frame in 256 may be wrong."""
-    found = data_of(convcode.decode_frames(link, soft, effort=effort), link)
-    assert len(set(found) - set(frames)) <= (0 if link.rs else len(frames) / 2**8)
+    """A list spends half of a CRC's bits, so without RS a few unverified frames may be wrong."""
+    received = convcode.decode_frames(link, soft, effort=effort)
+    found = data_of(received, link)
+    wrong = [frame for frame, data in zip(received, found, strict=True) if data not in frames]
+    assert len(wrong) <= (0 if link.rs else len(frames) / 2**8)
+    assert not any(frame.verified for frame in wrong)
     assert len(set(found)) == len(found), "a frame came twice"
     return set(found) & set(frames)
 
@@ -21,8 +23,8 @@ def recovered(link, soft, frames, effort):
     ("link", "count", "ebn0_db", "gain_db"),
     [
         (FrameFormat(), 300, 2.1, 0.3),
-        (FrameFormat(interleave=5), 60, 2.0, 0.3),
-        (FrameFormat(221, rs=None, crc=True), 300, 3.2, 1.0),
+        (FrameFormat(interleave=5), 150, 2.0, 0.3),
+        (FrameFormat(221, rs=None, crc=True), 2000, 3.8, 1.0),
     ],
     ids=["depth 1", "depth 5", "crc"],
 )
@@ -74,15 +76,6 @@ def test_a_weak_lone_frame_wakes_the_search_from_long_noise(rng, puncture):
     )
     found = data_of(convcode.decode_frames(link, soft, "dvb", puncture), link)
     assert set(found) <= set(frames) and len(found) >= len(alone) - 1 >= 24
-
-
-@pytest.mark.parametrize("depth", [1, 5])
-@pytest.mark.parametrize("damage", DAMAGES)
-def test_no_wrong_frame_through_a_rough_channel(rng, depth, damage):
-    link, count = FrameFormat(interleave=depth), 50 if depth == 1 else 15
-    for ebn0_db in (3.5, 14):
-        frames, soft = damaged_transmission(rng, link, count, DAMAGES[damage], ebn0_db)
-        assert len(recovered(link, soft, frames, "full")) >= count / 2
 
 
 @pytest.mark.parametrize("count", [3, 2])

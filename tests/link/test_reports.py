@@ -152,3 +152,18 @@ def test_a_failed_search_says_that_it_saves_no_symbols(run, message):
     said = run("rx a.cf32 out --sample-rate 48k --link auto --save-symbols a.f32", status=1)
     assert "--save-symbols needs a link" in said
     assert not Path("a.f32").exists()
+
+
+@pytest.mark.parametrize("link", ["ccsds", "trisat", "dvb-s --symbol-rate 12k"])
+def test_random_bytes_claim_no_lock(run, rng, link):
+    Path("a.cf32").write_bytes(rng.bytes(800_000))
+    said = run(f"rx a.cf32 out --link {link} --sample-rate 48k", status=1)
+    assert "locked" not in said and said.strip().endswith("--link auto.")
+
+
+@pytest.mark.parametrize("rate", ["700k", "1.03M"])
+def test_advice_names_only_what_the_link_can_take(run, message, rate):
+    run("tx in a.cf32 --link dvb-s --ebn0 8")
+    said = run(f"rx a.cf32 out --link dvb-s --symbol-rate {rate} --sample-rate 4M", status=1)
+    assert "--symbol-rate" in said and said.strip().endswith("--link auto.")
+    assert not any(option in said for option in ("--differential", "--marker", "--code"))

@@ -237,3 +237,27 @@ def test_markers_before_noise_give_no_frame(rng):
     rows[:, :64] = bpsk(hex_bits("034776C7272895B0"))
     with pytest.warns(UserWarning, match="no frame converged"):
         assert not list(convcode.receive(rows.ravel(), convcode.Link(code="turbo-1/2")))
+
+
+@pytest.mark.parametrize("sigma", [0.1, 0.7])
+@pytest.mark.parametrize("turbo", [Turbo("lte"), Turbo("lte", 512), Turbo("ccsds-1/3")], ids=repr)
+def test_reversed_signs_do_not_converge_and_get_a_hint(rng, turbo, sigma):
+    sent = convcode.encode_turbo(turbo, rng.integers(0, 2, (24, turbo.frame_bits)))
+    soft = 1 - 2.0 * sent + sigma * rng.standard_normal(sent.shape)
+    with pytest.warns(UserWarning, match="signs reversed"):
+        assert not convcode.decode_turbo(turbo, soft, details=True).converged.any()
+
+
+@pytest.mark.parametrize("known", [-1e3, -1e6, -1e30])
+@pytest.mark.parametrize(("size", "fillers"), [(40, 8), (40, 24), (512, 56)])
+def test_filler_bits_may_be_marked_by_any_large_value(rng, size, fillers, known):
+    bits = rng.integers(0, 2, (100, size))
+    bits[:, :fillers] = 0
+    sent = convcode.encode_turbo("lte", bits)
+    soft = 2.0 * sent - 1 + 0.5 * rng.standard_normal(sent.shape)
+    results = []
+    for value in -np.inf, known:
+        soft[:, : 3 * fillers : 3] = value
+        results.append(convcode.decode_turbo(Turbo("lte", size), soft, details=True))
+    assert np.array_equal(results[0].converged, results[1].converged)
+    assert results[1].converged.mean() > 0.9 and np.array_equal(results[1].bits, bits)

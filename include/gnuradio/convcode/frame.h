@@ -18,7 +18,7 @@ struct frame_options {
     bool keep_parity = false;
 };
 
-/// A frame that has passed its checks.
+/// A frame that has passed whatever checks its link has.
 struct received_frame {
     std::vector<std::uint8_t> data;
     std::uint64_t position; ///< the channel symbol at which its marker starts
@@ -27,6 +27,8 @@ struct received_frame {
     bool inverted;
     bool rescued;   ///< it needed effort::full
     double ebn0_db; ///< from its own symbols, with the parity charged; NaN without any
+    /// Reed-Solomon or a CRC proves it. If not, it may differ from the frame that was sent.
+    bool verified = false;
 };
 
 } // namespace gr::convcode

@@ -108,6 +108,9 @@ struct deframer_status {
     std::uint64_t shed = 0;
     /// Of the code that gave the last frame, which matters where the receiver finds it. 0 before.
     double code_rate = 0;
+    std::uint64_t verified = 0; ///< of `frames`
+    /// Failures that did pass their check, but likely for another reason than that they were sent.
+    std::uint64_t lookalikes = 0;
 };
 
 } // namespace gr::convcode

@@ -16,6 +16,9 @@ constexpr std::size_t max_turbo_bits = std::size_t{ 1 } << 20;
 constexpr int max_turbo_memory = 6;
 constexpr int max_turbo_outputs = 5;
 constexpr int max_turbo_iterations = 1000;
+/// A short CRC is asked only of a frame with at most so many doubts, since each question risks a
+/// wrong frame.
+constexpr int most_doubts_with_crc = 8;
 
 /// A turbo code: two recursive codes, of which the second reads the frame through an interleaver.
 /// Each starts in state zero and has a tail that leads back to it.
@@ -76,6 +79,8 @@ struct turbo_report {
     int iterations = 0;
     /// Every bit is sure. If not, the bits are a guess.
     bool converged = false;
+    /// The bits that are not sure, or on which the two decoders firmly disagree.
+    int doubts = 0;
 };
 
 /// The iterative decoder. Immutable, cheap to copy, and safe to share.

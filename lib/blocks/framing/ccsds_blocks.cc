@@ -80,6 +80,8 @@ private:
     {
         if (d_format == symbol_format::hard) {
             d_check.push(*d_logger, items, count);
+        } else {
+            d_range_check.push(*d_logger, { items, count * d_item_symbols });
         }
         d_deframer.push({ items, count * d_item_symbols, d_format }, d_frames);
         publish();
@@ -105,6 +107,7 @@ private:
 
     deframer d_deframer;
     bit_check d_check;
+    range_check d_range_check;
     symbol_format d_format;
     std::size_t d_item_symbols;
     std::vector<received_frame> d_frames;

@@ -12,6 +12,7 @@ void publish_frames(gr::basic_block& block, const std::vector<received_frame>& f
         const auto add = [&keys](const char* key, const pmt::pmt_t& value) {
             keys = pmt::dict_add(keys, pmt::mp(key), value);
         };
+        add("verified", pmt::from_bool(frame.verified));
         add("ebn0_db", pmt::from_double(frame.ebn0_db));
         add("rescued", pmt::from_bool(frame.rescued));
         add("inverted", pmt::from_bool(frame.inverted));

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/input_warnings.h"
 #include "cc_frame.h"
 #include "host_questions.h"
 
@@ -139,6 +140,7 @@ public:
         d_symbols.resize(d_lead_in * d_outputs + count);
         const symbol_view received{ input, count,
                                     takes_floats() ? symbol_format::f32 : symbol_format::u8 };
+        d_check.push(*d_logger, received);
         received.copy_as_floats(&d_symbols[d_lead_in * d_outputs]);
         move_states_to_zero();
 
@@ -195,6 +197,7 @@ private:
     int d_outputs;
     bool d_floats;
     host_questions d_host;
+    range_check d_check;
     int d_lead_in = 0;  ///< steps
     int d_lead_out = 0; ///< steps
     std::vector<float> d_start_flips;

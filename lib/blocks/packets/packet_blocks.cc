@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/input_warnings.h"
 #include "blocks/subscribers.h"
 #include "core/packets/packet_coder.h"
 
@@ -41,6 +42,12 @@ symbol_view contents_of(const pmt::pmt_t& pdu)
                                         : symbol_format::hard };
 }
 
+void report(logger& log, packet_check& check)
+{
+    warn_of(log, check.take_fault(), "send them as unsigned bytes",
+            "Bytes hold one code bit each, or eight with Packed Code Bits.");
+}
+
 class pdu_block : public packet_block
 {
 public:
@@ -65,7 +72,8 @@ private:
     void convert(const pmt::pmt_t& pdu)
     {
         try {
-            const coded_packet packet = d_coder->convert(contents_of(pdu));
+            const coded_packet packet = d_coder->convert(contents_of(pdu), &d_check);
+            report(*d_logger, d_check);
             pmt::pmt_t metadata = pmt::car(pdu);
             describe(packet, [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
                 metadata = pmt::dict_add(metadata, key, value);
@@ -80,6 +88,7 @@ private:
     const pmt::pmt_t d_in = pmt::intern("in");
     const pmt::pmt_t d_out = pmt::intern("out");
     shared_coder d_coder;
+    packet_check d_check;
 };
 
 /// Not a gr::tagged_stream_block, which stops the flowgraph at a missing tag or a long packet.
@@ -209,7 +218,9 @@ private:
     {
         coded_packet packet;
         try {
-            packet = d_coder->convert({ d_input.data(), d_input.size() / d_item_size, d_format });
+            packet = d_coder->convert({ d_input.data(), d_input.size() / d_item_size, d_format },
+                                      &d_check);
+            report(*d_logger, d_check);
         } catch (const std::invalid_argument& error) {
             report_drop(error.what());
         }
@@ -238,6 +249,7 @@ private:
     }
 
     shared_coder d_coder;
+    packet_check d_check;
     pmt::pmt_t d_length_key;
     symbol_format d_format;
     std::size_t d_item_size;

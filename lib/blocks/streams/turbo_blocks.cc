@@ -76,6 +76,7 @@ private:
     {
         const turbo_code& code = d_decoder.code();
         const auto* symbols = static_cast<const float*>(items);
+        d_check.push(*d_logger, { symbols, count });
         d_symbols.insert(d_symbols.end(), symbols, symbols + count);
         const std::size_t frames = d_symbols.size() / code.frame_symbols();
         if (frames == 0) {
@@ -92,7 +93,8 @@ private:
                 d_logger->warn(
                     "a frame did not converge, so its bits are a guess. The tag \"converged\" "
                     "marks each such frame. "
-                    "If all fail, check the code, and that the stream begins with a frame.");
+                    "If all fail, check the code, that the stream begins with a frame, and that a "
+                    "positive symbol means 1.");
             }
         }
         give(bits);
@@ -117,6 +119,7 @@ private:
     }
 
     turbo_decoder d_decoder;
+    range_check d_check;
     std::vector<float> d_symbols;
     bool d_has_warned = false;
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/framing/acceptance.h"
 #include "core/stages/stage.h"
 
 #include <gnuradio/convcode/frame.h>
@@ -20,12 +21,13 @@ public:
         std::vector<float> header;
         bool is_in_place; ///< the marker is far beyond chance
         bool may_rescue;
+        bool shows_marker;
+        bool is_link_proved; ///< as in frame_surroundings
     };
 
     struct result {
         bool passed = false;
-        /// -log2 of the chance that noise passes as well.
-        double evidence = 0;
+        frame_proof proof;
         bool is_signal = false; ///< the symbols fit the code
         bool is_constant = false;
         received_frame frame{}; ///< but for what the search knows

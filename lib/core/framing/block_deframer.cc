@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/block_deframer.h"
 
-#include "core/framing/evidence.h"
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -14,8 +13,11 @@ constexpr double predecessor_evidence = 12;
 /// From here on, a block that fails is worth a rescue.
 constexpr double rescue_evidence = 15;
 
-/// Of the highest correlation, the root of a marker's length. A short marker at the threshold of a
-/// rate-1/2 code reaches 0.76.
+/// A length word that fits this much worse than another is still worth a rescue: a short one may be
+/// misread, and a long one is not. It is in standard deviations of noise.
+constexpr double misread_correlation = 3;
+/// The share that a marker must reach of the highest correlation, which is the root of its length.
+/// A short marker at the threshold of a rate-1/2 code reaches 0.76.
 constexpr double least_share = 0.62;
 /// Blocks may seem to overlap by this many symbols after a slip.
 constexpr std::int64_t overlap = 8;
@@ -38,6 +40,16 @@ double correlation_of(const float* agreements, std::size_t count)
         energy += static_cast<double>(agreements[i]) * agreements[i];
     }
     return energy > 0 ? sum / std::sqrt(energy) : 0;
+}
+
+/// Whether the word after a marker is about as strong as that marker, and of the right signs.
+bool shows_length_word(const std::vector<float>& agreements, std::size_t marker_bits)
+{
+    constexpr double least_level = 0.4; // a true word of 8 bits has 1 +- 0.3 at the threshold
+    const auto word = agreements.begin() + static_cast<std::ptrdiff_t>(marker_bits);
+    return std::accumulate(word, agreements.end(), 0.0) * static_cast<double>(marker_bits) >=
+           least_level * std::accumulate(agreements.begin(), word, 0.0) *
+               static_cast<double>(agreements.end() - word);
 }
 
 } // namespace
@@ -189,50 +201,69 @@ void block_deframer::examine(std::int64_t position,
     const double marker_evidence =
         std::max(evidence_of(correlation_of(best.agreements.data(), marker_bits), marker_bits),
                  evidence_of(best.correlation, best.agreements.size()) - std::log2(fits.size()));
-    const double evidence = marker_evidence + (is_expected ? predecessor_evidence : 0);
-    const double most =
-        static_cast<double>(marker_bits) - 1 + (is_expected ? 0 : predecessor_evidence);
+    marker_proof markers{ marker_evidence + (is_expected ? predecessor_evidence : 0),
+                          static_cast<double>(marker_bits) - 1 -
+                              (is_expected ? predecessor_evidence : 0),
+                          predecessor_evidence };
     const bool is_shedding = d_is_behind && d_is_behind();
 
-    block_code::result first;
+    // The start of a padded frame passes as a constant frame of any shorter size. So a size that
+    // the length word does not announce must be verified, or be a longer constant.
+    const block_layout* layout = best.layout;
+    block_code::result chosen;
+    verdict outcome = verdict::rejected;
     for (const header_fit& fit : fits) {
         std::vector<float> block(fit.layout->symbol_places.size());
         std::transform(fit.layout->symbol_places.begin(), fit.layout->symbol_places.end(),
                        block.begin(), [&](std::int64_t place) { return symbols[place]; });
-        // A short length word may be misread, and a long one is not.
-        const bool is_likely = fit.correlation > best.correlation - 3;
+        const bool is_likely = fit.correlation > best.correlation - misread_correlation;
         block_code::result decoded = fit.layout->code->decode(
             block, { fit.agreements, marker_evidence >= needed_in_signal,
-                     is_likely && !is_shedding && evidence >= rescue_evidence });
-        const double needed = decoded.is_signal
-                                  ? std::min(needed_in_signal, most - predecessor_evidence)
-                                  : std::min(needed_evidence, most);
+                     is_likely && !is_shedding && markers.evidence >= rescue_evidence, is_seen,
+                     d_tally.status.verified > 0 && fit.layout == &d_layouts.back() });
         const bool is_whole = position + fit.layout->span <= d_input.end() + overlap;
-        if (decoded.passed && evidence + decoded.evidence >= needed &&
-            (decoded.evidence > 0 || (is_seen && is_whole && &fit == &best))) {
-            decoded.frame.position = static_cast<std::uint64_t>(position / d_item_symbols);
-            decoded.frame.marker_errors = errors;
-            decoded.frame.inverted = turn.inverted;
-            d_tally.add_frame(decoded.frame, decoded.is_constant);
-            frames.push_back(std::move(decoded.frame));
-            d_expected = position + fit.layout->span;
-            d_expected_turn = turn;
-            d_cursor = d_floor = std::max(d_expected - overlap, d_cursor);
-            d_matches.restart(d_cursor);
-            return;
+        if (decoded.proof.evidence == 0 && !(is_seen && is_whole)) {
+            decoded.proof.doubt(lookalike::likely);
         }
-        first = &fit == &best ? std::move(decoded) : std::move(first);
+        if (decoded.is_constant && fit.layout != &d_layouts.back() &&
+            !shows_length_word(fit.agreements, marker_bits)) {
+            decoded.proof.doubt(lookalike::likely);
+        }
+        markers.is_signal = decoded.is_signal;
+        const verdict own = decoded.passed ? judge(decoded.proof, markers) : verdict::rejected;
+        const bool is_longer_constant =
+            own != verdict::rejected && chosen.is_constant && fit.layout->span > layout->span;
+        if (&fit == &best || own == verdict::verified || is_longer_constant) {
+            layout = fit.layout;
+            chosen = std::move(decoded);
+            outcome = own;
+        }
+        if (outcome == verdict::verified) {
+            break;
+        }
     }
-    if (is_seen &&
-        evidence >= (first.is_signal ? needed_in_signal : std::min(needed_evidence, most))) {
-        note_failure(position, *best.layout, first.frame.ebn0_db, is_shedding && d_has_full_effort);
+
+    markers.is_signal = chosen.is_signal;
+    if (outcome != verdict::rejected) {
+        chosen.frame.position = static_cast<std::uint64_t>(position / d_item_symbols);
+        chosen.frame.marker_errors = errors;
+        chosen.frame.inverted = turn.inverted;
+        chosen.frame.verified = outcome == verdict::verified;
+        d_tally.add_frame(chosen.frame, chosen.is_constant);
+        frames.push_back(std::move(chosen.frame));
+        d_expected = position + layout->span;
+        d_expected_turn = turn;
+        d_cursor = d_floor = std::max(d_expected - overlap, d_cursor);
+        d_matches.restart(d_cursor);
+    } else if (is_seen && is_beyond_chance(markers)) {
+        note_failure(position, *layout, chosen, is_shedding && d_has_full_effort);
         d_expected_turn = turn;
     }
 }
 
 void block_deframer::note_failure(std::int64_t position,
                                   const block_layout& layout,
-                                  double ebn0_db,
+                                  const block_code::result& failed,
                                   bool was_shed)
 {
     d_expected = position + layout.span;
@@ -243,7 +274,8 @@ void block_deframer::note_failure(std::int64_t position,
     if (d_expected > d_input.end()) {
         ++d_tally.status.cut;
     } else {
-        d_tally.add_failure(ebn0_db, was_shed);
+        d_tally.add_failure(failed.frame.ebn0_db, was_shed);
+        d_tally.status.lookalikes += failed.passed ? 1 : 0;
     }
 }
 

@@ -10,8 +10,7 @@ namespace gr::convcode {
 /// Finds uncoded markers among the symbols by soft correlation, and decodes the block behind each.
 ///
 /// A block is tried wherever its marker fits better than anywhere near, and right after another
-/// block. It is delivered if noise would pass both its marker and its check at less than one place
-/// in 2^30, or one in 2^25 where the symbols plainly fit the code.
+/// block.
 class block_deframer final : public frame_reader
 {
 public:
@@ -50,8 +49,10 @@ private:
     std::vector<float> read(std::int64_t first, std::size_t count, symbol_transform turn) const;
     std::vector<header_fit> fit_headers(const std::vector<float>& symbols) const;
     void examine(std::int64_t position, bool is_expected, std::vector<received_frame>& frames);
-    void
-    note_failure(std::int64_t position, const block_layout& layout, double ebn0_db, bool was_shed);
+    void note_failure(std::int64_t position,
+                      const block_layout& layout,
+                      const block_code::result& failed,
+                      bool was_shed);
 
     std::vector<block_layout> d_layouts;
     std::vector<symbol_transform> d_turns; ///< the marker is sought in both polarities

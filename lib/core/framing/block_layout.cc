@@ -4,6 +4,7 @@
 #include "core/stages/interleaver.h"
 
 #include <algorithm>
+#include <cmath>
 #include <random>
 #include <stdexcept>
 #include <string>
@@ -12,6 +13,11 @@ namespace gr::convcode {
 namespace {
 
 constexpr std::size_t shortest_marker = 16;
+/// Each size has a decoder of its own, and may be tried behind every marker.
+constexpr std::size_t most_lengths = 256;
+constexpr std::size_t longest_length_word = 32;
+/// Of all sizes together. A receiver keeps the place of each.
+constexpr double most_block_symbols = 1 << 23;
 
 void append_bits(const byte_string& bytes, std::size_t count, byte_string& bits)
 {
@@ -20,9 +26,61 @@ void append_bits(const byte_string& bytes, std::size_t count, byte_string& bits)
     }
 }
 
-void check(const link_description& link)
+std::vector<block_format::length> lengths_of(const link_description& link)
+{
+    return link.block.lengths.empty()
+               ? std::vector<block_format::length>{ { link.frames.frame_size, {} } }
+               : link.block.lengths;
+}
+
+interleaver interleaver_of(const link_description& link)
+{
+    return link.bit_interleaver.empty() ? interleaver::block(1, 1)
+                                        : interleaver::parse(link.bit_interleaver);
+}
+
+std::size_t marker_bits_of(const link_description& link)
+{
+    return link.block.marker_bits != 0 ? link.block.marker_bits : 8 * link.frames.marker.size();
+}
+
+void check_sizes(const link_description& link)
 {
     const block_format& format = link.block;
+    const interleaver pattern = interleaver_of(link);
+    double symbols = 0;
+    for (const block_format::length& each : lengths_of(link)) {
+        frame_format frames = link.frames;
+        frames.frame_size = each.frame_size;
+        frames.check();
+        if (each.word.size() > longest_length_word) {
+            throw std::invalid_argument("a length word has at most " +
+                                        std::to_string(longest_length_word) + " bytes");
+        }
+        const auto header = static_cast<int>(marker_bits_of(link) + 8 * each.word.size());
+        if (format.spread_start != 0 && format.spread_start < header) {
+            throw std::invalid_argument("the code symbols cannot start at item " +
+                                        std::to_string(format.spread_start) +
+                                        ", since the marker takes " + std::to_string(header));
+        }
+        const double coded = 8.0 * static_cast<double>(frames.codeblock_size()) / link.code_rate();
+        symbols += std::max(format.spread_start + coded, static_cast<double>(pattern.span(1)));
+    }
+    if (symbols > most_block_symbols) {
+        throw std::invalid_argument(
+            "the blocks of this link take " + std::to_string(std::llround(symbols)) +
+            " symbols, and the limit is 2^23; check frame-size, length-words, bit-interleaver and "
+            "spread-marker");
+    }
+}
+
+void check_header(const link_description& link)
+{
+    const block_format& format = link.block;
+    if (format.lengths.size() > most_lengths) {
+        throw std::invalid_argument("a link has at most " + std::to_string(most_lengths) +
+                                    " length words, not " + std::to_string(format.lengths.size()));
+    }
     const auto is_own = [&](const block_format::length& each) {
         return each.frame_size == link.frames.frame_size;
     };
@@ -55,8 +113,7 @@ block_layout layout_for(const link_description& link,
 {
     block_layout layout;
     layout.frame_size = length.frame_size;
-    layout.marker_bits =
-        link.block.marker_bits != 0 ? link.block.marker_bits : 8 * link.frames.marker.size();
+    layout.marker_bits = marker_bits_of(link);
     append_bits(link.frames.marker, layout.marker_bits, layout.header);
     append_bits(length.word, 8 * length.word.size(), layout.header);
     layout.code = link.turbo ? make_turbo_block(*link.turbo, link.frames, options)
@@ -64,14 +121,7 @@ block_layout layout_for(const link_description& link,
 
     const auto header = static_cast<std::int64_t>(layout.header.size());
     const std::int64_t spread = link.block.spread_start;
-    if (spread != 0 && spread < header) {
-        throw std::invalid_argument("the code symbols cannot start at item " +
-                                    std::to_string(spread) + ", since the marker takes " +
-                                    std::to_string(header));
-    }
-    const interleaver pattern = link.bit_interleaver.empty()
-                                    ? interleaver::block(1, 1)
-                                    : interleaver::parse(link.bit_interleaver);
+    const interleaver pattern = interleaver_of(link);
     const std::int64_t skipped = spread != 0 ? 0 : header;
     for (std::int64_t bit = 0; bit < header; ++bit) {
         layout.header_places.push_back(spread != 0 ? pattern.place_of(bit) : bit);
@@ -101,13 +151,19 @@ void block_layout::encode(const std::uint8_t* data, byte_string& sent) const
     }
 }
 
+void check_block_format(const link_description& link)
+{
+    check_header(link);
+    if (link.inner && link.inner->code().inputs() != 1) {
+        throw std::invalid_argument("block framing takes a code of rate 1/n, punctured or not");
+    }
+    check_sizes(link);
+}
+
 std::vector<block_layout> block_layouts(const link_description& link, const frame_options& options)
 {
-    check(link);
-    std::vector<block_format::length> lengths = link.block.lengths;
-    if (lengths.empty()) {
-        lengths.push_back({ link.frames.frame_size, {} });
-    }
+    check_block_format(link);
+    std::vector<block_format::length> lengths = lengths_of(link);
     std::stable_sort(lengths.begin(), lengths.end(),
                      [](const auto& a, const auto& b) { return a.frame_size < b.frame_size; });
     std::vector<block_layout> layouts;

@@ -23,6 +23,9 @@ struct block_layout {
     void encode(const std::uint8_t* data, byte_string& sent) const;
 };
 
+/// Throws std::invalid_argument unless the link can have block framing. It builds no decoder.
+void check_block_format(const link_description& link);
+
 /// One for each of the link's sizes, shortest first. Throws std::invalid_argument.
 std::vector<block_layout> block_layouts(const link_description& link, const frame_options& options);
 

@@ -2,7 +2,6 @@
 // A block that starts from state zero is a stretch of a stream whose marker is all zeros. Seen so,
 // it is decoded, rescued and judged by the code that serves continuous links.
 #include "core/framing/block_code.h"
-#include "core/framing/frame_ends.h"
 #include "core/framing/lookalikes.h"
 #include "core/sync/marker.h"
 
@@ -10,12 +9,11 @@
 #include <gnuradio/convcode/viterbi.h>
 
 #include <algorithm>
-#include <stdexcept>
 
 namespace gr::convcode {
 namespace {
 
-/// Of that marker.
+/// The length of that marker of zeros.
 constexpr std::size_t lead_bits = 32;
 
 frame_layout layout_of(frame_format format, int frame_size)
@@ -29,15 +27,15 @@ class convolutional_block final : public block_code, private symbol_source
 {
 public:
     convolutional_block(const link_description& link, int frame_size, const frame_options& options)
-        : d_decoder(layout_of(link.frames, frame_size), link.inner, options.effort),
+        : d_decoder(layout_of(link.frames, frame_size),
+                    link.inner,
+                    options.effort,
+                    { {}, !link.bit_interleaver.empty() }),
+          d_lookalikes(d_decoder.layout()),
           d_body_bits(8 * d_decoder.layout().format().codeblock_size()),
           d_keeps_parity(options.keep_parity)
     {
         if (link.inner) {
-            if (link.inner->code().inputs() != 1) {
-                throw std::invalid_argument(
-                    "block framing takes a code of rate 1/n, punctured or not");
-            }
             d_viterbi.emplace(
                 scheme(link.inner->code(), link.inner->pattern(),
                        link.block.tail ? termination::terminated : termination::truncated));
@@ -68,11 +66,14 @@ public:
         decoded_block decoded = d_decoder.decode(view, known.may_rescue);
         const frame_layout& layout = d_decoder.layout();
         result found;
-        found.passed = decoded.passed && !is_idle_line(d_decoder, view, decoded) &&
-                       (known.is_in_place || decoded.corrected == 0 || !can_pass_shifted(layout) ||
-                        !has_foreign_end(d_decoder, view, decoded)) &&
-                       settle_polarity(view, decoded);
-        found.evidence = found.passed ? decoded.evidence : 0;
+        if (decoded.passed) {
+            frame_surroundings around;
+            around.shows_marker = known.shows_marker;
+            around.is_link_proved = known.is_link_proved;
+            d_lookalikes.examine(d_decoder, view, around, decoded);
+        }
+        found.passed = decoded.passed;
+        found.proof = decoded.proof;
         found.is_signal = d_decoder.meter().is_signal(decoded.fit);
         found.is_constant = layout.words() > 0 && is_constant(layout, decoded.block);
         found.frame.data = layout.frame_of(decoded.block, d_keeps_parity);
@@ -121,18 +122,6 @@ private:
         return { d_bits.data(), d_bits.size(), this, 0, false, has_known_tail };
     }
 
-    bool settle_polarity(const frame_view& view, decoded_block& decoded) const
-    {
-        const frame_layout& layout = d_decoder.layout();
-        const polarity verdict = hides_polarity(layout)
-                                     ? prove_polarity(d_decoder, view, decoded, {})
-                                     : polarity::as_decoded;
-        if (verdict == polarity::opposite) {
-            decoded.block = complement(std::move(decoded.block), layout.codeblock_start());
-        }
-        return verdict != polarity::unproved;
-    }
-
     void read_symbols(std::int64_t first_step, std::size_t steps, float* symbols) const override
     {
         const std::size_t first = std::min(first_step * outputs(), d_symbols.size());
@@ -142,6 +131,7 @@ private:
     }
 
     frame_decoder d_decoder;
+    lookalike_check d_lookalikes;
     std::size_t d_body_bits;
     bool d_keeps_parity;
     std::optional<viterbi> d_viterbi;

@@ -63,7 +63,8 @@ deframer::deframer(const frame_format& format,
                    framing shape,
                    const std::optional<scheme>& code,
                    const std::vector<symbol_transform>& ambiguities,
-                   const frame_options& options)
+                   const frame_options& options,
+                   const undone_stages& undone)
     : d_layout(format),
       d_keeps_parity(options.keep_parity),
       d_item_symbols(acts_on_pairs(ambiguities) ? 2 : 1),
@@ -75,7 +76,7 @@ deframer::deframer(const frame_format& format,
         if (shape == framing::dvb) {
             return std::make_unique<packet_finder>(format, form, options.effort);
         }
-        return std::make_unique<frame_finder>(frame_decoder(d_layout, form, options.effort),
+        return std::make_unique<frame_finder>(frame_decoder(d_layout, form, options.effort, undone),
                                               options.marker_errors, is_upright);
     };
     for (const scheme& form : forms_of(code, shape)) {
@@ -316,13 +317,14 @@ void deframer::deliver(const located_frame& frame,
     }
     if (!decoded.passed) {
         d_tally.add_failure(found.ebn0_db, found.was_shed);
+        d_tally.status.lookalikes += found.is_lookalike ? 1 : 0;
         return;
     }
     d_floor = frame.position + std::llround(from.period_symbols() / 2);
     frames.push_back({ d_layout.frame_of(decoded.block, d_keeps_parity),
                        static_cast<std::uint64_t>(frame.position / d_item_symbols),
                        decoded.corrected, found.marker.errors, found.marker.inverted,
-                       decoded.rescued, found.ebn0_db });
+                       decoded.rescued, found.ebn0_db, found.is_verified });
     d_tally.add_frame(frames.back(), d_layout.words() > 0 && is_constant(d_layout, decoded.block));
     d_tally.status.code_rate = from.code_rate();
 }

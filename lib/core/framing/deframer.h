@@ -28,7 +28,8 @@ public:
              framing shape,
              const std::optional<scheme>& code,
              const std::vector<symbol_transform>& ambiguities,
-             const frame_options& options);
+             const frame_options& options,
+             const undone_stages& undone = {});
     deframer(const frame_layout& layout, const deframer_options& options);
 
     void push(symbol_view symbols, std::vector<received_frame>& frames) override;

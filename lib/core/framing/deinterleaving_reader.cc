@@ -20,6 +20,9 @@ deinterleaving_reader::deinterleaving_reader(const link_description& link,
       d_ambiguities(ambiguities),
       d_next(std::move(next))
 {
+    for (std::size_t item = 0; item < d_pattern.period(); ++item) {
+        d_places.push_back(d_pattern.place_of(static_cast<std::int64_t>(item)));
+    }
     restart();
 }
 
@@ -80,8 +83,8 @@ void deinterleaving_reader::deinterleave(const float* symbols, std::size_t count
     const auto size = static_cast<std::int64_t>(d_ring.size());
     for (const float* end = symbols + count; symbols != end; symbols += period) {
         std::copy_n(symbols, period, &d_ring[d_received % size]);
-        for (std::int64_t item = 0; item < period; ++item) {
-            d_ordered.push_back(d_ring[(d_received + period + d_pattern.place_of(item)) % size]);
+        for (const std::int64_t place : d_places) {
+            d_ordered.push_back(d_ring[(d_received + period + place) % size]);
         }
         d_received += period;
     }

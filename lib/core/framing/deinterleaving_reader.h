@@ -40,6 +40,7 @@ private:
     void relocate(std::vector<received_frame>& frames, std::size_t first) const;
 
     interleaver d_pattern;
+    std::vector<std::int64_t> d_places; ///< of its first period
     byte_string d_marker;
     std::size_t d_interval;
     std::vector<symbol_transform> d_ambiguities;

@@ -13,12 +13,14 @@ namespace gr::convcode {
 struct found_frame {
     decoded_stream::place place;
     sighting marker;
-    decoded_block decoded;
+    decoded_block decoded; ///< it has `passed` unless it is rejected
+    bool is_verified;
     double ebn0_db;
     bool is_cut;   ///< it failed because its signal ended early
     bool was_shed; ///< it failed while effort was being shed
     /// The next frame can be taken from the next marker, with no search.
     bool is_in_step;
+    bool is_lookalike = false; ///< it passed its check, and was rejected all the same
 };
 
 /// Finds and decodes the frames in a stream of bits. All decisions depend on the stream alone, not
@@ -40,6 +42,7 @@ public:
         std::optional<expectation> expected;
         place counted_until; ///< failures that overlap by more than half are one
         place busy_until;    ///< each failed rescue is paid for with half a frame's time
+        bool has_verified = false;
     };
 
     explicit finder(frame_decoder decoder) : d_decoder(std::move(decoder)) {}

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/frame_decoder.h"
 
+#include "core/codes/catastrophic.h"
 #include "core/framing/rescue/erasures.h"
 #include "core/sync/marker.h"
 
@@ -12,8 +13,15 @@ namespace gr::convcode {
 
 frame_decoder::frame_decoder(frame_layout layout,
                              std::optional<scheme> inner,
-                             convcode::effort effort)
-    : d_layout(std::move(layout)), d_inner(std::move(inner)), d_effort(effort), d_meter(d_inner)
+                             convcode::effort effort,
+                             const undone_stages& undone)
+    : d_layout(std::move(layout)),
+      d_inner(std::move(inner)),
+      d_effort(effort),
+      d_is_catastrophic((d_inner && is_catastrophic(*d_inner)) ||
+                        (undone.code && is_catastrophic(*undone.code))),
+      d_can_slip(!undone.bit_interleaver),
+      d_meter(d_inner)
 {
     if (d_inner && is_shift_register(d_inner->code()) &&
         d_inner->code().memory() <= rescuer::max_memory) {
@@ -30,7 +38,7 @@ decoded_block frame_decoder::decode(const frame_view& frame, bool may_rescue)
     result.block = uncorrected;
     result.passed = d_layout.words() > 0 ? decode_words(frame, may_rescue, result)
                                          : check_crc(frame, may_rescue, result);
-    if (!d_is_measured && result.passed && result.evidence >= sure_bits) {
+    if (!d_is_measured && result.passed && result.proof.evidence >= sure_bits) {
         result.fit = d_meter.sample(frame, d_layout.line_bits());
     } else {
         whole_fit(frame, result);
@@ -38,6 +46,10 @@ decoded_block frame_decoder::decode(const frame_view& frame, bool may_rescue)
     if (!result.passed) {
         result.block = uncorrected;
         return result;
+    }
+    // The endless errors of a catastrophic code are periodic, and so may be a Reed-Solomon word.
+    if (d_is_catastrophic && !d_layout.format().crc) {
+        result.proof.doubt(lookalike::possible);
     }
     int corrected = 0;
     for (std::size_t i = d_layout.codeblock_start(); i < uncorrected.size(); ++i) {
@@ -70,6 +82,7 @@ bool frame_decoder::decode_words(const frame_view& frame, bool may_rescue, decod
     const rs_code& code = d_layout.code();
     const double borne_out_bits = std::min(sure_bits, 4.0 * code.parity());
     std::vector<int> decoded_words;
+    double weakest = 8.0 * code.parity();
     for (int word = 0; word < d_layout.words(); ++word) {
         const byte_string bytes = d_layout.word(result.block, word);
         std::optional<byte_string> decoded = code.decode(bytes);
@@ -82,14 +95,18 @@ bool frame_decoder::decode_words(const frame_view& frame, bool may_rescue, decod
             result.rescued = result.rescued || decoded;
         }
         bool is_good = decoded.has_value();
+        double check_bits = evidence;
         if (is_good && evidence < sure_bits && d_rescuer && whole_fit(frame, result).has_signal()) {
-            is_good = started_rescuer(frame, result).bears_out(word, bytes, *decoded);
+            const bool is_borne_out = started_rescuer(frame, result).bears_out(word, *decoded);
+            is_good = is_borne_out || d_rescuer->is_clean(word, bytes);
             evidence = std::max(evidence, borne_out_bits);
+            check_bits = is_borne_out ? evidence : check_bits;
         }
         if (is_good) {
             d_layout.set_word(result.block, word, *decoded);
             decoded_words.push_back(word);
-            result.evidence += evidence;
+            result.proof.evidence += evidence;
+            weakest = std::min(weakest, check_bits);
         } else if (!may_rescue || !d_meter.is_signal(whole_fit(frame, result))) {
             return false;
         }
@@ -104,15 +121,17 @@ bool frame_decoder::decode_words(const frame_view& frame, bool may_rescue, decod
         if (!started.decode_words(result.block)) {
             return false;
         }
-        result.evidence += borne_out_bits;
+        result.proof.evidence += borne_out_bits;
+        weakest = std::min(weakest, borne_out_bits);
     }
+    result.proof.check_bits = std::max(weakest, 0.0) + (d_layout.format().crc ? crc_bits : 0);
     return d_layout.crc_residue(result.block) == 0;
 }
 
 bool frame_decoder::check_crc(const frame_view& frame, bool may_rescue, decoded_block& result)
 {
     if (d_layout.crc_residue(result.block) == 0) {
-        result.evidence = d_layout.format().crc ? crc_bits : 0;
+        result.proof.evidence = result.proof.check_bits = d_layout.format().crc ? crc_bits : 0;
         return true;
     }
     if (!may_rescue || !d_meter.is_signal(whole_fit(frame, result))) {
@@ -120,8 +139,8 @@ bool frame_decoder::check_crc(const frame_view& frame, bool may_rescue, decoded_
     }
     result.rescued = true;
     auto listed = started_rescuer(frame, result).decode_by_list();
-    if (listed) {
-        std::tie(result.block, result.evidence) = std::move(*listed);
+    if (listed) { // the list was steered by the CRC, which then checks nothing
+        std::tie(result.block, result.proof.evidence) = std::move(*listed);
     }
     return listed.has_value();
 }

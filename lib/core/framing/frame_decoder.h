@@ -14,11 +14,18 @@ struct decoded_block {
     /// Corrected if `passed`, else as it was received.
     byte_string block;
     bool passed = false;
-    /// -log2 of the chance that random bits pass as well; 0 for a frame without any check.
-    double evidence = 0;
+    /// As far as the checks tell; a lookalike_check completes it.
+    frame_proof proof;
     int corrected = 0;    ///< bytes of the codeblock
     bool rescued = false; ///< the rescuer was set to work, whether or not it passed
     frame_fit fit;
+};
+
+/// What other readers have undone before a frame's symbols come to its decoder.
+struct undone_stages {
+    std::optional<scheme> code;
+    /// A slip on the channel then scatters errors, and cannot shift a frame.
+    bool bit_interleaver = false;
 };
 
 /// Decodes one frame whose place and polarity are known. Each thread needs its own.
@@ -29,11 +36,15 @@ public:
     static constexpr std::size_t lead_out = 48;
 
     /// `inner` is empty for a link without a code, and for bits from another decoder.
-    frame_decoder(frame_layout layout, std::optional<scheme> inner, convcode::effort effort);
+    frame_decoder(frame_layout layout,
+                  std::optional<scheme> inner,
+                  convcode::effort effort,
+                  const undone_stages& undone = {});
 
     const frame_layout& layout() const { return d_layout; }
     const std::optional<scheme>& inner() const { return d_inner; }
     convcode::effort effort() const { return d_effort; }
+    bool can_slip() const { return d_can_slip; }
     frame_meter& meter() { return d_meter; }
     const frame_meter& meter() const { return d_meter; }
 
@@ -50,6 +61,8 @@ private:
     frame_layout d_layout;
     std::optional<scheme> d_inner;
     convcode::effort d_effort;
+    bool d_is_catastrophic;
+    bool d_can_slip;
     frame_meter d_meter;
     std::optional<rescuer> d_rescuer;
     bool d_is_measured = false; ///< the frame in hand, in full

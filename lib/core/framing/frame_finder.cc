@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/frame_finder.h"
 
-#include "core/framing/evidence.h"
 #include "core/framing/fades.h"
-#include "core/framing/frame_ends.h"
-#include "core/framing/lookalikes.h"
+#include "core/framing/spliced_symbols.h"
 
 #include <algorithm>
 #include <cstdlib>
@@ -43,7 +41,7 @@ frame_finder::frame_finder(frame_decoder decoder, std::optional<int> marker_erro
       d_length(static_cast<place>(d_decoder.layout().format().sent_bits())),
       d_reach(std::max(least_reach, static_cast<int>(d_decoder.layout().parity_bits()))),
       d_is_upright(is_upright),
-      d_hides_polarity(hides_polarity(d_decoder.layout()))
+      d_lookalikes(d_decoder.layout())
 {
     restart();
 }
@@ -161,11 +159,13 @@ std::optional<found_frame> frame_finder::examine(candidate frame)
     find_next_marker(frame);
     guess_polarity(frame);
     decoded_block decoded = decode(frame);
-    if (!decoded.passed) {
-        decoded.evidence = 0;
-    }
+    const marker_proof markers = proof_of_markers(frame, decoded);
+    const verdict outcome = decoded.passed ? judge(decoded.proof, markers) : verdict::rejected;
+    const bool is_lookalike = decoded.passed && outcome == verdict::rejected;
+    decoded.passed = outcome != verdict::rejected;
+    d_state.has_verified = d_state.has_verified || outcome == verdict::verified;
     const place end = frame.at + d_length;
-    if (!is_certain(frame, decoded) || (!decoded.passed && frame.at < d_state.counted_until)) {
+    if (!decoded.passed && (!is_beyond_chance(markers) || frame.at < d_state.counted_until)) {
         if (frame.expected && frame.expected->misses < max_misses) {
             d_state.expected = { end, frame.expected->inverted, frame.expected->misses + 1, 0 };
         }
@@ -189,10 +189,12 @@ std::optional<found_frame> frame_finder::examine(candidate frame)
     return found_frame{ frame.at,
                         frame.own,
                         std::move(decoded),
+                        outcome == verdict::verified,
                         ebn0_db,
                         failed && is_cut(frame),
                         failed && d_is_shedding && d_decoder.effort() == effort::full,
-                        is_in_step };
+                        is_in_step,
+                        is_lookalike };
 }
 
 decoded_block frame_finder::decode(candidate& frame)
@@ -209,17 +211,15 @@ decoded_block frame_finder::decode(candidate& frame)
             d_state.busy_until = std::max(d_state.busy_until, frame.at) + d_length / 2;
         }
         if (decoded_block spliced = decode_across_slip(frame); spliced.passed) {
-            spliced.fit = decoded.fit;
-            frame.next = {}; // it says nothing of the head's polarity
-            return !is_idle(frame, spliced) && settle_polarity(frame, view, spliced) ? spliced
-                                                                                     : decoded;
+            return spliced;
         }
         if (decoded_block turned = decode_across_fades(frame); turned.passed) {
             return turned;
         }
     }
-    decoded.passed = decoded.passed && !is_idle(frame, decoded) && !is_misplaced(frame, decoded) &&
-                     settle_polarity(frame, view, decoded);
+    if (decoded.passed) {
+        complete_proof(frame, view, decoded);
+    }
     return decoded;
 }
 
@@ -245,7 +245,7 @@ bool frame_finder::is_cut(const candidate& frame)
 
 /// If the next marker shows a slip or a flip, reads the frame's end as that marker says, from
 /// each of a few dozen places on.
-decoded_block frame_finder::decode_across_slip(const candidate& frame)
+decoded_block frame_finder::decode_across_slip(candidate& frame)
 {
     const frame_layout& layout = d_decoder.layout();
     const bool has_flipped = frame.next.inverted != frame.own.inverted;
@@ -256,18 +256,29 @@ decoded_block frame_finder::decode_across_slip(const candidate& frame)
     }
     const std::uint8_t* head = d_stream->bits(frame.at);
     const std::uint8_t* tail = d_stream->bits(frame.at + frame.displacement);
-    std::vector<std::uint8_t> bits(d_length);
-    std::transform(tail, tail + d_length, bits.begin(),
+    std::vector<std::uint8_t> bits(d_length + d_marker.bits());
+    std::transform(tail, tail + bits.size(), bits.begin(),
                    [&](std::uint8_t bit) { return bit ^ (has_flipped ? 1U : 0U); });
     // With a shorter head, the frame's complement could pass.
-    const int shortest = has_flipped && d_hides_polarity ? d_reach / 2 + 8 * layout.words() : 0;
+    const int shortest =
+        has_flipped && hides_polarity(layout) ? d_reach / 2 + 8 * layout.words() : 0;
     for (auto cut = static_cast<place>(d_marker.bits()) + shortest; cut < d_length;
          cut += d_reach / 4) {
         std::copy_n(head, cut, bits.begin());
         decoded_block decoded =
             d_decoder.decode({ bits.data(), bits.size(), nullptr, 0, frame.own.inverted });
-        if (decoded.passed && decoded.evidence >= sure_bits) {
+        if (decoded.passed && decoded.proof.evidence >= sure_bits) {
             decoded.rescued = true;
+            const spliced_symbols symbols(d_decoder, view_of(frame), cut, frame.displacement,
+                                          has_flipped);
+            const frame_view view{ bits.data(), bits.size(), &symbols, frame.at,
+                                   frame.own.inverted };
+            decoded.fit = d_decoder.meter().sample(view, d_length);
+            frame_surroundings around = surroundings_of(frame);
+            around.is_bracketed = true;
+            around.precedes_marker = !has_flipped; // else it says nothing of the head's polarity
+            frame.own.inverted ^= d_lookalikes.examine(d_decoder, view, around, decoded);
+            frame.next = {};
             return decoded;
         }
     }
@@ -295,13 +306,12 @@ decoded_block frame_finder::decode_across_fades(const candidate& frame)
         for (const std::vector<std::size_t>& flips : choices) {
             const flipped_frame turned(d_decoder, view, flips, is_bracketed, !frame.own.is_seen());
             decoded_block decoded = d_decoder.decode(turned.view(), may_rescue);
-            if (decoded.passed && decoded.evidence >= sure_bits) {
+            if (decoded.passed && decoded.proof.evidence >= sure_bits) {
                 // Any other choice that passes gives this frame or its complement.
                 candidate alone = frame;
                 alone.expected.reset(); // what went before says nothing across a fade
                 decoded.rescued = true;
-                decoded.passed = !is_idle(frame, decoded) && !is_misplaced(frame, decoded) &&
-                                 settle_polarity(alone, turned.view(), decoded);
+                complete_proof(alone, turned.view(), decoded);
                 return decoded;
             }
         }
@@ -309,39 +319,46 @@ decoded_block frame_finder::decode_across_fades(const candidate& frame)
     return {};
 }
 
-bool frame_finder::is_certain(const candidate& frame, const decoded_block& decoded) const
+marker_proof frame_finder::proof_of_markers(const candidate& frame,
+                                            const decoded_block& decoded) const
 {
     const double best = d_marker.best_evidence();
     const double lent = std::min(neighbour_evidence, best - 1);
-    const double evidence = decoded.evidence + frame.own.evidence +
-                            (frame.follows_frame() ? lent : 0) +
+    const double evidence = frame.own.evidence + (frame.follows_frame() ? lent : 0) +
                             (frame.precedes_marker() ? std::min(lent, frame.next.evidence) : 0);
-    const bool is_signal = d_decoder.meter().is_signal(decoded.fit);
-    return evidence >=
-           (is_signal ? std::min(needed_in_signal, best) : std::min(needed_evidence, best + lent));
+    return { evidence, best, lent, d_decoder.meter().is_signal(decoded.fit) };
 }
 
-/// Whether what passed is noise, silence or a constant, which a weak check or none lets through.
-bool frame_finder::is_idle(const candidate& frame, const decoded_block& decoded)
+frame_surroundings frame_finder::surroundings_of(const candidate& frame) const
 {
-    const frame_layout& layout = d_decoder.layout();
-    const bool is_framed =
-        frame.own.is_seen() || (frame.follows_frame() && frame.precedes_marker());
-    if (!is_framed && (is_constant(layout, decoded.block) || decoded.evidence <= crc_bits)) {
-        return true;
-    }
-    return is_idle_line(d_decoder, view_of(frame), decoded);
+    const bool has_start = frame.own.is_seen() || frame.follows_frame();
+    frame_surroundings around;
+    around.shows_marker = frame.own.is_seen();
+    around.is_bracketed = has_start && frame.precedes_marker();
+    around.precedes_marker = frame.precedes_marker();
+    around.run = frame.run();
+    around.is_upright = d_is_upright;
+    around.is_link_proved = d_state.has_verified;
+    return around;
 }
 
-/// Whether what passed is another frame, rotated by whole bytes.
+void frame_finder::complete_proof(candidate& frame, const frame_view& view, decoded_block& decoded)
+{
+    // With no marker of its own and no frame on each side, it takes more than a CRC to show a
+    // frame.
+    const frame_surroundings around = surroundings_of(frame);
+    const bool is_loose = !around.shows_marker && !around.is_bracketed;
+    if ((is_loose && decoded.proof.evidence <= crc_bits) || is_misplaced(frame, decoded)) {
+        decoded.proof.doubt(lookalike::likely);
+        return;
+    }
+    frame.own.inverted ^= d_lookalikes.examine(d_decoder, view, around, decoded);
+}
+
+/// Whether other markers show that what passed is another frame, rotated by whole bytes.
 bool frame_finder::is_misplaced(const candidate& frame, const decoded_block& decoded)
 {
     const frame_layout& layout = d_decoder.layout();
-    const byte_string& marker = layout.format().marker;
-    if (layout.format().marker_in_frame) {
-        return layout.words() > 0 &&
-               !std::equal(marker.begin(), marker.end(), decoded.block.begin());
-    }
     if (!can_pass_shifted(layout)) {
         return false;
     }
@@ -353,12 +370,6 @@ bool frame_finder::is_misplaced(const candidate& frame, const decoded_block& dec
     }
     if (gained < 0 || (decoded.corrected == 0 && gained != 1)) {
         return gained < 0;
-    }
-    // A marker at each end fixes the place, and so does a slip that is not of whole bytes.
-    const bool is_fixed = frame.own.is_seen() && frame.next.is_seen() &&
-                          (frame.displacement == 0 || frame.displacement % 8 != 0);
-    if (!is_fixed && has_foreign_end(d_decoder, view_of(frame), decoded)) {
-        return true;
     }
     const byte_string received = layout.from_line(d_stream->bits(frame.at), frame.own.inverted);
     for (int shift = -d_reach / 8; shift <= d_reach / 8; ++shift) {
@@ -376,26 +387,6 @@ bool frame_finder::is_misplaced(const candidate& frame, const decoded_block& dec
     }
     const byte_string later = layout.from_line(d_stream->bits(frame.at + 8), frame.own.inverted);
     return layout.to_sent(later).back() == layout.to_sent(decoded.block)[layout.codeblock_start()];
-}
-
-/// Turns the complement of a frame into the frame; false if it could be either.
-bool frame_finder::settle_polarity(candidate& frame,
-                                   const frame_view& view,
-                                   decoded_block& decoded) const
-{
-    if (d_is_upright) {
-        return !frame.own.inverted;
-    }
-    if (!d_hides_polarity) {
-        return true;
-    }
-    const polarity verdict =
-        prove_polarity(d_decoder, view, decoded, { frame.run(), frame.precedes_marker() });
-    if (verdict == polarity::opposite) {
-        decoded.block = complement(std::move(decoded.block), d_decoder.layout().codeblock_start());
-        frame.own.inverted = !frame.own.inverted;
-    }
-    return verdict != polarity::unproved;
 }
 
 } // namespace gr::convcode

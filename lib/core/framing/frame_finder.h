@@ -2,15 +2,14 @@
 #pragma once
 
 #include "core/framing/finder.h"
+#include "core/framing/lookalikes.h"
 
 namespace gr::convcode {
 
 /// Finds the frames of a continuous link by their markers.
 ///
-/// A frame is tried wherever a marker is seen, and one frame's
-/// length after a frame or before a marker, which rides over damaged markers. It is delivered if
-/// random bits would pass its check and the markers around it at less than one place in 2^30,
-/// or one in 2^25 where the symbols plainly fit the code.
+/// A frame is tried wherever a marker is seen. So that a damaged marker does not lose its frame, it
+/// is also tried one frame's length after each frame and before each marker.
 class frame_finder final : public finder
 {
 public:
@@ -50,19 +49,19 @@ private:
     frame_view view_of(const candidate& frame) const;
     std::optional<found_frame> examine(candidate frame);
     decoded_block decode(candidate& frame);
-    decoded_block decode_across_slip(const candidate& frame);
+    decoded_block decode_across_slip(candidate& frame);
     decoded_block decode_across_fades(const candidate& frame);
-    bool is_certain(const candidate& frame, const decoded_block& decoded) const;
+    marker_proof proof_of_markers(const candidate& frame, const decoded_block& decoded) const;
+    frame_surroundings surroundings_of(const candidate& frame) const;
+    void complete_proof(candidate& frame, const frame_view& view, decoded_block& decoded);
     bool is_cut(const candidate& frame);
-    bool is_idle(const candidate& frame, const decoded_block& decoded);
     bool is_misplaced(const candidate& frame, const decoded_block& decoded);
-    bool settle_polarity(candidate& frame, const frame_view& view, decoded_block& decoded) const;
 
     marker d_marker;
     place d_length;
     int d_reach; ///< a frame that is misplaced by more bits cannot pass
     bool d_is_upright;
-    bool d_hides_polarity;
+    lookalike_check d_lookalikes;
 
     const decoded_stream* d_stream = nullptr;
     place d_stream_end = 0;

@@ -17,6 +17,7 @@ void frame_tally::add_frame(const received_frame& frame, bool is_constant)
 {
     ++status.markers;
     ++status.frames;
+    status.verified += frame.verified ? 1 : 0;
     status.rescued += frame.rescued ? 1 : 0;
     status.corrected += frame.corrected;
     status.constant += is_constant ? 1 : 0;

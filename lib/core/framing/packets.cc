@@ -204,8 +204,14 @@ std::optional<found_frame> packet_finder::examine(place at, place stream_end)
     }
     const bool is_shedding = is_behind();
     decoded_block decoded = decode(at, sync, !is_shedding);
-    decoded.passed = decoded.passed && sync.margin >= least_margin &&
-                     decoded.block[0] == sync_byte(d_format, sync.phase);
+    // A word is descrambled by its place in the group, which Reed-Solomon does not check.
+    if (sync.margin < least_margin || decoded.block[0] != sync_byte(d_format, sync.phase)) {
+        decoded.proof.doubt(lookalike::likely);
+    }
+    // So few errors in the sync bytes are beyond chance.
+    const verdict outcome =
+        decoded.passed ? judge(decoded.proof, { needed_evidence }) : verdict::rejected;
+    decoded.passed = outcome != verdict::rejected;
     if (decoded.passed) {
         scramble(d_format, sync.phase, decoded.block);
         decoded.block[0] = d_format.marker[0];
@@ -226,6 +232,7 @@ std::optional<found_frame> packet_finder::examine(place at, place stream_end)
     return found_frame{ at,
                         { (sync.phase == 0) != sync.inverted ? 8 - own : own, sync.inverted, 1 },
                         std::move(decoded),
+                        outcome == verdict::verified,
                         ebn0_db,
                         false,
                         was_shed,

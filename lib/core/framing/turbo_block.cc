@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/block_code.h"
+#include "core/framing/turbo_fit.h"
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace gr::convcode {
 namespace {
@@ -19,8 +19,8 @@ public:
     turbo_block(const turbo_code& code, const frame_format& format, effort effort)
         : d_format(format),
           d_check(format.crc ? std::optional(crc::parse("ccsds")) : std::nullopt),
-          d_plain(code, { turbo_options{}.iterations, true, d_check }),
-          d_full(code, { full_effort_iterations, true, d_check }),
+          d_plain(code, {}),
+          d_full(code, { full_effort_iterations }),
           d_has_full_effort(effort == effort::full),
           d_mask(code.frame_symbols())
     {
@@ -38,7 +38,10 @@ public:
         if (d_check) {
             d_check->seal(bits.data(), bits.size());
         }
-        return encode_bits(bits);
+        byte_string sent(symbols());
+        d_plain.code().encode(bits.data(), sent.data());
+        std::transform(sent.begin(), sent.end(), d_mask.begin(), sent.begin(), std::bit_xor<>());
+        return sent;
     }
 
     result decode(const std::vector<float>& symbols, const context& known) override
@@ -47,24 +50,23 @@ public:
         std::transform(
             symbols.begin(), symbols.end(), d_mask.begin(), plain.begin(),
             [](float symbol, std::uint8_t flips) { return flips != 0 ? -symbol : symbol; });
-        byte_string bits(d_plain.code().frame_bits());
         const turbo_decoder& decoder =
             d_has_full_effort && known.may_rescue && known.is_in_place ? d_full : d_plain;
+        byte_string bits(d_plain.code().frame_bits());
         const turbo_report report =
             decoder.decode({ plain.data(), plain.size() }, bits.data()).front();
 
         result found;
-        found.frame.ebn0_db = ebn0_db(known.header);
-        if (report.converged) {
-            const byte_string sent = encode_bits(bits);
-            std::transform(
-                symbols.begin(), symbols.end(), sent.begin(), plain.begin(),
-                [](float symbol, std::uint8_t bit) { return bit != 0 ? symbol : -symbol; });
+        found.frame.ebn0_db = ebn0_db(esn0_db_of(known.header));
+        // The CRC is asked only now, and once, so that the decoder has not steered by it.
+        if (is_sure(report) && (!d_check || d_check->passes(bits.data(), bits.size()))) {
+            const turbo_fit fit(d_plain.code(), plain, bits.data());
             found.passed = found.is_signal = true;
-            found.evidence = convergence_evidence;
+            found.proof = { convergence_evidence, d_check ? crc_bits : 0 };
+            found.proof.stands = stands_without_misfits(decoder, std::move(plain), fit, bits);
             found.frame.data = pack_bits(bits.data(), d_format.frame_size);
             found.frame.rescued = report.iterations > turbo_options{}.iterations;
-            found.frame.ebn0_db = ebn0_db(plain);
+            found.frame.ebn0_db = ebn0_db(fit.esn0_db());
         }
         return found;
     }
@@ -78,27 +80,30 @@ public:
     }
 
 private:
-    byte_string encode_bits(const byte_string& bits) const
+    bool is_sure(const turbo_report& report) const
     {
-        byte_string sent(symbols());
-        d_plain.code().encode(bits.data(), sent.data());
-        std::transform(sent.begin(), sent.end(), d_mask.begin(), sent.begin(), std::bit_xor<>());
-        return sent;
+        return report.doubts <= (d_check ? most_doubts_with_crc : 0);
     }
 
-    /// From symbols that are each multiplied by the sign that was sent.
-    double ebn0_db(const std::vector<float>& agreements) const
+    bool stands_without_misfits(const turbo_decoder& decoder,
+                                std::vector<float> symbols,
+                                const turbo_fit& fit,
+                                const byte_string& bits) const
     {
-        double sum = 0;
-        double energy = 0;
-        for (const double value : agreements) {
-            sum += value;
-            energy += value * value;
+        if (fit.has_wrong_parity()) {
+            return false;
         }
-        const double signal = sum * sum / static_cast<double>(agreements.size());
-        return sum > 0 && energy > signal
-                   ? 10 * std::log10(signal / (energy - signal) / 2 / d_plain.code().rate())
-                   : std::numeric_limits<double>::quiet_NaN();
+        const std::vector<misfit> misfits = fit.misfits();
+        erase(misfits, symbols);
+        byte_string again(bits.size());
+        return misfits.empty() ||
+               (is_sure(decoder.decode({ symbols.data(), symbols.size() }, again.data()).front()) &&
+                again == bits);
+    }
+
+    double ebn0_db(double esn0_db) const
+    {
+        return esn0_db - 10 * std::log10(d_plain.code().rate());
     }
 
     frame_format d_format;

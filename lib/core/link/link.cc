@@ -77,7 +77,7 @@ void link_description::check() const
             "a turbo code takes block framing with frames of its one size, and has no Reed-Solomon "
             "code and no differential coding");
     if (framing == framing::block) {
-        block_layouts(*this, {});
+        check_block_format(*this);
         return;
     }
     require(block.lengths.empty() && block.marker_bits == 0 && block.spread_start == 0,

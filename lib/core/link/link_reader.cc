@@ -26,9 +26,10 @@ std::unique_ptr<frame_reader> make_ordered_reader(const link_description& link,
         return std::make_unique<line_reader>(link, std::nullopt, ambiguities, options.effort,
                                              std::move(blocks));
     }
+    const bool is_interleaved = !link.bit_interleaver.empty();
     if (!has_line_code) {
         return std::make_unique<deframer>(link.frames, link.framing, link.inner, ambiguities,
-                                          options);
+                                          options, undone_stages{ {}, is_interleaved });
     }
 
     frame_format format = link.frames;
@@ -39,7 +40,8 @@ std::unique_ptr<frame_reader> make_ordered_reader(const link_description& link,
     }
     return std::make_unique<line_reader>(
         link, link.inner, ambiguities, options.effort,
-        std::make_unique<deframer>(format, link.framing, std::nullopt, left, options));
+        std::make_unique<deframer>(format, link.framing, std::nullopt, left, options,
+                                   undone_stages{ link.inner, is_interleaved }));
 }
 
 } // namespace

@@ -17,6 +17,9 @@ constexpr double usual_pm_index = 1;
 /// At π/2 no carrier is left.
 constexpr double highest_pm_index = 1.5;
 
+/// For each symbol. The look-ahead takes about a megabyte for each.
+constexpr double most_held_samples = 2048;
+
 /// s(t): 1, a square wave of one cycle per symbol, or a subcarrier.
 enum class line_code { nrz, biphase, subcarrier };
 
@@ -180,6 +183,9 @@ public:
                                   : d_code == line_code::biphase ? 30
                                                                  : 32 * waveform.subcarrier();
         settings.span = 4 * half_width;
+        if (settings.span > most_held_samples) { // no decimation comes before the front end
+            waveform.limit_samples_per_symbol(most_held_samples, "so fast a subcarrier");
+        }
         settings.filter = channel_filter::rounded(2 * half_width, 0.1, 2.2 * half_width);
         if (waveform.samples_per_symbol() < settings.span) { // resampling would blunt the edges
             settings.filter = { [](double) { return 1.0; }, waveform.samples_per_symbol(), 0 };

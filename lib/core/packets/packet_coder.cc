@@ -79,7 +79,7 @@ packet_encoder::packet_encoder(scheme scheme, packet_format format)
     }
 }
 
-coded_packet packet_encoder::convert(symbol_view packet) const
+coded_packet packet_encoder::convert(symbol_view packet, packet_check* /*check*/) const
 {
     if (packet.format != symbol_format::hard) {
         throw std::invalid_argument("an encoder takes unsigned bytes, not soft symbols");
@@ -121,7 +121,7 @@ std::uint64_t packet_decoder::packed_frame_bits(std::uint64_t symbols) const
     return bits;
 }
 
-coded_packet packet_decoder::convert(symbol_view packet) const
+coded_packet packet_decoder::convert(symbol_view packet, packet_check* check) const
 {
     check_length(packet);
     bytes hard_bits;
@@ -135,6 +135,9 @@ coded_packet packet_decoder::convert(symbol_view packet) const
         throw std::invalid_argument("the packet is a tail without any data");
     }
     const symbol_view symbols = packet.subview(0, scheme.frame_symbols(bits.size()));
+    if (check != nullptr) {
+        check->push(scheme, bits.size(), symbols);
+    }
     d_viterbi.decode(symbols, 1, bits.size(), bits.data());
     const path_quality quality = compare(encode(scheme, bits), symbols);
     return { d_format.packed ? pack(bits) : std::move(bits), quality };

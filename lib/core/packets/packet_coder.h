@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/sync/input_check.h"
+
 #include <gnuradio/convcode/packet_format.h>
 #include <gnuradio/convcode/viterbi.h>
 
@@ -27,8 +29,9 @@ class packet_coder
 public:
     virtual ~packet_coder() = default;
 
-    /// Throws std::invalid_argument, naming the cause, if the packet is malformed.
-    virtual coded_packet convert(symbol_view packet) const = 0;
+    /// Throws std::invalid_argument, naming the cause, if the packet is malformed. A decoder shows
+    /// its symbols to `check`, unless that is null.
+    virtual coded_packet convert(symbol_view packet, packet_check* check) const = 0;
     /// The output item that stands where this input item does. It may lie beyond the packet.
     virtual std::uint64_t output_of(std::uint64_t item) const = 0;
 };
@@ -39,7 +42,7 @@ class packet_encoder : public packet_coder
 public:
     packet_encoder(scheme scheme, packet_format format);
 
-    coded_packet convert(symbol_view packet) const override;
+    coded_packet convert(symbol_view packet, packet_check* check) const override;
     std::uint64_t output_of(std::uint64_t item) const override;
 
 private:
@@ -54,7 +57,7 @@ public:
     /// Throws std::invalid_argument if the symbols would not tell a packet's length or start.
     packet_decoder(const scheme& scheme, packet_format format);
 
-    coded_packet convert(symbol_view packet) const override;
+    coded_packet convert(symbol_view packet, packet_check* check) const override;
     std::uint64_t output_of(std::uint64_t item) const override;
 
 private:

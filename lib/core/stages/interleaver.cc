@@ -20,22 +20,25 @@ constexpr std::uint64_t longest_span = 1 << 24;
 
 } // namespace
 
+interleaver::interleaver(std::size_t rows,
+                         std::size_t columns,
+                         std::size_t stride,
+                         std::vector<std::int64_t> table)
+    : d_rows(static_cast<std::int64_t>(rows)),
+      d_columns(static_cast<std::int64_t>(columns)),
+      d_stride(static_cast<std::int64_t>(stride)),
+      d_table(std::move(table))
+{
+}
+
 interleaver interleaver::block(std::size_t rows, std::size_t columns)
 {
-    std::vector<std::int64_t> places(rows * columns);
-    for (std::size_t item = 0; item < places.size(); ++item) {
-        places[item] = static_cast<std::int64_t>(item % columns * rows + item / columns);
-    }
-    return interleaver(std::move(places));
+    return { rows, columns, rows };
 }
 
 interleaver interleaver::convolutional(std::size_t branches, std::size_t step)
 {
-    std::vector<std::int64_t> places(branches);
-    for (std::size_t branch = 0; branch < branches; ++branch) {
-        places[branch] = static_cast<std::int64_t>(branch * (1 + step * branches));
-    }
-    return interleaver(std::move(places));
+    return { 1, branches, 1 + step * branches };
 }
 
 interleaver interleaver::parse(std::string_view text)
@@ -59,7 +62,7 @@ interleaver interleaver::parse(std::string_view text)
             std::adjacent_find(sorted.begin(), sorted.end()) != sorted.end()) {
             refuse(text, "must list each place once, counting from 0");
         }
-        return interleaver(std::move(numbers));
+        return { 1, sorted.size(), 1, std::move(numbers) };
     }
     if (numbers.size() != 2 || numbers[0] == 0 || numbers[1] == 0) {
         refuse(text, "needs two sizes, as in 'block 80x65' or 'convolutional 36x2048'");
@@ -72,11 +75,7 @@ interleaver interleaver::parse(std::string_view text)
     return kind == 0 ? block(numbers[0], numbers[1]) : convolutional(numbers[0], numbers[1]);
 }
 
-std::int64_t interleaver::delay() const
-{
-    return *std::max_element(d_places.begin(), d_places.end()) + 1 -
-           static_cast<std::int64_t>(period());
-}
+std::int64_t interleaver::delay() const { return (d_columns - 1) * (d_stride - d_rows); }
 
 std::size_t interleaver::span(std::size_t items) const
 {

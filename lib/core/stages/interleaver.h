@@ -19,12 +19,14 @@ public:
     /// Throws std::invalid_argument.
     static interleaver parse(std::string_view text);
 
-    std::size_t period() const { return d_places.size(); }
+    std::size_t period() const { return d_rows * d_columns; }
     std::int64_t place_of(std::int64_t item) const
     {
         const auto size = static_cast<std::int64_t>(period());
         const std::int64_t phase = (item % size + size) % size;
-        return item - phase + d_places[phase];
+        return item - phase +
+               (d_table.empty() ? phase % d_columns * d_stride + phase / d_columns
+                                : d_table[phase]);
     }
     /// The most by which an item is sent beyond the end of its period.
     std::int64_t delay() const;
@@ -32,9 +34,16 @@ public:
     std::size_t span(std::size_t items) const;
 
 private:
-    explicit interleaver(std::vector<std::int64_t> places) : d_places(std::move(places)) {}
+    interleaver(std::size_t rows,
+                std::size_t columns,
+                std::size_t stride,
+                std::vector<std::int64_t> table = {});
 
-    std::vector<std::int64_t> d_places; ///< of the first period
+    // Neighbours in a row are sent `stride` apart. Forney's has one row.
+    std::int64_t d_rows;
+    std::int64_t d_columns;
+    std::int64_t d_stride;
+    std::vector<std::int64_t> d_table; ///< if not empty, the places of the first period
 };
 
 /// Spreads a block's bytes over the stretch of an interleaved stream that carries them. The bytes

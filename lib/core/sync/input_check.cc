@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/input_check.h"
 
-#include "core/sync/path_fit.h"
-
 #include <gnuradio/convcode/viterbi.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <limits>
 #include <random>
 #include <utility>
 
@@ -15,13 +15,109 @@ namespace {
 
 constexpr std::size_t wanted_symbols = 8192;
 /// Fewer can fit or fail by chance.
-constexpr std::size_t fewest_symbols = 1500;
+constexpr std::int64_t fewest_symbols = 1500;
+/// With little noise, the right code costs next to nothing, and these are enough.
+constexpr std::int64_t fewest_clean_symbols = 200;
+constexpr double clean_enough = 0.6;
+/// So many symbols of data are not all of one sign.
+constexpr std::size_t telling_symbols = 64;
 /// Beyond it, judging the fit would take longer than decoding a short file.
 constexpr int most_memory = 10;
 
 bool is_erased(float symbol) { return symbol == 0 || std::isnan(symbol); }
 
+int cost_of(const scheme& scheme, std::size_t frame_bits, const std::vector<std::int8_t>& symbols)
+{
+    const viterbi decoder(scheme);
+    const symbol_view view{ symbols.data(), symbols.size(), symbol_format::s8 };
+    if (frame_bits == 0) {
+        const std::size_t steps = scheme.steps_in(symbols.size());
+        std::vector<std::uint8_t> bits(steps * scheme.code().inputs());
+        decoder.decode(view, 1, bits.size(), bits.data());
+        const std::size_t first =
+            std::min(scheme.symbols_in(scheme.code().memory()), symbols.size() - 1);
+        reencoder encoder(scheme);
+        return contradiction_cost(&symbols[first],
+                                  encoder.encode(bits.data(), 0, steps, symbols.data()) + first,
+                                  symbols.size() - first);
+    }
+    const std::size_t size = scheme.frame_symbols(frame_bits);
+    const std::size_t frames = symbols.size() / size;
+    std::vector<std::uint8_t> bits(frames * frame_bits);
+    std::vector<std::uint8_t> sent(symbols.size());
+    decoder.decode(view, frames, frame_bits, bits.data());
+    for (std::size_t frame = 0; frame < frames; ++frame) {
+        encode_frame(scheme, &bits[frame * frame_bits], frame_bits, &sent[frame * size]);
+    }
+    return contradiction_cost(symbols.data(), sent.data(), sent.size());
+}
+
 } // namespace
+
+input_fault range_fault(symbol_view symbols)
+{
+    float lowest = std::numeric_limits<float>::infinity();
+    float highest = -lowest;
+    std::size_t erased = 0;
+    std::array<float, telling_symbols> piece{};
+    for (std::size_t first = 0; first < symbols.size; first += piece.size()) {
+        const std::size_t count = std::min(piece.size(), symbols.size - first);
+        symbols.subview(first, count).copy_as_floats(piece.data());
+        for (std::size_t i = 0; i < count; ++i) {
+            const float symbol = is_erased(piece[i]) ? 0 : piece[i];
+            erased += symbol == 0 ? 1 : 0;
+            lowest = std::min(lowest, symbol);
+            highest = std::max(highest, symbol);
+        }
+        if (lowest < 0 && highest > 0) {
+            return input_fault::none;
+        }
+    }
+    if (erased == symbols.size) {
+        return erased > 0 ? input_fault::erased : input_fault::none;
+    }
+    // Most codes send data of all zeros, or of all ones, as one value.
+    const bool is_constant_word = lowest == highest && std::isfinite(lowest);
+    if (symbols.size < telling_symbols || symbols.format == symbol_format::hard ||
+        is_constant_word) {
+        return input_fault::none;
+    }
+    return lowest == 0 ? input_fault::unsigned_symbols : input_fault::one_sided;
+}
+
+void fit_test::add(const scheme& scheme, std::size_t frame_bits, const std::vector<float>& symbols)
+{
+    const std::size_t size = std::min(symbols.size(), 2 * wanted_symbols);
+    const std::size_t whole = frame_bits > 0 ? size - size % scheme.frame_symbols(frame_bits)
+                                             : scheme.symbols_in(scheme.steps_in(size));
+    if (whole == 0 || scheme.code().memory() > most_memory) {
+        return;
+    }
+    std::vector<std::int8_t> levelled;
+    level_symbols(symbols.data(), whole, levelled);
+    levelled.resize(whole); // without its padding
+    d_levels += path_fit::of(levelled.data(), std::vector<std::uint8_t>(whole).data(), whole);
+    d_cost += cost_of(scheme, frame_bits, levelled);
+    std::minstd_rand random(d_levels.symbols);
+    for (std::int8_t& symbol : levelled) {
+        symbol = static_cast<std::int8_t>((random() & 0x10000U) != 0 ? -symbol : symbol);
+    }
+    d_decoy_cost += cost_of(scheme, frame_bits, levelled);
+}
+
+bool fit_test::is_ripe() const
+{
+    return d_levels.symbols - d_levels.erasures >=
+           (d_levels.cleanness() >= clean_enough ? fewest_clean_symbols : fewest_symbols);
+}
+
+bool fit_test::fits() const
+{
+    // Without redundancy, as on a link that is punctured to rate 1, everything fits.
+    return d_decoy_cost <= d_levels.symbols / 20 ||
+           static_cast<double>(d_cost) <=
+               (1 - least_saving(d_levels.cleanness())) * static_cast<double>(d_decoy_cost);
+}
 
 input_check::input_check(scheme scheme, std::int64_t frame_bits)
     : d_scheme(std::move(scheme)), d_unit(frame_bits > 0 ? d_scheme.frame_symbols(frame_bits) : 0)
@@ -64,71 +160,36 @@ input_fault input_check::finish()
 input_fault input_check::judge()
 {
     d_is_done = true;
-    const auto count = [&](auto holds) -> std::size_t {
-        return std::count_if(d_symbols.begin(), d_symbols.end(), holds);
-    };
-    const std::size_t erased = count(is_erased);
-    const std::size_t total = d_symbols.size();
-    input_fault fault = input_fault::none;
-    if (erased == total) {
-        fault = input_fault::erased;
-    } else if (total >= 64 && erased > 0 && count([](float symbol) { return symbol < 0; }) == 0) {
-        fault = input_fault::unsigned_symbols;
-    } else if (total - erased >= fewest_symbols && d_scheme.code().memory() <= most_memory &&
-               !fits()) {
-        fault = input_fault::unfit;
+    const std::vector<float> symbols = std::exchange(d_symbols, {});
+    const input_fault fault =
+        symbols.empty() ? input_fault::erased : range_fault({ symbols.data(), symbols.size() });
+    if (fault != input_fault::none) {
+        return fault;
     }
-    d_symbols = {};
-    return fault;
+    fit_test test;
+    test.add(d_scheme, d_frame_bits, symbols);
+    return !test.is_ripe() || test.fits() ? input_fault::none : input_fault::unfit;
 }
 
-/// Beside the decoy: the same symbols with their signs scrambled.
-bool input_check::fits()
+void packet_check::push(const scheme& scheme, std::size_t frame_bits, symbol_view packet)
 {
-    const std::size_t size = std::min(d_symbols.size(), 2 * wanted_symbols);
-    std::vector<std::int8_t> symbols;
-    const std::size_t whole =
-        d_frame_bits > 0 ? size - size % d_unit : d_scheme.symbols_in(d_scheme.steps_in(size));
-    level_symbols(d_symbols.data(), whole, symbols);
-    symbols.resize(whole); // without its padding
-    std::vector<std::int8_t> decoy = symbols;
-    std::minstd_rand random;
-    for (std::int8_t& symbol : decoy) {
-        symbol = static_cast<std::int8_t>((random() & 0x10000U) != 0 ? -symbol : symbol);
+    if (d_is_done) {
+        return;
     }
-    // Without redundancy, as on a link that is punctured to rate 1, everything fits.
-    const int chance = symbols.empty() ? 0 : cost_of(decoy);
-    if (chance < static_cast<int>(symbols.size()) / 20 || chance == 0) {
-        return true;
+    d_fault = range_fault(packet);
+    if (d_fault == input_fault::none) {
+        std::vector<float> symbols(std::min(packet.size, wanted_symbols));
+        packet.subview(0, symbols.size()).copy_as_floats(symbols.data());
+        if (symbols.size() == packet.size) {
+            d_fit.add(scheme, frame_bits, symbols);
+        } else {
+            d_fit.add({ scheme.code(), scheme.pattern(), termination::stream }, 0, symbols);
+        }
+        d_fault = d_fit.is_ripe() && !d_fit.fits() ? input_fault::unfit : input_fault::none;
     }
-    const std::vector<std::uint8_t> zeros(symbols.size());
-    const double cleanness = path_fit::of(symbols.data(), zeros.data(), zeros.size()).cleanness();
-    return cost_of(symbols) <= (1 - least_saving(cleanness)) * chance;
+    d_is_done = d_fault != input_fault::none || d_fit.is_ripe();
 }
 
-int input_check::cost_of(const std::vector<std::int8_t>& symbols) const
-{
-    const viterbi decoder(d_scheme);
-    const symbol_view view{ symbols.data(), symbols.size(), symbol_format::s8 };
-    if (d_frame_bits == 0) {
-        const std::size_t steps = d_scheme.steps_in(symbols.size());
-        std::vector<std::uint8_t> bits(steps * d_scheme.code().inputs());
-        decoder.decode(view, 1, bits.size(), bits.data());
-        const std::size_t first =
-            std::min(d_scheme.symbols_in(d_scheme.code().memory()), symbols.size() - 1);
-        reencoder encoder(d_scheme);
-        return contradiction_cost(&symbols[first],
-                                  encoder.encode(bits.data(), 0, steps, symbols.data()) + first,
-                                  symbols.size() - first);
-    }
-    const std::size_t frames = symbols.size() / d_unit;
-    std::vector<std::uint8_t> bits(frames * d_frame_bits);
-    std::vector<std::uint8_t> sent(symbols.size());
-    decoder.decode(view, frames, d_frame_bits, bits.data());
-    for (std::size_t frame = 0; frame < frames; ++frame) {
-        encode_frame(d_scheme, &bits[frame * d_frame_bits], d_frame_bits, &sent[frame * d_unit]);
-    }
-    return contradiction_cost(symbols.data(), sent.data(), sent.size());
-}
+input_fault packet_check::take_fault() { return std::exchange(d_fault, input_fault::none); }
 
 } // namespace gr::convcode

@@ -18,10 +18,17 @@ namespace {
 constexpr std::size_t least_window_steps = 160;
 /// A bit is sure from this log-likelihood ratio on.
 constexpr int sure_ratio = 8 * turbo_nat;
-/// A CRC is asked only if at most so many bits are not, since each question risks a wrong frame.
-constexpr int most_doubts_with_crc = 8;
-/// From this width on, the risk is negligible, and it is asked once half of the bits are sure.
+/// From this width on, a CRC is asked once half of the bits are sure: it all but never errs.
 constexpr std::size_t strong_crc_bits = 24;
+
+/// Each decoder is sure of a path through its own trellis. If they disagree, the bits are no
+/// codeword: so it is when all signs are reversed, or some symbols are not of this frame.
+bool is_in_doubt(std::int16_t posterior, std::int16_t prior)
+{
+    const bool is_one = (posterior >= sure_ratio) & (prior > -sure_ratio);
+    const bool is_zero = (posterior <= -sure_ratio) & (prior < sure_ratio);
+    return !(is_one | is_zero);
+}
 
 /// Where the steps of a frame lie among the rows.
 struct window_layout {
@@ -308,10 +315,10 @@ private:
     void judge(int iteration, std::size_t frames, std::uint8_t* bits, turbo_report* reports)
     {
         std::array<std::uint16_t, turbo_lanes> doubts{};
-        for (const lane_row& row : d_posteriors) {
+        for (std::size_t step = 0; step < d_layout.steps; ++step) {
             for (std::size_t lane = 0; lane < turbo_lanes; ++lane) {
                 doubts[lane] +=
-                    row.lanes[lane] > -sure_ratio && row.lanes[lane] < sure_ratio ? 1 : 0;
+                    is_in_doubt(d_posteriors[step].lanes[lane], d_priors[step].lanes[lane]) ? 1 : 0;
             }
         }
         const std::optional<crc>& check = d_plan.options.crc;
@@ -321,14 +328,15 @@ private:
                                                                    : static_cast<int>(size / 2);
         for (std::size_t frame = 0; frame < frames; ++frame, bits += size) {
             const std::size_t lane = frame * d_layout.windows;
-            const bool is_sure =
-                std::accumulate(doubts.data() + lane, doubts.data() + lane + d_layout.windows, 0) <=
-                most_doubts;
+            const int own_doubts =
+                std::accumulate(doubts.data() + lane, doubts.data() + lane + d_layout.windows, 0);
+            const bool is_sure = own_doubts <= most_doubts;
             if (!reports[frame].converged && (is_sure || iteration == d_plan.options.iterations)) {
                 const std::int16_t* posteriors = values_of(d_posteriors) + lane;
                 std::transform(d_plan.decision_places.begin(), d_plan.decision_places.end(), bits,
                                [=](std::uint32_t place) { return posteriors[place] > 0; });
-                reports[frame] = { iteration, is_sure && (!check || check->passes(bits, size)) };
+                reports[frame] = { iteration, is_sure && (!check || check->passes(bits, size)),
+                                   own_doubts };
             }
         }
     }

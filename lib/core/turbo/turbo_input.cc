@@ -13,6 +13,10 @@ namespace {
 /// A stretch of symbols that is louder than the frame by this factor, or softer, gets its own gain.
 constexpr double most_swing = 2;
 constexpr std::size_t stretch_symbols = 512;
+/// In the unit of the logarithms.
+constexpr std::int32_t octave = 1 << 12;
+/// Eleven times the geometric mean. For Gaussian noise that is six standard deviations.
+constexpr std::int32_t outlier_distance = 7 * octave / 2;
 
 /// A geometric mean, which a spike hardly moves.
 struct logarithm_sum {
@@ -22,25 +26,47 @@ struct logarithm_sum {
     /// A float's bits are its logarithm, but for 0.057 of an octave on average.
     double mean() const
     {
-        return std::exp2(static_cast<double>(sum) / static_cast<double>(count) / 4096 - 127 +
+        return std::exp2(static_cast<double>(sum) / static_cast<double>(count) / octave - 127 +
                          0.057);
     }
 };
 
-logarithm_sum sum_logarithms(const float* symbols, std::size_t count)
+/// Of the sizes whose logarithms are below `limit`. It also finds the largest of those.
+logarithm_sum
+sum_logarithms(const float* symbols, std::size_t count, std::int32_t limit, std::int32_t& largest)
 {
     std::int32_t sum = 0;
     std::int32_t counted = 0;
+    std::int32_t most = 0;
     for (std::size_t i = 0; i < count; ++i) {
         std::int32_t word = 0;
         std::memcpy(&word, symbols + i, sizeof word);
         const std::int32_t logarithm = (word & INT32_MAX) >> 11;
-        const std::int32_t counts = static_cast<std::int32_t>(logarithm >= 1 << 12) &
-                                    static_cast<std::int32_t>(logarithm < 255 << 12);
+        const std::int32_t counts = static_cast<std::int32_t>(logarithm >= octave) &
+                                    static_cast<std::int32_t>(logarithm < limit);
         sum += logarithm & -counts;
         counted += counts;
+        most = std::max(most, logarithm & -counts);
     }
+    largest = most;
     return { sum, counted };
+}
+
+/// Leaves out zeros, infinities, and the few huge values by which a caller marks known bits.
+logarithm_sum sum_usual_logarithms(const float* symbols, std::size_t count)
+{
+    std::int32_t largest = 0;
+    logarithm_sum usual = sum_logarithms(symbols, count, 255 * octave, largest);
+    const std::int64_t all = usual.count;
+    while (usual.count > 0 && largest >= usual.sum / usual.count + outlier_distance) {
+        const auto limit = static_cast<std::int32_t>(usual.sum / usual.count + outlier_distance);
+        const logarithm_sum rest = sum_logarithms(symbols, count, limit, largest);
+        if (2 * rest.count <= all) {
+            break;
+        }
+        usual = rest;
+    }
+    return usual;
 }
 
 /// Of the ratios of BPSK that is 1 dB over the capacity's limit for this rate.
@@ -85,10 +111,10 @@ void quantise_turbo_input(const float* symbols,
     logarithm_sum whole;
     for (std::size_t first = 0; first < count; first += stretch_symbols) {
         stretches.push_back(
-            sum_logarithms(symbols + first, std::min(stretch_symbols, count - first)));
+            sum_usual_logarithms(symbols + first, std::min(stretch_symbols, count - first)));
         whole = { whole.sum + stretches.back().sum, whole.count + stretches.back().count };
     }
-    whole = whole.count > 0 ? whole : logarithm_sum{ 127 << 12, 1 };
+    whole = whole.count > 0 ? whole : logarithm_sum{ std::int64_t{ 127 } * octave, 1 };
     const double level = turbo_nat * geometric_mean_llr(static_cast<double>(bits) /
                                                         static_cast<double>(whole.count));
     const double usual = whole.mean();

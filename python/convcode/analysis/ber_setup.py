@@ -60,6 +60,14 @@ class BerSetup:
     ) -> BerSetup:
         """From what a user gives. Setups that mean the same come out equal."""
         if turbo := turbo_name(code):
+            if not Puncture(puncture).mask.all():
+                raise ValueError(
+                    "a turbo code has its own puncturing; choose another rate in its place"
+                )
+            if interleave != 1 or str(effort).strip().lower() != "plain":
+                raise ValueError(
+                    "interleave and effort belong to an outer code, and a turbo code has none"
+                )
             plain = cls.checked(
                 None,
                 puncture,

@@ -131,6 +131,9 @@ void bind_sync(py::module_& module)
 void bind(py::module_& module)
 {
     bind_sync(module);
+    module.def("range_fault", [](const py::array& symbols, std::string_view format) {
+        return static_cast<int>(range_fault(to_symbols(symbols, format)));
+    });
     py::class_<input_check>(module, "InputCheck")
         .def(py::init<scheme, std::int64_t>())
         .def("push",

@@ -199,6 +199,8 @@ void bind(py::module_& module)
         .def_readonly("markers", &deframer_status::markers)
         .def_readonly("failures", &deframer_status::failures)
         .def_readonly("frames", &deframer_status::frames)
+        .def_readonly("verified", &deframer_status::verified)
+        .def_readonly("lookalikes", &deframer_status::lookalikes)
         .def_readonly("rescued", &deframer_status::rescued)
         .def_readonly("corrected", &deframer_status::corrected)
         .def_readonly("ebn0_db", &deframer_status::ebn0_db)
@@ -229,7 +231,7 @@ py::list to_list(const std::vector<received_frame>& frames)
     for (const received_frame& frame : frames) {
         result.append(py::make_tuple(to_bytes(frame.data), frame.position, frame.corrected,
                                      frame.marker_errors, frame.inverted, frame.rescued,
-                                     frame.ebn0_db));
+                                     frame.ebn0_db, frame.verified));
     }
     return result;
 }

@@ -15,7 +15,7 @@ py::tuple decode_packet(const packet_decoder& self, const py::array& array, std:
     coded_packet packet;
     {
         const py::gil_scoped_release unlocked;
-        packet = self.convert(symbols);
+        packet = self.convert(symbols, nullptr);
     }
     const path_quality quality = packet.quality.value_or(path_quality{});
     return py::make_tuple(to_array(std::move(packet.items)), quality.path_metric,

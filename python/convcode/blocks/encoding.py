@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .. import _native
 from ..code import Code
 from ..coding import scheme_of
-from .rational import BUFFER_BYTES, RationalBlock, checked_frame_bits
+from .rational import BUFFER_BYTES, NO_FRAMES_IN_A_STREAM, RationalBlock, checked_frame_bits
 
 _NO_BITS = np.empty(0, np.uint8)
 
@@ -59,11 +59,7 @@ class encoder(RationalBlock):
         self._frame_bits = checked_frame_bits(frame_bits)
         self._in_width, self._out_width = (8 if flag else 1 for flag in (packed, packed_code_bits))
         if self._frame_bits and self._scheme.termination == "stream":
-            warnings.warn(
-                "frame_bits does nothing in a stream; frames need a termination: "
-                "terminated, truncated or tailbiting",
-                stacklevel=2,
-            )
+            warnings.warn(NO_FRAMES_IN_A_STREAM, stacklevel=2)
         self._rewind()
         bits = self._frame_bits or self._scheme.code.inputs
         rate = Fraction(self._scheme.frame_symbols(bits) * self._in_width, bits * self._out_width)

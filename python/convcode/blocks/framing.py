@@ -31,12 +31,13 @@ class ccsds_deframer(_native.ccsds_deframer):
     """Finds, decodes and checks the frames in a stream of soft symbols.
 
     Input: float symbols of any scale, starting anywhere; complex ones for QPSK; or bits.
-    Output: a PDU for each frame on the port ``out``, with the keys ``position``, ``corrected``,
-    ``marker_errors``, ``inverted``, ``rescued`` and ``ebn0_db``.
+    Output: a PDU for each frame on the port ``out``, with the keys ``verified``, ``position``,
+    ``corrected``, ``marker_errors``, ``inverted``, ``rescued`` and ``ebn0_db``.
 
     ``status()`` tells from any thread how far the signal has got: ``symbols``, ``code_locked``,
-    ``code_lock_seen``, ``markers``, ``failures``, ``frames``, ``rescued``, ``corrected``,
-    ``cut``, ``constant``, ``shed``, ``ebn0_db`` and ``mean_ebn0_db``.
+    ``code_lock_seen``, ``markers``, ``failures``, ``frames``, ``verified``, ``rescued``,
+    ``corrected``, ``lookalikes``, ``cut``, ``constant``, ``shed``, ``ebn0_db`` and
+    ``mean_ebn0_db``.
 
     Args:
         frame_format: the link's format; by default that of CCSDS.

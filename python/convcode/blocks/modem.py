@@ -1,9 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The modem: code bits to samples, and samples to soft symbols."""
 
+from typing import Any
+
 from gnuradio import gr
 
 from .. import _native
+from ..batch import checked_number
+
+_NUMBERS = ("sample_rate", "symbol_rate", "rolloff", "subcarrier", "modulation_index", "code_rate")
+
+
+def _waveform(modulation: str, *numbers: float) -> Any:
+    return _native.Waveform(str(modulation), *map(checked_number, _NUMBERS, numbers))
 
 
 class modulator(gr.hier_block2):
@@ -37,7 +46,7 @@ class modulator(gr.hier_block2):
         modulation_index: float = 0,
     ) -> None:
         shaper = _native.ModulatorBlock(
-            _native.Waveform(
+            _waveform(
                 modulation, sample_rate, symbol_rate, rolloff, subcarrier, modulation_index, 0.5
             )
         )
@@ -83,10 +92,8 @@ class demodulator(gr.hier_block2):
         code_rate: float = 0.5,
     ) -> None:
         receiver = _native.DemodulatorBlock(
-            _native.Waveform(
-                modulation, sample_rate, symbol_rate, rolloff, subcarrier, 0, code_rate
-            ),
-            real_input,
+            _waveform(modulation, sample_rate, symbol_rate, rolloff, subcarrier, 0, code_rate),
+            bool(real_input),
         )
         super().__init__("demodulator", receiver.input_signature(), receiver.output_signature())
         self.connect(self, receiver, self)

@@ -12,12 +12,17 @@ import pmt
 from gnuradio import gr
 from numpy.typing import DTypeLike, NDArray
 
+from ..puncture import Puncture
 from .lifetime import OutlivesItsName
 
 # Some frames must fit into GNU Radio's buffers twice over, and it counts items in an int.
 MAX_FRAME_BITS = 1 << 24
 _CHECKED_BITS = 1 << 16
 BUFFER_BYTES = 1 << 16  # GNU Radio's default
+NO_FRAMES_IN_A_STREAM = (
+    "frame_bits does nothing in a stream; frames need a termination: terminated, truncated or "
+    "tailbiting"
+)
 
 
 def checked_frame_bits(frame_bits: int | None) -> int:
@@ -28,6 +33,14 @@ def checked_frame_bits(frame_bits: int | None) -> int:
         raise TypeError(f"frame_bits must be an integer, not {frame_bits!r}") from None
     if not 0 <= bits <= MAX_FRAME_BITS:
         raise ValueError(f"frame_bits must be 1 to {MAX_FRAME_BITS}, not {bits}")
+    return bits
+
+
+def frame_bits_for(scheme: Any, frame_bits: int | None) -> int:
+    """``checked_frame_bits`` for a decoder. In a stream, frames can only restart a pattern."""
+    bits = checked_frame_bits(frame_bits)
+    if bits and scheme.termination == "stream" and Puncture(scheme.pattern).mask.all():
+        raise ValueError(NO_FRAMES_IN_A_STREAM)
     return bits
 
 

@@ -10,7 +10,7 @@ from ..code import Code
 from ..coding import scheme_of
 from ..puncture import PunctureLike
 from ..soft_output import llr_scale
-from .rational import checked_frame_bits
+from .rational import frame_bits_for
 
 
 class soft_decoder(gr.hier_block2):
@@ -41,8 +41,11 @@ class soft_decoder(gr.hier_block2):
         noise: float | None = None,
         priors: bool = False,
     ) -> None:
-        decoder = _native.Bcjr(scheme_of(code, puncture, termination), str(algorithm))
-        block = decoder.make_block(checked_frame_bits(frame_bits), llr_scale(noise), bool(priors))
+        scheme = scheme_of(code, puncture, termination)
+        decoder = _native.Bcjr(scheme, str(algorithm))
+        block = decoder.make_block(
+            frame_bits_for(scheme, frame_bits), llr_scale(noise), bool(priors)
+        )
         super().__init__("soft_decoder", block.input_signature(), block.output_signature())
         self.connect(self, block, self)
         if priors:

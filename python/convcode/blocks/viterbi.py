@@ -8,7 +8,7 @@ from ..batch import checked_count, checked_threads
 from ..code import Code
 from ..coding import scheme_of
 from ..puncture import PunctureLike
-from .rational import checked_frame_bits
+from .rational import checked_frame_bits, frame_bits_for
 
 
 class viterbi_decoder(_native.ViterbiDecoder):
@@ -48,11 +48,12 @@ class viterbi_decoder(_native.ViterbiDecoder):
         *,
         packed: bool = False,
     ) -> None:
+        scheme = scheme_of(code, puncture, termination)
         super().__init__(
-            scheme_of(code, puncture, termination),
+            scheme,
             str(input_type),
             bool(auto_sync),
-            checked_frame_bits(frame_bits),
+            checked_frame_bits(frame_bits) if auto_sync else frame_bits_for(scheme, frame_bits),
             checked_threads(threads),
             checked_count("max_delay", max_delay, -(2**31), 2**31 - 1),
             checked_count("reading", reading, 1, 64),

@@ -7,7 +7,7 @@ import os
 import stat
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -15,7 +15,8 @@ from typing import BinaryIO
 import click
 
 from ..io.byte_sources import FileSource, UnusableInput
-from ..io.outputs import holds_data, is_same_file
+from ..io.outputs import are_equal, holds_data, is_same_file, may_be_a_recording, set_aside
+from .status import say
 
 
 @contextmanager
@@ -43,11 +44,23 @@ def are_distinct(names: list[str]) -> bool:
 
 
 @contextmanager
-def open_output(name: str, keeps_if_empty: bool = False) -> Iterator[BinaryIO]:
+def open_output(
+    name: str,
+    input_name: str = "",
+    *,
+    keeps_if_empty: bool = False,
+    is_signal: bool = False,
+    supersedes: Callable[[int], bool] = lambda _: True,
+) -> Iterator[BinaryIO]:
     """Open a file to write. It gets its name only if the block ends without an exception.
 
     Until then an existing file of that name is untouched. Devices and pipes are written
-    directly. With ``keeps_if_empty``, replacing a file by nothing is an error.
+    directly.
+
+    Args:
+        input_name, is_signal: a file that ``may_be_a_recording`` is kept beside the new one.
+        keeps_if_empty: replacing a file by nothing is an error.
+        supersedes: is asked at the end, of the earlier file's size. If not, that is kept too.
     """
     if name == "-":
         yield sys.stdout.buffer
@@ -63,7 +76,10 @@ def open_output(name: str, keeps_if_empty: bool = False) -> Iterator[BinaryIO]:
             with path.open("wb") as device:
                 yield device
         else:
-            with _replacing(path.resolve(), name) as file:
+            is_precious = may_be_a_recording(path, input_name, is_signal)
+            with _replacing(
+                path.resolve(), name, lambda size: supersedes(size) and not is_precious
+            ) as file:
                 yield file
                 if keeps_if_empty and not file.tell() and holds_data(path):
                     raise click.ClickException(
@@ -75,7 +91,7 @@ def open_output(name: str, keeps_if_empty: bool = False) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _replacing(path: Path, name: str) -> Iterator[BinaryIO]:
+def _replacing(path: Path, name: str, may_replace: Callable[[int], bool]) -> Iterator[BinaryIO]:
     try:
         descriptor, partial = tempfile.mkstemp(".partial", f".{path.name[:50]}.", path.parent)
     except OSError as error:
@@ -84,6 +100,10 @@ def _replacing(path: Path, name: str) -> Iterator[BinaryIO]:
         with os.fdopen(descriptor, "wb") as file:
             os.fchmod(descriptor, stat.S_IMODE(path.stat().st_mode) if path.exists() else _mode())
             yield file
+        if holds_data(path) and not (
+            may_replace(path.stat().st_size) or are_equal(path, Path(partial))
+        ):
+            say(f"the earlier {name} is kept as {set_aside(path)}")
         os.replace(partial, path)
     finally:
         Path(partial).unlink(missing_ok=True)

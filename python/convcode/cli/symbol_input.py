@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..arrays import SYMBOL_TYPES
+from ..arrays import RANGE_FAULTS, SYMBOL_TYPES, range_advice
 from ..io.byte_sources import UnusableInput, hand_out
 from ..io.formats import FORMAT_NAMES, LISTED_FORMATS, open_recording, parse_format
 from ..io.recording import Recording
@@ -35,14 +35,10 @@ format_option = click.option(
     help=f"{FORMAT_NAMES}.  [default: from the header or the extension, or else f32]",
 )
 
-# In the order of the core's input_fault.
-_FAULTS = [
-    None,
-    "every symbol is zero or NaN, which mean erased, so the output means nothing",
-    "no symbol is negative, and 0 means erased; check --format (hard is a bit a byte)",
+_UNFIT = (
     "the first symbols fit this code hardly better than noise; check --code, --puncture and "
-    "--format, or try --auto-sync or 'convcode identify'",
-]
+    "--format, or try --auto-sync or 'convcode identify'"
+)
 
 
 class SymbolInput:
@@ -96,9 +92,12 @@ class InputCheck:
 
     def __init__(self, scheme: Any, frame_bits: int | None, is_aligned: bool) -> None:
         self._check = _native.InputCheck(scheme, frame_bits or 0)
-        self._faults = _FAULTS if is_aligned else [*_FAULTS[:-1], None]
+        self._cure: str | None = None
+        self._faults = [*RANGE_FAULTS, _UNFIT if is_aligned else None]
 
     def push(self, symbols: NDArray[Any], format: str) -> None:
+        if format == "u8" and self._cure is None:
+            self._cure = range_advice(symbols) or ""
         self._warn(self._check.push(symbols, format))
 
     def finish(self) -> None:
@@ -106,4 +105,4 @@ class InputCheck:
 
     def _warn(self, fault: int) -> None:
         if text := self._faults[fault]:
-            warnings.warn(text, stacklevel=1)
+            warnings.warn(self._cure or text, stacklevel=1)

@@ -4,12 +4,13 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from .byte_sources import FileSource, hand_out
+from .byte_sources import FileSource, UnusableInput, hand_out
 
 #: By extension.
 _SIGNATURES = {
@@ -19,15 +20,30 @@ _SIGNATURES = {
     "zst": b"\x28\xb5\x2f\xfd",
 }
 EXTENSIONS = tuple(_SIGNATURES)
+#: A zstd file may begin with a frame that is to be skipped, as those of pzstd do.
+_SKIPPABLE = re.compile(rb"[\x50-\x5f]\x2a\x4d\x18")
+#: By extension: what cannot be unpacked here, and must not be read as samples either.
+_ARCHIVES = {
+    "zip": b"PK\3\4",
+    "7z": b"7z\xbc\xaf",
+    "rar": b"Rar!",
+    "lz4": b"\x04\x22\x4d\x18",
+    "lz": b"LZIP",
+    "z": b"\x1f\x9d",
+}
 _ZSTD_INPUT = 1024  # bytes at a time; even of a constant, they unpack to 32 MiB at most
 
 
 def _compression_of(file: FileSource, trusts_signature: bool) -> str | None:
     """Bare samples may start like a compressed file, so without the extension that needs trust."""
     extension = Path(file.name).suffix[1:].lower()
+    if extension in _ARCHIVES and file.peek(4).startswith(_ARCHIVES[extension]):
+        raise UnusableInput(f"{file.name} is an archive; unpack it, or pipe it in with --format")
     if extension not in _SIGNATURES and not trusts_signature:
         return None
     start = file.peek(6)
+    if _SKIPPABLE.match(start):
+        return "zst"
     return next((name for name, mark in _SIGNATURES.items() if start.startswith(mark)), None)
 
 

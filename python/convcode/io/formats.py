@@ -3,23 +3,27 @@
 
 from __future__ import annotations
 
+import os
 import re
 import warnings
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from . import compressed_audio, recorders, sigmf, sockets, wav
 from .byte_sources import FileSource, UnusableInput
 from .compression import open_file, without_compression
 from .recording import Contents, Recording
-from .sample_types import CF32, NAMES, SYMBOL_EXTENSIONS, SampleType, looks_like_float32
+from .sample_types import CF32, F32, NAMES, SYMBOL_EXTENSIONS, SampleType, looks_like_float32
 
 CONTAINERS = ("wav", "flac", "ogg", "sigmf")
 LISTED_FORMATS = (*re.findall(r"\b(?:c?[fsu]\d+|(?:hard|packed)(?= \())\b", NAMES), *CONTAINERS)
 FORMAT_NAMES = f"{NAMES}, {', '.join(CONTAINERS)}, or a SigMF type such as ci16_be"
 
 _BYTES_TO_JUDGE = 4096
+_RECORDINGS = ("sigmf-data", "sdriq", "ziq", "iq")
 
 
 def parse_format(text: str) -> str | None:
@@ -49,9 +53,41 @@ def holds_samples(name: str) -> bool:
     return is_container or (sample_type is not None and sample_type.is_complex)
 
 
+def is_recording(path: Path) -> bool:
+    """Whether a file that exists looks like a recording, by its name, header or metadata."""
+    name, extension = str(path), inner_extension_of(str(path))
+    if holds_samples(name) or extension in _RECORDINGS or SampleType.find(extension):
+        return True
+    if Path(name + sigmf.META).exists() or recorders.GQRX_NAME.fullmatch(path.name):
+        return True
+    start = _start_of(name, recorders.HEADER_SIZE)
+    tests = (_is_audio, recorders.is_file_meta, recorders.is_sdriq, recorders.is_ziq)
+    return any(test(start) for test in tests)
+
+
+def holds_encoded_floats(name: str) -> bool:
+    """Whether a file is the floats of 'convcode encode', although its name says another type."""
+    extension = extension_of(name)
+    stated = SampleType.find(extension)
+    if extension == "sigmf-data" or (stated and stated.is_native) or not os.path.isfile(name):
+        return False
+    start = _start_of(name, _BYTES_TO_JUDGE)
+    return (
+        bool(start) and len(start) % 4 == 0 and bool((abs(np.frombuffer(start, "<f4")) == 1).all())
+    )
+
+
+def _start_of(name: str, size: int) -> bytes:
+    with suppress(OSError), open(name, "rb") as file:
+        return file.read(size)
+    return b""
+
+
 def files_of(name: str) -> list[str]:
     """Every file that reading this input may touch."""
-    metadata = None if name == "-" else sigmf.find_metadata(Path(name))
+    metadata = (
+        None if name == "-" or holds_encoded_floats(name) else sigmf.find_metadata(Path(name))
+    )
     return [name] + ([str(metadata), str(sigmf.dataset_of(metadata))] if metadata else [])
 
 
@@ -77,6 +113,8 @@ def open_recording(
             raise UnusableInput(f"ZeroMQ carries bare samples; --format must be one of {NAMES}")
         sample_type = chosen or stream_type or CF32
         contents = Contents(sockets.Subscriber(name), sample_type, is_endless=True)
+    elif unknown_type and (chosen or unknown_type) == F32 and holds_encoded_floats(name):
+        contents = Contents(FileSource(name), F32)
     elif name != "-" and (metadata := sigmf.find_metadata(Path(name))):
         contents = _read_described(metadata, format)
     else:
@@ -129,6 +167,8 @@ def _read_file(
         return recorders.read_file_meta(file, chosen)
     if recorders.is_sdriq(start) or (extension == "sdriq" and not chosen):
         return recorders.read_sdriq(file)
+    if recorders.is_ziq(start) or (extension == "ziq" and not chosen):
+        return recorders.read_ziq(file)
     if contents := recorders.read_detached_meta(file, chosen):
         return contents
     if chosen:

@@ -3,17 +3,36 @@
 
 from __future__ import annotations
 
+import filecmp
 import io
 import itertools
 import os
 import shutil
 import stat
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+from .formats import inner_extension_of, is_recording
 
 
 def holds_data(path: Path) -> bool:
     return path.is_file() and path.stat().st_size > 0
+
+
+def may_be_a_recording(path: Path, input_name: str = "", is_signal: bool = False) -> bool:
+    """Whether the file that an output would replace may be a recording, named there by mistake.
+
+    A pattern such as ``*.wav`` makes the second of two inputs the output. A signal is meant to
+    replace a recording, so then that is the only sign.
+    """
+    extension = inner_extension_of(path.name)
+    is_like_input = bool(extension) and extension == inner_extension_of(input_name)
+    return holds_data(path) and (is_like_input or (not is_signal and is_recording(path)))
+
+
+def are_equal(first: Path, second: Path) -> bool:
+    return filecmp.cmp(first, second, shallow=False)
 
 
 def set_aside(path: Path) -> Path:
@@ -29,11 +48,12 @@ def set_aside(path: Path) -> Path:
 class GrowingFile(io.RawIOBase):
     """For what cannot be received again. Nothing changes until the first write.
 
-    An earlier file is then set aside. ``settle`` deletes it only if the new one is whole.
+    An earlier file is then set aside. ``settle`` deletes it only if nothing is lost by that.
     """
 
     def __init__(self, name: str) -> None:
         self._path = Path(name).resolve()
+        self._replaces_recording = may_be_a_recording(self._path)
         self._file: Any = None
         self._earlier: Path | None = None
         is_new = not self._path.exists()
@@ -50,12 +70,17 @@ class GrowingFile(io.RawIOBase):
                 shutil.copymode(self._earlier, self._path)
         return self._file
 
-    def settle(self, is_whole: bool) -> Path | None:
-        """Returns where the earlier file is, if it is kept."""
+    def settle(self, supersedes: Callable[[int], bool]) -> Path | None:
+        """``supersedes`` gets the earlier file's size. Returns where that is, if it stays."""
         earlier, self._earlier = self._earlier, None
-        if earlier and is_whole:
-            earlier.unlink(missing_ok=True)
-        return None if is_whole else earlier
+        if earlier is None or not earlier.exists():
+            return None
+        self.flush()
+        is_superseded = supersedes(earlier.stat().st_size) and not self._replaces_recording
+        if is_superseded or (self._path.exists() and are_equal(earlier, self._path)):
+            earlier.unlink()
+            return None
+        return earlier
 
     def write(self, data: Any) -> int:
         return int(self.begin().write(data))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import as_soft, warn_if_three_bit
+from ..arrays import as_soft, warn_of_range
 from .byte_sources import BitSource, ByteSource, FileSource, MemorySource, UnusableInput
 from .sample_types import CF32, F32, SampleType
 
@@ -123,8 +123,12 @@ class Recording:
             return None
         count = (kept + added) // step
         self._unfinished = stored[count * step : kept + added].copy()
-        if not self.samples_read and self.symbol_format == "u8":
-            warn_if_three_bit(stored[:count])
+        if (
+            not self.samples_read
+            and self.symbol_format == "u8"
+            and stored[:count].max(initial=0) < 128
+        ):
+            warn_of_range(stored[:count], "u8")
         if not in_place:
             chosen = stored[: count * step].reshape(count, self._channels, self._type.size)
             self._type.decode(

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import json
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -143,8 +144,10 @@ class _Metadata:
         if len(stored) > MAX_METADATA_SIZE:
             raise self._error(f"it is larger than the limit of {MAX_METADATA_SIZE >> 20} MiB")
         try:
-            # Bytes of another code page can only be in free text, which is not used.
-            whole = json.loads(stored.decode(json.detect_encoding(stored), errors="replace"))
+            # Bytes of another code page can only be in free text, which is not used. In Asian
+            # ones, the second byte of a letter may be that of a backslash.
+            text = stored.decode(json.detect_encoding(stored), errors="replace")
+            whole = json.loads(re.sub(r'\ufffd\\(?!["\\])', "\ufffd", text))
         except (ValueError, RecursionError) as error:
             raise self._error(f"it is not valid JSON ({str(error)[:100]})") from None
         if not isinstance(whole, dict) or not isinstance(whole.get("global"), dict):
@@ -194,7 +197,7 @@ class _Metadata:
 
     def _spans(self, position: int, end: int, sample_size: int) -> Iterator[tuple[int, int]]:
         """The byte ranges between the headers that captures may have."""
-        sample = 0
+        sample = self._first_index()
         for capture in self._captures:
             if header_size := self._count(capture, "core:header_bytes", 0):
                 count = max(self._count(capture, "core:sample_start", 0) - sample, 0)
@@ -203,8 +206,15 @@ class _Metadata:
                 sample += count
         yield position, end
 
-    def _report_cut(self, dataset: str, samples: int) -> None:
+    def _first_index(self) -> int:
+        """Of the dataset's first sample. Indices count from the start of a whole recording, of
+        which this may be a later part; but some programs count from 0 all the same."""
         offset = self._count(self._global, "core:offset", 0)
+        starts = [self._count(each, "core:sample_start", 0) for each in self._captures if offset]
+        return offset if min(starts, default=offset) >= offset else 0
+
+    def _report_cut(self, dataset: str, samples: int) -> None:
+        offset = self._first_index()
         for segment in self._captures + self._annotations:
             ends = [segment.get(key, 0) for key in ("core:sample_start", "core:sample_count")]
             if all(isinstance(value, int) for value in ends) and sum(ends) - offset > samples:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from .. import _native
+from ..batch import checked_number
 from .description import Link, LinkLike, as_link, native_link
 
 _SIGNALS = {"complex": "iq", "float": "audio", "symbols": "symbols"}
@@ -44,7 +45,7 @@ class receiver(_native.ReceiverBlock):
         chosen = _at_rate(link, symbol_rate)
         options = _native.ReceiverOptions(
             _signal(input_type),
-            sample_rate,
+            checked_number("sample_rate", sample_rate),
             str(effort),
             None,
             chosen.keep_parity,
@@ -94,7 +95,9 @@ class transmitter(_native.TransmitterBlock):
         stream: bool = False,
     ) -> None:
         sent = native_link(_at_rate(link, symbol_rate), sending=True)
-        super().__init__(sent, _signal(output_type), sample_rate, bool(stream))
+        super().__init__(
+            sent, _signal(output_type), checked_number("sample_rate", sample_rate), bool(stream)
+        )
 
 
 def _at_rate(link: LinkLike, symbol_rate: float | None) -> Link:

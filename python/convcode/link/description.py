@@ -12,7 +12,7 @@ from typing import Any
 from .. import _native
 from ..code import Code
 from ..coding import scheme_of
-from ..frame_format import FrameFormat, layout_of, whole_number
+from ..frame_format import ChosenMarker, FrameFormat, layout_of, whole_number
 from ..frames import has_code
 from ..puncture import Puncture
 from ..turbo import LINK_MARKERS, Turbo, turbo_name
@@ -116,7 +116,7 @@ class Link:
                 "a turbo code has its own puncturing; choose another rate in its place"
             )
         frames, usual = self.frame_format, FrameFormat()
-        if frames.marker == usual.marker or frames.marker.hex().upper() in LINK_MARKERS.values():
+        if is_usual_marker(frames.marker) and not isinstance(frames.marker, ChosenMarker):
             frames = replace(frames, marker=bytes.fromhex(LINK_MARKERS[turbo]))
         if frames.rs == usual.rs:
             frames = replace(frames, rs=None)
@@ -170,6 +170,16 @@ def native_link(link: Link, sending: bool = False) -> Any:
 def has_code_lock(link: Link) -> bool:
     """Whether the code shows before any marker does."""
     return link.code is not None and link.framing != "block"
+
+
+def is_usual_marker(marker: bytes) -> bool:
+    """Whether it is the one that CCSDS gives some code."""
+    return marker == FrameFormat().marker or marker.hex().upper() in LINK_MARKERS.values()
+
+
+def has_check(frame_format: FrameFormat) -> bool:
+    """Whether its frames can be verified."""
+    return frame_format.crc or frame_format.rs is not None
 
 
 def is_fm(link: Link) -> bool:

@@ -22,7 +22,8 @@ from ..io.sample_types import CF32, F32
 from ..io.streaming import ChunkReader, PduSink, PulledSource, frame_of
 from ..io.writers import names_a_file
 from .description import LinkLike, as_link, payload_span
-from .frame_writer import STYLES, FrameWriter, check_style
+from .frame_styles import STYLES, check_style, style_for
+from .frame_writer import FrameWriter
 from .sending import FileFrames
 
 _CRC_SIZE = 2
@@ -116,7 +117,8 @@ class payload_source(_FileSource):
 class payload_sink(PduSink):
     """Writes frames as ``convcode rx`` does. When it stops, it says which bytes are missing.
 
-    An existing file stays until the first frame, and is kept beside an incomplete new one.
+    An existing file stays until the first frame. It is kept beside the new one if that is
+    incomplete or has fewer frames, or if it looks like a recording.
 
     Message port "in": the PDUs of ``receiver`` or ``ccsds_deframer``.
 
@@ -125,6 +127,7 @@ class payload_sink(PduSink):
         style: ``payload`` restores a file that was sent in the payload format, and writes other
             frames as they are; ``raw`` writes every frame as it is; ``hex`` a line for each;
             ``kiss`` a KISS frame; ``cadu`` the frame with its marker and parity, for SatDump.
+            With ``payload``, a path that ends in .hex, .kiss or .cadu picks that style.
         crc: the frames end in a CRC-16.
         verified: False if the link has neither RS nor a CRC, so that frames may be damaged.
         link: takes the place of ``crc`` and ``verified``. The style ``cadu`` needs it.
@@ -141,11 +144,11 @@ class payload_sink(PduSink):
     ) -> None:
         if style not in STYLES:
             raise ValueError(f"unknown style {style!r}; choose from {', '.join(STYLES)}")
-        frame_format = as_link(link).frame_format if link else None
-        if link:
-            check_style(style, as_link(link))
-        elif style == "cadu":
+        if style == "cadu" and not link:
             raise ValueError("the style cadu needs the link, for its marker and parity")
+        style, known = style_for(os.fspath(path), style), as_link(link) if link else None
+        if known:
+            check_style(style, known)
         super().__init__("payload_sink", self._write)
         self._path = os.fspath(path)
         # It stays open, since the flowgraph may be started again.
@@ -157,11 +160,9 @@ class payload_sink(PduSink):
             self._file = GrowingFile(self._path)
         else:
             self._file = open(self._path, "wb")  # noqa: SIM115
-        target = (self._file, names_a_file(self._path), style)
-        if frame_format is None:
-            self._writer = FrameWriter(*target, slice(-_CRC_SIZE if crc else None), verified or crc)
-        else:
-            self._writer = FrameWriter.for_format(*target, frame_format)
+        span = slice(-_CRC_SIZE if crc else None)
+        can_seek = names_a_file(self._path)
+        self._writer = FrameWriter(self._file, can_seek, style, known, span, verified or crc)
         self._failed = False
         self._frames = 0
         _writers.add(self._writer)
@@ -186,12 +187,15 @@ class payload_sink(PduSink):
         lines = [] if self._failed else self._writer.notes() + self._writer.losses()
         if not self._frames and not self._failed:
             lines.append("no frames came, so nothing was written; 'convcode rx' says why")
-        if isinstance(self._file, GrowingFile) and (kept := self._file.settle(self.is_complete())):
+        if isinstance(self._file, GrowingFile) and (kept := self._file.settle(self._supersedes)):
             lines.append(f"the earlier file is kept as {kept}")
         _writers.discard(self._writer)
         for line in lines:
             print(f"{self._path}: {line}", file=sys.stderr)
         return True
+
+    def _supersedes(self, earlier_size: int) -> bool:
+        return self.is_complete() and self._writer.supersedes(earlier_size)
 
     def _refuse_an_input(self) -> None:
         if any(

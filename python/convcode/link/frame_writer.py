@@ -4,50 +4,23 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import BinaryIO
 
 from .. import _native
-from ..frame_format import FrameFormat, layout_of
 from . import payload
-from .description import Link, payload_span
+from .description import Link, has_check, payload_span
+from .frame_styles import PAYLOAD_OR_HEX, RESTORING, encoder_of
 from .reassembly import Reassembler
-
-STYLES = ("payload", "raw", "hex", "cadu", "kiss")
-
-_KISS_END, _KISS_ESCAPE = b"\xc0", b"\xdb"
-
-
-def _as_kiss(frame: bytes) -> bytes:
-    """A data frame for port 0."""
-    escaped = frame.replace(_KISS_ESCAPE, b"\xdb\xdd").replace(_KISS_END, b"\xdb\xdc")
-    return _KISS_END + b"\0" + escaped + _KISS_END
-
-
-def check_style(style: str, link: Link) -> None:
-    if style == "cadu" and link.framing != "continuous":
-        raise ValueError(
-            f"a CADU is the frame of a continuous link, and this one has {link.framing} framing; "
-            "write raw, hex or KISS frames"
-        )
-
-
-def _encoder(style: str, frame_format: FrameFormat | None) -> Callable[[bytes], bytes]:
-    if style != "cadu":
-        return {"hex": lambda frame: f"{frame.hex()}\n".encode(), "kiss": _as_kiss}.get(
-            style, bytes
-        )
-    build: Callable[[bytes], bytes] = layout_of(frame_format).build
-    return build
 
 
 class FrameWriter:
     """Whatever the style, it follows the files that pass, to say what they lack.
 
     Args:
+        link: None if it is not known. The next two then take its place.
         span: the bytes of a frame that may hold the payload format.
-        verified: the frames passed RS or a CRC.
-        frame_format: needed for the style ``cadu``.
+        is_checked: the link has RS or a CRC.
     """
 
     def __init__(
@@ -55,29 +28,32 @@ class FrameWriter:
         output: BinaryIO | None,
         can_seek: bool,
         style: str,
-        span: slice,
-        verified: bool,
-        frame_format: FrameFormat | None = None,
+        link: Link | None,
+        span: slice = slice(None),
+        is_checked: bool = True,
     ) -> None:
+        if link:
+            span, is_checked = payload_span(link.frame_format), has_check(link.frame_format)
         self._output = output
-        self._style = style
-        self._encode = _encoder(style, frame_format)
-        self._files = Reassembler(output if style == "payload" else None, can_seek, span, verified)
+        self._restores = style in RESTORING and output is not None
+        self._is_hex = style == PAYLOAD_OR_HEX
+        self._encode = encoder_of(style, link)
+        self._files = Reassembler(
+            output if self._restores else None,
+            can_seek,
+            span,
+            is_checked,
+            self._encode if self._restores else bytes,
+        )
         self._first_frame = b""
-
-    @classmethod
-    def for_format(
-        cls, output: BinaryIO | None, can_seek: bool, style: str, frame_format: FrameFormat
-    ) -> FrameWriter:
-        verified = frame_format.crc or frame_format.rs is not None
-        return cls(output, can_seek, style, payload_span(frame_format), verified, frame_format)
+        self._size = 0
 
     def write(self, frames: Iterable[bytes]) -> None:
         for frame in frames:
             self._first_frame = self._first_frame or frame
             self._files.add(frame)
-            if self._output is not None and self._style != "payload":
-                self._output.write(self._encode(frame))
+            if self._output is not None and not self._restores:
+                self._size += self._output.write(self._encode(frame))
         self._flush()
 
     def finish(self) -> None:
@@ -90,9 +66,17 @@ class FrameWriter:
         files = self._files.files.values()
         return bool(files) and all(file.is_complete for file in files)
 
+    def supersedes(self, earlier_size: int) -> bool:
+        """Whether an earlier output is of no more use: this is a whole file, or no fewer frames."""
+        if self.losses():
+            return False
+        if self._restores:
+            return self.has_whole_files or self._files.size >= earlier_size
+        return self._size >= earlier_size
+
     def notes(self) -> list[str]:
         """What was written, for the summary."""
-        if self._style != "payload" or self._output is None:
+        if not self._restores:
             return []
         notes = [
             f"{self._label(number)}received a whole file of {file.size} bytes"
@@ -109,13 +93,13 @@ class FrameWriter:
                 f"{self._files.other_frames} frame(s) in another format were written as they are, "
                 "outside the file"
             )
-        elif self._files.other_frames:
+        elif self._files.other_frames and not self._is_hex:
             notes.append("the frames are not in the payload format, and were written as they are")
         return notes
 
     def losses(self) -> list[str]:
         """A line for each file that is incomplete."""
-        is_filled = self._style == "payload" and self._output is not None
+        is_filled = self._restores
         is_foreign = is_filled and not (self._files.files or self._files.newer_version)
         if is_foreign and (options := _options_to_check(self._first_frame)):
             return [f"a file from 'convcode tx' shows in the frames, but with another {options}"]

@@ -8,10 +8,12 @@ import difflib
 import json
 import os
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
 from .description import Link
+from .flat_yaml import read_pairs
 from .settings import SETTINGS, VERSION, link_from, read_setting, settings_of
 
 _FOLDER = Path(__file__).parent.parent / "links"
@@ -35,7 +37,7 @@ def load(name: str | os.PathLike[str]) -> Link:
     except OSError as error:
         if os.path.lexists(path) or path.suffix or os.sep in text:
             raise ValueError(f"cannot read the link file {text}: {error.strerror}") from None
-        close = difflib.get_close_matches(listed, names(), 1)
+        close = difflib.get_close_matches(listed[:40], names(), 1)
         guess = f" (did you mean {close[0]}?)" if close else ""
         raise ValueError(
             f"unknown link {text!r:.40}{guess}; give a YAML file, or one of {', '.join(names())}"
@@ -43,7 +45,7 @@ def load(name: str | os.PathLike[str]) -> Link:
     try:
         return link_from(_read(stored))
     except ValueError as error:
-        raise ValueError(f"link file {text}: {error}") from None
+        raise ValueError(f"link file {text}: {error!s:.800}") from None
 
 
 def to_yaml(link: Link) -> str:
@@ -56,40 +58,27 @@ def to_yaml(link: Link) -> str:
 
 
 def _read(stored: bytes) -> dict[str, Any]:
-    """Values are taken as text, since YAML's own types would make 03915ED3 or 171 a number."""
-    import yaml
-
     if len(stored) > _MAX_SIZE:
-        raise ValueError("it is too large to be one; a link file is a few lines of YAML")
+        raise ValueError(f"it is too large to be one; the limit is {_MAX_SIZE >> 20} MiB")
     encoding = "utf-16" if stored.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else None
     text = stored.decode(encoding or json.detect_encoding(stored), errors="replace")
-    try:
-        whole = yaml.compose(text.replace("\t", " ").replace("\xa0", " "), yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f"line {mark.line + 1}: " if mark else ""
-        raise ValueError(
-            f"{place}this is not YAML ({getattr(error, 'problem', 'not text')})"
-        ) from None
-    if not isinstance(whole, yaml.MappingNode):
-        raise ValueError("it must hold lines of 'key: value'; 'convcode links ccsds' prints some")
+    if "\ufffd" in text and "\ufffd".encode() not in stored:
+        warnings.warn(
+            "the link file is not UTF-8, so some letters of its description or comments are lost",
+            stacklevel=1,
+        )
+    pairs = read_pairs(text.replace("\t", " ").replace("\xa0", " "), _MAX_SIZE)
 
     values: dict[str, Any] = {}
     # The version first, since a newer file may have keys that this release does not know.
-    for key, value in sorted(whole.value, key=lambda pair: str(pair[0].value).lower() != "version"):
+    for pair in sorted(pairs, key=lambda pair: pair.key.lower() != "version"):
         try:
-            name, read = read_setting(str(key.value), _scalar(key, value))
+            if pair.value is None:
+                raise ValueError(f"{pair.key:.40} takes one value; keys are not nested")
+            name, read = read_setting(pair.key, pair.value)
             if name in values:
                 raise ValueError(f"{name} is given twice")
         except ValueError as error:
-            raise ValueError(f"line {key.start_mark.line + 1}: {error}") from None
+            raise ValueError(f"line {pair.line}: {error}") from None
         values[name] = read
     return values
-
-
-def _scalar(key: Any, node: Any) -> str:
-    """A list, as in `code: [171, 133]`, is its items with commas between them."""
-    items = [node] if isinstance(node.value, str) else node.value
-    if not all(isinstance(getattr(item, "value", None), str) for item in items):
-        raise ValueError(f"{key.value!s:.40} takes one value; keys are not nested")
-    return ",".join(item.value for item in items)

@@ -42,8 +42,8 @@ def parse_taps(value: str | Iterable[int]) -> tuple[int, ...]:
         text = value.strip().lower() or "none"
         if text in _NAMED_TAPS:
             return _NAMED_TAPS[text]
-        if not re.fullmatch(r"\d{1,9}([\s,]+\d{1,9})*", text):
-            raise ValueError(f"{value!r:.40} is not g3ruh, none, or taps such as 12,17")
+        if not re.fullmatch(r"\d{1,9}([\s,]+\d{1,9}){0,62}", text):
+            raise ValueError(f"{value!r:.40} is not g3ruh, none, or up to 63 taps such as 12,17")
         value = map(int, re.findall(r"\d+", text))
     return tuple(sorted(whole_number(tap, "a tap") for tap in value))
 

@@ -7,6 +7,7 @@ import bisect
 import shutil
 import tempfile
 import weakref
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
@@ -52,10 +53,16 @@ class Reassembler:
         span: the bytes of a frame that do not belong to the link, as its CRC does.
         verified: whether RS or a CRC vouches for the frames. If not, one that fails the
             payload's check may be a damaged one of ours, and must not displace the rest.
+        encode: gives other frames the form in which they are written.
     """
 
     def __init__(
-        self, output: BinaryIO | None, can_seek: bool, span: slice, verified: bool
+        self,
+        output: BinaryIO | None,
+        can_seek: bool,
+        span: slice,
+        verified: bool,
+        encode: Callable[[bytes], bytes] = bytes,
     ) -> None:
         self.files: dict[int, ReceivedFile] = {}
         self.other_frames = 0
@@ -63,6 +70,7 @@ class Reassembler:
         self._output = output
         self._can_seek = can_seek or output is None
         self._span = span
+        self._encode = encode
         self._verified = verified
         self._written = 0
         self._open: ReceivedFile | None = None
@@ -70,6 +78,11 @@ class Reassembler:
         self._held = tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115
         weakref.finalize(self, self._held.close)
         self._resembling = 0
+
+    @property
+    def size(self) -> int:
+        """Of the output so far."""
+        return self._written
 
     def add(self, frame: bytes) -> None:
         """Take the next frame."""
@@ -88,7 +101,7 @@ class Reassembler:
         self._resembling += payload.resembles_payload(body)
         if (payload.version_of(body) or 0) > payload.VERSION:
             self.newer_version = payload.version_of(body)
-        self._held.write(frame)
+        self._held.write(self._encode(frame))
         is_foreign = self._verified or (
             self.other_frames >= _FRAMES_TO_JUDGE and 2 * self._resembling < self.other_frames
         )

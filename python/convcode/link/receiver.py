@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
+from ..batch import checked_number
 from ..frame_format import whole_number
-from ..frames import Frame
+from ..frames import Frame, frames_of
 from ..io.formats import open_recording
 from ..io.radio import is_radio
 from ..io.recording import Recording
@@ -33,6 +34,7 @@ from .description import (
 from .settings import link_from, read_setting, with_settings
 
 _SAMPLES_A_READ = 2**17  # few calls go through Python, and the samples stay in the cache
+_KEPT_FRAMES = 16
 _LOOK_AHEAD_SYMBOLS = 24_000  # before the demodulator knows of a signal
 
 
@@ -65,6 +67,7 @@ class Reception:
         self.sample_rate = sample_rate
         self.frequency_offset = frequency_offset
         self.error: Exception | None = None  # what ended the input early
+        self.first_frames: list[Frame] = []  # for advice on the link
         self._timeout = timeout or math.inf
         # A radio's samples never stop, so there the time counts from the last sign of a signal.
         self._awaits_signal = is_radio(recording.name)
@@ -77,7 +80,7 @@ class Reception:
             *(str(effort), marker_errors, link.keep_parity, recording.is_endless, keep_symbols),
         )
         self._receiver = _native.Receiver(native_link(link), options)
-        self._receiver.set_frequency_offset(frequency_offset)
+        self._receiver.set_frequency_offset(checked_number("frequency_offset", frequency_offset))
 
     def status(self) -> Any:
         """Has the fields ``demodulator`` and ``deframer``."""
@@ -88,7 +91,9 @@ class Reception:
         for _ in self._run():
             if symbols_file is not None:
                 symbols_file.write(self._receiver.take_symbols().data)
-            yield [Frame(*frame) for frame in self._receiver.take_frames()]
+            frames = frames_of(self._receiver.take_frames())
+            self.first_frames += frames[: _KEPT_FRAMES - len(self.first_frames)]
+            yield frames
 
     def end(self) -> None:
         """Read no more. ``batches`` still yields every frame of what has been read."""
@@ -157,7 +162,7 @@ def open_source(
     modulation: str = "bpsk",
 ) -> Recording:
     """A file or an array, as the Python functions take it."""
-    if sample_rate is not None and not sample_rate > 0:
+    if sample_rate is not None and not checked_number("sample_rate", sample_rate) > 0:
         raise ValueError(f"the sample rate must be above zero, not {sample_rate}")
     if isinstance(source, str | os.PathLike):
         return open_recording(os.fspath(source), format, None, stream_type_for(modulation))
@@ -216,6 +221,9 @@ def _frames_of(reception: Reception) -> Iterator[Frame]:
     if reception.error:
         raise reception.error
     if not reception.status().deframer.frames:
-        warnings.warn(f"no frames: {report.diagnosis(reception)}", stacklevel=2)
+        advice = report.diagnosis(reception)
+        if reception.recording.samples_read:
+            advice += " Or try find_link, which is --link auto."
+        warnings.warn(f"no frames: {advice}", stacklevel=2)
     for doubt in report.doubts(reception):
         warnings.warn(doubt, stacklevel=2)

@@ -7,14 +7,17 @@ import math
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from ..crc import has_crc
 from ..frames import CONSTANT_FRAMES
 from ..turbo import turbo_name
-from .description import DEFAULT_SAMPLE_RATE, has_code_lock, is_fm
+from .description import DEFAULT_SAMPLE_RATE, Link, has_code_lock, is_fm
+from .settings import with_settings
 
 if TYPE_CHECKING:
     from .receiver import Reception
 
 _NO_SIGNAL_DB = -10  # an Es/N0 at which the lock was on something else
+_TELLING = 3  # frames, which are not all unverified by chance
 _STRONG_DB = 6  # an Eb/N0 at which noise loses no frame
 
 
@@ -63,7 +66,9 @@ def summary(reception: Reception) -> str:
         parts.append(f"Eb/N0 {status.mean_ebn0_db:.1f} dB")
     if now.demodulator.carrier_found and not is_fm(link):
         parts.append(f"carrier at {now.demodulator.frequency_offset:+z.0f} Hz")
-    return ", ".join(parts)
+    unverified = status.frames - status.verified
+    kinds = f"{status.verified} verified" + f", {unverified} unverified" * bool(unverified)
+    return f"{', '.join(parts)}; {kinds}"
 
 
 def doubts(reception: Reception) -> list[str]:
@@ -72,6 +77,8 @@ def doubts(reception: Reception) -> list[str]:
     found = []
     if 0 < status.frames == status.constant:
         found.append(f"{CONSTANT_FRAMES}. If the link has no such code, give --rs none")
+    elif status.frames > 2 * status.verified and (advice := _unverified_advice(reception)):
+        found.append(advice)
     if status.shed:
         found.append(
             f"to keep up with the input, {counted(status.shed, 'failed frame')} got no full "
@@ -80,6 +87,21 @@ def doubts(reception: Reception) -> list[str]:
     if 0 < status.frames < status.failures:
         found.append(f"most frames failed. {_frame_advice(reception)}")
     return found
+
+
+def _unverified_advice(reception: Reception) -> str | None:
+    """Where most frames are unverified, and an option may be the cause."""
+    frame_format = reception.link.frame_format
+    frames = [frame.data for frame in reception.first_frames]
+    if not frame_format.crc and has_crc(frames, least=1):
+        return "the frames are unverified, but they end in the CCSDS CRC-16: give --crc"
+    status = reception.status().deframer
+    if frame_format.rs and not status.verified and status.frames - status.constant >= _TELLING:
+        return (
+            "no frame is verified: each could have passed Reed-Solomon for another reason. Check "
+            f"--scrambler and --frame-size (now {frame_format.frame_size})"
+        )
+    return None
 
 
 def diagnosis(reception: Reception) -> str:
@@ -124,6 +146,12 @@ def _no_code_lock(reception: Reception) -> str:
         symbols = f"There is a signal (Es/N0 {esn0_db:.1f} dB), but its symbols"
         options = f"--puncture, --modulation, --sample-rate and --symbol-rate (now {rate:.10g})."
         source = " in what --save-symbols writes"
+    if link.framing == "dvb":  # the receiver tries each of its code rates
+        rates = f"--sample-rate and --symbol-rate (now {link.symbol_rate:.10g})"
+        return (
+            f"no code lock. {symbols} fit no code rate of DVB-S, or are too noisy. Check "
+            f"{rates if reception.sample_rate else '--format'}.{_input_advice(reception)}"
+        )
     pattern = "" if link.puncture is None else f" punctured by {link.puncture}"
     return (
         f"no code lock. {symbols} do not fit the code {link.code}{pattern}, or are too noisy. "
@@ -134,7 +162,6 @@ def _no_code_lock(reception: Reception) -> str:
 
 def _no_marker(reception: Reception) -> str:
     link = reception.link
-    precoding = "--no-differential" if link.frame_format.differential else "--differential"
     if link.framing == "block":
         return (
             "no marker. The symbols never fit the marker "
@@ -142,18 +169,38 @@ def _no_marker(reception: Reception) -> str:
             f"Check --code, --marker, --modulation and --symbol-rate (now {link.symbol_rate:.10g})."
             f"{_input_advice(reception)}"
         )
+    if link.framing == "dvb":
+        return (
+            "no sync bytes. The bits hold no packet of DVB-S. Check --sample-rate, and "
+            f"--symbol-rate (now {link.symbol_rate:.10g}).{_input_advice(reception)}"
+        )
     if link.code is None:
         return (
-            f"no marker. The bits hold no whole frame. Try {precoding}; check --marker, and that "
-            f"the link is uncoded.{_input_advice(reception)}"
+            f"no marker. The bits hold no whole frame.{_precoding_advice(link)} Check --marker, "
+            f"and that the link is uncoded.{_input_advice(reception)}"
         )
-    without = " (without --differential)" * link.frame_format.differential
     return (
         f"no marker. The code locked{_at_level(reception.status().deframer.ebn0_db)}, but the bits "
-        f"hold no whole frame. Try {precoding}{without}; check --marker and --frame-size, and the "
+        f"hold no whole frame.{_precoding_advice(link)} Check --marker and --frame-size, and the "
         "order and inversion of --code (ccsds, nasa-dsn, dvb)."
         + ("" if reception.is_complex or not reception.sample_rate else _input_advice(reception))
     )
+
+
+def _precoding_advice(link: Link) -> str:
+    is_on = link.frame_format.differential
+    if not _allows(link, "differential", not is_on):
+        return ""
+    return " Try --no-differential (without --differential)." if is_on else " Try --differential."
+
+
+def _allows(link: Link, key: str, value: object) -> bool:
+    """Advice names only what the link can take."""
+    try:
+        with_settings(link, {key: value})
+    except ValueError:
+        return False
+    return True
 
 
 def _input_advice(reception: Reception) -> str:
@@ -182,6 +229,12 @@ def _input_advice(reception: Reception) -> str:
 def _failed_frames(reception: Reception) -> str:
     status = reception.status().deframer
     frame_format = reception.link.frame_format
+    if frame_format.rs and 2 * status.lookalikes > status.failures:
+        return (
+            f"{counted(status.lookalikes, 'frame')} passed RS, but were not verified: the "
+            "symbols show other bytes. Frames of mostly zeros pass under wrong options too. If "
+            f"the link has no such code, give --rs none. {_frame_advice(reception)}"
+        )
     if turbo_name(reception.link.code):
         return (
             f"turbo decoding failed. The marker was found {counted(status.markers, 'time')}"
@@ -195,15 +248,15 @@ def _failed_frames(reception: Reception) -> str:
 
 
 def _frame_advice(reception: Reception) -> str:
-    frame_format = reception.link.frame_format
-    options = "--rs-parity, --interleave, " * bool(frame_format.rs) + "--crc, " * frame_format.crc
+    link, frame_format = reception.link, reception.link.frame_format
     is_strong = reception.status().deframer.ebn0_db > _STRONG_DB
+    if link.framing == "dvb":  # the standard leaves nothing to set
+        return "The stream breaks too often." if is_strong else "The signal is too weak."
+    options = "--rs-parity, --interleave, " * bool(frame_format.rs) + "--crc, " * frame_format.crc
+    size = f"--frame-size (now {frame_format.frame_size}), " * (not link.length_words)
     weakness = "" if is_strong else " If they are right, the signal is too weak."
-    outer = "--code" if turbo_name(reception.link.code) else "--rs (dual, conventional, none)"
-    return (
-        f"Check {options}--frame-size (now {frame_format.frame_size}), {outer} and "
-        f"--scrambler.{weakness}"
-    )
+    outer = "--code" if turbo_name(link.code) else "--rs (dual, conventional, none)"
+    return f"Check {options}{size}{outer} and --scrambler.{weakness}"
 
 
 def _at_level(ebn0_db: float) -> str:

@@ -11,11 +11,11 @@ from typing import Any
 
 from .. import _native
 from ..code import Code
-from ..frame_format import FrameFormat, ReedSolomon
+from ..frame_format import ChosenMarker, FrameFormat, ReedSolomon
 from ..io.quantities import parse_rate
-from ..turbo import turbo_name
+from ..turbo import LINK_MARKERS, turbo_name
 from . import parts
-from .description import MODULATIONS, Link, parse_code, parse_puncture, usual_name
+from .description import MODULATIONS, Link, is_usual_marker, parse_code, parse_puncture, usual_name
 
 VERSION = 1
 _YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
@@ -179,7 +179,7 @@ def read_setting(key: str, text: str) -> tuple[str, Any]:
     if name == "version":
         return name, _version(text)
     if name not in SETTINGS:
-        close = difflib.get_close_matches(name, SETTINGS, 1)
+        close = difflib.get_close_matches(name[:40], SETTINGS, 1)
         guess = f" (did you mean {close[0]}?)" if close else ""
         raise ValueError(
             f"unknown key {key!r:.40}{guess}; choose from version, {', '.join(SETTINGS)}"
@@ -208,10 +208,12 @@ def link_from(values: Mapping[str, Any]) -> Link:
         }
         return {name: values[key] for name, key in keys.items() if key in values}
 
-    is_turbo = turbo_name(values.get("code")) is not None
-    basis = values.get("rs", "none" if is_turbo else "dual")
-    if is_turbo and basis != "none":
+    turbo = turbo_name(values.get("code"))
+    basis = values.get("rs", "none" if turbo else "dual")
+    if turbo and basis != "none":
         raise ValueError("rs: a turbo code takes the place of Reed-Solomon, so set it to none")
+    if turbo and "marker" in values and values["marker"].hex().upper() != LINK_MARKERS[turbo]:
+        values = {**values, "marker": ChosenMarker(values["marker"])}
     try:
         rs = None if basis == "none" else ReedSolomon(basis, **arguments(ReedSolomon, "rs-"))
         frame_format = FrameFormat(**arguments(FrameFormat) | {"rs": rs})
@@ -308,6 +310,10 @@ def with_settings(link: Link, values: Mapping[str, Any]) -> Link:
             "puncture": None,
             "frame-size": link.frame_format.frame_size,
         }
+        if is_usual_marker(own["marker"]):
+            del own["marker"]
+        if values.get("framing", "block") != "block":
+            raise ValueError("framing: a turbo code takes block framing")
     if values.get("rs") == "none" and link.frame_format.rs:
         own |= {"interleave": 1, "frame-size": link.frame_format.frame_size}
     if "code" in values and values["code"] is None:
@@ -318,4 +324,9 @@ def with_settings(link: Link, values: Mapping[str, Any]) -> Link:
         own |= {"subcarrier": 0, "modulation-index": 0}
     if values.get("bit-interleaver") == "":
         own |= {"interleaver-sync": b"", "spread-marker": 0}
-    return link_from(own | dict(values))
+    changed = link_from(own | dict(values))
+    if changed.frame_format.rs is None and values.get("rs-parity", 32) != 32:
+        raise ValueError("rs-parity: this link has no Reed-Solomon code; give rs as well")
+    if not changed.interleaver_sync and values.get("interleaver-sync-every"):
+        raise ValueError("interleaver-sync-every: this link has no interleaver-sync")
+    return changed

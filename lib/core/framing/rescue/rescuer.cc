@@ -11,7 +11,7 @@ namespace {
 
 /// Detours for each parity bit of the codeblock, in a quick search and then in a wide one.
 constexpr std::size_t search_widths[] = { 6, 40 };
-/// A word that is this sure of itself owes its errors to something other than noise.
+/// In bits: a word with this surprise is likelier than all others together.
 constexpr double clean_surprise = 1;
 /// Each wrong path passes the CRC once in 2^16, so the list may spend this many of its bits.
 /// The less sure the best path, the likelier that the whole list is wrong, and the shorter it is.
@@ -107,10 +107,14 @@ double rescuer::allowed_surprise() const
     return parity_bits - std::min(sure_bits, parity_bits / 2);
 }
 
-bool rescuer::bears_out(int word, const byte_string& received, const byte_string& decoded)
+bool rescuer::bears_out(int word, const byte_string& decoded)
 {
-    return surprise(word, decoded) <= allowed_surprise() ||
-           surprise(word, received) <= clean_surprise;
+    return surprise(word, decoded) <= allowed_surprise();
+}
+
+bool rescuer::is_clean(int word, const byte_string& received)
+{
+    return surprise(word, received) <= clean_surprise;
 }
 
 rescuer::decoded_word
@@ -123,8 +127,7 @@ rescuer::correct(const byte_string& block, int word, const std::vector<int>& era
     }
     const double evidence =
         d_layout.code().evidence(received, *decoded, erasures) - erasure_trial_bits;
-    const bool is_good =
-        evidence >= sure_bits || (evidence > 0 && surprise(word, *decoded) <= allowed_surprise());
+    const bool is_good = evidence >= sure_bits || (evidence > 0 && bears_out(word, *decoded));
     return is_good ? decoded : std::nullopt;
 }
 
@@ -163,7 +166,7 @@ rescuer::decoded_word rescuer::decode_by_ordered_statistics(const byte_string& b
         }
         const byte_string solution = d_layout.from_sent_bits(bits.data(), d_inverted);
         found = d_layout.code().decode(d_layout.word(solution, word));
-        if (found && surprise(word, *found) > allowed_surprise()) {
+        if (found && !bears_out(word, *found)) {
             found.reset();
         }
         return found || --tests_left == 0;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/framing/acceptance.h"
 #include "core/framing/frame_view.h"
 #include "core/framing/rescue/ordered_statistics.h"
 #include "core/list/list_viterbi.h"
@@ -11,8 +12,6 @@ namespace gr::convcode {
 
 /// Bits of evidence with which a word is taken as right: a chance of 2^-32 that it is not.
 constexpr double sure_bits = 32;
-/// The evidence of a CRC that passes at the first attempt.
-constexpr double crc_bits = 16;
 
 /// Goes back to the symbols of one frame.
 ///
@@ -39,7 +38,9 @@ public:
     /// Marks a word as known.
     void pin(int word, const byte_string& bytes);
     /// Whether the symbols bear out a correction that has less than sure_bits of its own.
-    bool bears_out(int word, const byte_string& received, const byte_string& decoded);
+    bool bears_out(int word, const byte_string& decoded);
+    /// Whether a word is so sure of itself that it owes its errors to something other than noise.
+    bool is_clean(int word, const byte_string& received);
 
     /// Decodes the words that are not pinned, and sets them in `block`. False if one fails.
     bool decode_words(byte_string& block);

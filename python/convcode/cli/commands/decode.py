@@ -101,7 +101,10 @@ def command(
         refuse_same_file(name, target)
     is_one_frame = not frame_bits and termination != "stream"
 
-    with open_symbols(source, format) as file, open_output(target, keeps_if_empty=True) as output:
+    with (
+        open_symbols(source, format) as file,
+        open_output(target, source, keeps_if_empty=True) as output,
+    ):
         format, item, size = file.format, file.item, file.size
         qpsk = qpsk or (auto_sync and file.recording.item_type is np.complex64)
         sync_options = {"qpsk": qpsk, "reading": reading or 1} if auto_sync else None

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -16,6 +17,8 @@ from ...arrays import SYMBOL_TYPES
 from ...code import Code
 from ...coding import scheme_of
 from ...io.byte_sources import FileSource
+from ...io.formats import extension_of, holds_samples
+from ...io.sample_types import F32, SampleType
 from ...puncture import Puncture
 from ..files import open_input, open_output, refuse_same_file
 from ..options import checking_usage, coding_options, symbol_format, symbol_format_option
@@ -53,10 +56,16 @@ def command(
         if frame_bits:
             scheme.frame_steps(frame_bits)
     refuse_same_file(source, target)
+    if format is None and symbol_format(target, None) == "f32" and _says_other_type(target):
+        warnings.warn(
+            f"{target} gets bare 32-bit floats, whatever its name says. 'convcode decode' reads "
+            "them; for other programs, end the name in .f32, .s8, .u8 or .hard",
+            stacklevel=1,
+        )
     format = symbol_format(target, format)
     with (
         open_input(source) as file,
-        open_output(target, keeps_if_empty=True) as output,
+        open_output(target, source, keeps_if_empty=True, is_signal=True) as output,
         progress_bar("encoding", file.size) as advance,
     ):
         pieces = _read_bits(file, frame_bits or code.inputs, unpacked, advance)
@@ -70,6 +79,10 @@ def command(
         for code_bits in sent:
             output.write(_to_symbols(code_bits.ravel(), format).data)
             output.flush()
+
+
+def _says_other_type(name: str) -> bool:
+    return holds_samples(name) or SampleType.find(extension_of(name)) not in (None, F32)
 
 
 def _read_bits(

@@ -11,19 +11,21 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import click
 import numpy as np
 
 from ...io.byte_sources import UnusableInput
-from ...io.formats import extension_of, files_of, open_recording
+from ...io.formats import files_of, holds_samples, open_recording
+from ...io.outputs import holds_data
 from ...io.radio import is_radio, open_radio
 from ...io.recording import Recording
 from ...io.sockets import is_address
 from ...link import report
 from ...link.description import Link
-from ...link.frame_writer import check_style
+from ...link.frame_styles import check_style, style_for
 from ...link.receiver import Reception, recorded_link, sample_rate_for, stream_type_for
 from ...link.search.result import NoLink, Result
 from ...link.search.tape import Tape
@@ -34,14 +36,12 @@ from ..link_options import HERTZ, RATE, LinkOptions, choice, link_options, numbe
 from ..options import checking_usage
 from ..status import StatusLine, say
 
-_STYLES_BY_EXTENSION = {"cadu": "cadu", "kiss": "kiss", "kss": "kiss"}
-
 
 @click.command()
 @click.argument("input_name", metavar="IN")
 @click.argument("output_name", metavar="OUT")
 @link_options
-@click.option("--hex", is_flag=True, help="Write each frame as a line of hex.")
+@click.option("--hex", is_flag=True, help="Write each frame as a line of hex, as OUT.hex does.")
 @click.option("--raw", is_flag=True, help="Write each frame as it is, even those of 'convcode tx'.")
 @click.option("--cadu", is_flag=True, help="Write frames with marker and parity, as OUT.cadu does.")
 @click.option("--kiss", is_flag=True, help="Write KISS frames, as OUT.kiss does.")
@@ -107,11 +107,7 @@ def command(channel: int | None, **options: Any) -> None:
     styles = [style for style in ("hex", "raw", "cadu", "kiss") if options.pop(style)]
     if len(styles) + is_address(options["output_name"]) > 1:
         raise click.UsageError("choose one of --hex, --raw, --cadu, --kiss and a ZeroMQ output")
-    style = (
-        styles[0]
-        if styles
-        else _STYLES_BY_EXTENSION.get(extension_of(options["output_name"]), "payload")
-    )
+    style = style_for(options["output_name"], *styles)
     try:
         _run_in_any_form(style, channel, options)
     except _NoFrames as first:
@@ -196,6 +192,11 @@ def _run(
                 )
             for name, output_file in itertools.product(files_of(input_name), outputs):
                 refuse_same_file(name, output_file)
+        if style != "payload" and holds_samples(output_name) and holds_data(Path(output_name)):
+            raise click.UsageError(
+                f"{output_name} looks like a recording, and would be replaced by frames. rx takes "
+                "one IN and one OUT; choose another name for OUT"
+            )
 
         def open_input() -> Recording:
             opened = (
@@ -210,9 +211,11 @@ def _run(
         if given.is_auto:
             can_reopen = os.path.isfile(input_name) or not (input_name == "-" or source.is_endless)
             tape = stack.enter_context(closing(Tape(source, not can_reopen, receiving["timeout"])))
-            found = _search(tape, given, receiving["frequency_offset"], can_reopen, save_symbols)
+            offset = receiving["frequency_offset"]
+            with nullcontext() if can_reopen else _ending_on_signals(tape.end_input):
+                found = _search(tape, given, offset, can_reopen, save_symbols)
             link, sample_rate = found.finding.link, found.sample_rate
-            receiving["frequency_offset"] = receiving["frequency_offset"] or found.frequency_offset
+            receiving["frequency_offset"] = offset or found.frequency_offset
             source = open_input() if can_reopen else tape.replay()
         else:
             link, sample_rate = _link_and_rate(source, given)
@@ -224,7 +227,11 @@ def _run(
         is_live = is_radio(input_name) or is_address(input_name)
         with open_frame_output(output_name, style, reception, is_live) as output:
             until_whole = is_live and output.restores_files
-            with open_output(save_symbols) if save_symbols else nullcontext() as symbols:
+            with (
+                open_output(save_symbols, is_signal=not holds_samples(save_symbols))
+                if save_symbols
+                else nullcontext() as symbols
+            ):
                 interrupted = _receive(reception, output, symbols, until_whole)
             output.is_cut_off = bool(reception.error) or (interrupted and not source.is_endless)
             if not reception.status().deframer.frames:
@@ -233,8 +240,12 @@ def _run(
                 is_default = not (
                     given.is_auto or given.named or given.settings or source.link_settings
                 )
+                is_searched = given.is_auto or (is_default and may_retry)
+                advice = report.diagnosis(reception) + " Or try --link auto." * bool(
+                    source.samples_read and not is_searched
+                )
                 raise reception.error or _NoFrames(
-                    f"no frames: {report.diagnosis(reception)}",
+                    f"no frames: {advice}",
                     2 * bool(status.markers) + status.code_lock_seen,
                     source,
                     may_retry,
@@ -242,7 +253,7 @@ def _run(
                     is_default,
                 )
     if save_link:
-        with open_output(save_link) as file:
+        with open_output(save_link, input_name) as file:
             file.write(reception.link.to_yaml().encode())
     _conclude(reception, output, interrupted)
 
@@ -357,8 +368,6 @@ def _conclude(reception: Reception, output: FrameOutput, interrupted: bool) -> N
     losses = output.frames.losses()
     for line in losses:
         say(f"convcode: incomplete: {line}")
-    if output.earlier:
-        say(f"the earlier {output.name} is kept as {output.earlier}")
     if reception.error:
         raise reception.error
     if interrupted and not reception.recording.is_endless:

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import functools
 import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -94,7 +95,7 @@ def command(
             raw = raw or is_transport_stream(file, link)
             pipe_id = None if seed is None else seed % 2**32
             frames = FileFrames(file, span.stop - (0 if raw else span.start), raw, pipe_id)
-        samples = _transmit(transmission, frames, destination, notes)
+        samples = _transmit(transmission, frames, destination, notes, input_name)
     say(
         f"sent {counted(frames.bytes_read, 'byte')} in {counted(frames.frames, 'frame')}: "
         f"{description}; {samples / transmission.sample_rate:.1f} s "
@@ -103,12 +104,16 @@ def command(
 
 
 def _transmit(
-    transmission: Transmission, frames: FileFrames, destination: Destination, notes: dict[str, Any]
+    transmission: Transmission,
+    frames: FileFrames,
+    destination: Destination,
+    notes: dict[str, Any],
+    input_name: str,
 ) -> int:
     """Returns the number of samples."""
     count = 0
     with (
-        _writing(destination, transmission.sample_rate, notes) as write,
+        _writing(destination, transmission.sample_rate, notes, input_name) as write,
         StatusLine(lambda: f"{count / transmission.sample_rate:.0f} s of signal") as status,
     ):
         for samples in transmission.send(frames):
@@ -121,10 +126,11 @@ def _transmit(
 
 @contextmanager
 def _writing(
-    destination: Destination, sample_rate: float, notes: dict[str, Any]
+    destination: Destination, sample_rate: float, notes: dict[str, Any], input_name: str
 ) -> Iterator[Write]:
     if destination.container != "socket":
-        with destination.writing(open_output, sample_rate, notes) as write:
+        opener = functools.partial(open_output, input_name=input_name, is_signal=True)
+        with destination.writing(opener, sample_rate, notes) as write:
             yield write
         return
     with checking_usage():

@@ -17,7 +17,7 @@ from ...frames import Frame
 from ...io.recording import Recording
 from ...turbo import LINK_MARKERS
 from .. import link_file
-from ..description import MODULATIONS, Link, describe_code, has_code_lock
+from ..description import MODULATIONS, Link, describe_code, has_check, has_code_lock
 from ..receiver import Reception
 from ..settings import with_settings
 from . import inner_code, markers, outer_code
@@ -52,8 +52,8 @@ class Finding:
 
     @property
     def is_verified(self) -> bool:
-        frames = self.link.frame_format
-        return frames.rs is not None or frames.crc or str(self.link.code) in LINK_MARKERS
+        """By the receiver's own rule."""
+        return any(frame.verified for frame in self.frames)
 
 
 @functools.cache
@@ -134,8 +134,9 @@ class CodingSearch:
             if found := self._named(with_code_lock=True) or self._first_framed(streams):
                 return found
         for name, link in self._near_misses[:3]:
-            if frames := self.try_link(link, "full", self.symbols[:_RESCUED_SYMBOLS])[0]:
-                return Finding(link, frames, name)
+            frames = self.try_link(link, "full", self.symbols[:_RESCUED_SYMBOLS])[0]
+            if (finding := Finding(link, frames, name)).is_verified:
+                return finding
         return None
 
     def turbo(self) -> Finding | None:
@@ -182,16 +183,12 @@ class CodingSearch:
                 link, "full" if link.framing == "block" else "plain", symbols
             )
             finding = Finding(link, frames, name)
-            if frames and finding.is_verified:
+            if finding.is_verified:
                 return finding
-            if _is_steady(frames):
+            is_checked = has_check(link.frame_format)
+            if _is_steady(frames) and not is_checked:
                 self.unverified = self.unverified or finding
-            elif (
-                status.markers
-                and finding.is_verified
-                and link.framing != "block"
-                and symbols is None
-            ):
+            elif status.markers and is_checked and link.framing != "block" and symbols is None:
                 self._near_misses.append((name, link))
         return None
 
@@ -255,11 +252,12 @@ class CodingSearch:
             if link is None:
                 continue
             finding = Finding(link, [])
-            if finding.is_verified or self._may_be_unchecked(stream, seen):
+            is_checked = has_check(link.frame_format)
+            if is_checked or self._may_be_unchecked(stream, seen):
                 finding.frames = self.try_link(link)[0]
-            if finding.frames and finding.is_verified:
+            if finding.is_verified:
                 return finding
-            if _is_steady(finding.frames):
+            if _is_steady(finding.frames) and not is_checked:
                 self.unverified = finding
         return None
 

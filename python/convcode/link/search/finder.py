@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...analysis.identify_evidence import cleanness
+from ...turbo import turbo_name
 from ..description import DEFAULT_SAMPLE_RATE, Link
 from ..receiver import open_source
 from ..settings import with_settings
@@ -240,7 +241,8 @@ class LinkSearch:
         if not finding.is_verified:
             finding.notes.append(
                 "the frames have no Reed-Solomon code or CRC that is known, so they are unverified"
-                ", and so are the marker's length and the scrambler"
+                + ", and so are the marker's length and the scrambler"
+                * (not turbo_name(finding.link.code))
             )
         if result.sample_rate and not self._is_rate_known:
             finding.notes.append(

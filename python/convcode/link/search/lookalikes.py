@@ -6,6 +6,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from ...crc import has_crc
 from . import outer_code
 from .coding import CodingSearch, Finding, named_links
 
@@ -23,7 +24,7 @@ def settle(search: CodingSearch, found: Finding) -> Finding:
         found = _with_true_size(search, found)
         found = _with_likelier_scrambler(search, found)
         found = _with_likelier_polarity(search, found)
-    if not (found.link.frame_format.crc or found.is_named) and outer_code.has_crc(
+    if not (found.link.frame_format.crc or found.is_named) and has_crc(
         [frame.data for frame in found.frames]
     ):
         found = _changed(search, found, crc=True) or found
@@ -82,9 +83,7 @@ def _with_likelier_scrambler(search: CodingSearch, found: Finding) -> Finding:
         return found
     scrambled, plain = (found, other) if own == "ccsds" else (other, found)
     if checked := [
-        each
-        for each in (scrambled, plain)
-        if outer_code.has_crc([frame.data for frame in each.frames])
+        each for each in (scrambled, plain) if has_crc([frame.data for frame in each.frames])
     ]:
         return checked[0]
     if _disorder(plain) < _CLEARLY_SMALLER * _disorder(scrambled):
@@ -113,7 +112,7 @@ def _with_likelier_polarity(search: CodingSearch, found: Finding) -> Finding:
 
     def preference(each: Finding) -> tuple[bool, float]:
         frames = [frame.data for frame in each.frames]
-        return outer_code.has_crc(frames), sum(frame.count(0) for frame in frames) / len(frames)
+        return has_crc(frames), sum(frame.count(0) for frame in frames) / len(frames)
 
     chosen = max(found, other, key=preference)
     if not preference(chosen)[0]:

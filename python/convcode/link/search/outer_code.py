@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ... import _native
-from ...crc import Crc
+from ...crc import has_crc
 from ...frame_format import FrameFormat, ReedSolomon
 from .markers import Bits, Sightings
 
@@ -40,13 +40,6 @@ def _sequence(scrambler: str) -> Bits:
 def disorder(frames: Iterable[bytes]) -> int:
     """Their size when each is compressed. Data that is wrongly descrambled has more."""
     return sum(len(zlib.compress(frame)) for frame in frames)
-
-
-def has_crc(frames: list[bytes]) -> bool:
-    """Whether so many end in the CCSDS CRC-16 that it is no chance."""
-    crc = Crc("ccsds")
-    passed = {frame for frame in frames if crc.checksum(frame) == 0}
-    return len(passed) >= max(2, len(set(frames)) // 3)
 
 
 def _word_size(blocks: list[Bits], code: ReedSolomon, size: int, depth: int) -> int | None:

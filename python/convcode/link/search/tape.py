@@ -30,7 +30,7 @@ class Tape:
         self.recording = recording
         self.is_complex = recording.item_type is np.complex64
         self.end = 0
-        self._has_ended = False
+        self._has_ended = self._is_ended_by_user = False
         self._error: Exception | None = None
         self._keeps_all, self._timeout = keeps_all, timeout or math.inf
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
@@ -43,12 +43,17 @@ class Tape:
         while self.end < first + count and not self._has_ended:
             if self._record():
                 last_sample_time = time.monotonic()
-            self._has_ended |= time.monotonic() - last_sample_time > self._timeout
+            is_silent = time.monotonic() - last_sample_time > self._timeout
+            self._has_ended |= is_silent or self._is_ended_by_user
         samples = np.empty(max(min(count, self.end - first), 0), self._piece.dtype)
         self._file.seek((first - self._first) * samples.itemsize)
         self._file.readinto(samples.view(np.uint8).data)
         samples[~np.isfinite(samples)] = 0
         return samples
+
+    def end_input(self) -> None:
+        """Read no more. What has been read can still be searched and played again."""
+        self._is_ended_by_user = True
 
     def forget_before(self, first: int) -> None:
         if not self._keeps_all and first > self._first and self.end - first <= 2**21:
@@ -61,7 +66,8 @@ class Tape:
     def replay(self) -> Recording:
         """The whole input from its start. It takes over from this tape."""
         self._file.seek(0)
-        source = _Replay(self._file, self.recording, self._has_ended, self._error)
+        has_ended = self._has_ended or self._is_ended_by_user
+        source = _Replay(self._file, self.recording, has_ended, self._error)
         return self._recording_of(source, self.recording.is_endless)
 
     def close(self) -> None:
