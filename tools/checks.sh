@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# The linters and the core's C++ tests, for ./dev.
+# The linters the core's C++ tests and the audit, for ./dev.
 
 # Sets python_files and cpp_files from the arguments, or from the whole tree.
 select_files() {
@@ -82,10 +82,11 @@ check_sources() {
     fi
 }
 
+core=(core-tests -DCONVCODE_CORE_ONLY=ON -DCONVCODE_DEVELOPER=ON -DCMAKE_BUILD_TYPE=None
+    -DCMAKE_UNITY_BUILD=ON)
+
 test_core() {
-    local core=(core-tests -DCONVCODE_CORE_ONLY=ON -DCONVCODE_DEVELOPER=ON -DCMAKE_BUILD_TYPE=None
-        -DCMAKE_UNITY_BUILD=ON)
-    # These double the time to build, and AddressSanitizer finds most of what they would.
+    # These double the time to build, so they are left to the audit.
     local unchecked=null,object-size,vptr,alignment,pointer-overflow
 
     say "the core, under AddressSanitizer and UndefinedBehaviorSanitizer"
@@ -111,4 +112,25 @@ test_core() {
     qemu-aarch64 -L /usr/aarch64-linux-gnu "$build/aarch64/bin/core-tests" \
         --test-case-exclude='fuzz: the demodulator,modem: random bytes*,modem: the symbols do not*'
     wait "$sanitized"
+}
+
+audit() {
+    say "the core, under all of UndefinedBehaviorSanitizer"
+    configure_and_build "$build/undefined" "${core[@]}" \
+        -DCMAKE_CXX_FLAGS="-Og -fsanitize=undefined -fno-sanitize-recover=all"
+    "$build/undefined/bin/core-tests"
+
+    say "the receiver's threads, under ThreadSanitizer"
+    configure_and_build "$build/threads" "${core[@]}" -DCMAKE_CXX_FLAGS="-Og -fsanitize=thread"
+    # It cannot place its shadow memory among the most random of address spaces.
+    TSAN_OPTIONS=halt_on_error=1 setarch -R "$build/threads/bin/core-tests" --test-case='*thread*'
+
+    say "odd link files"
+    "$python" "$root/bench" link_files
+
+    local seed
+    for seed in ${CONVCODE_AUDIT_SEEDS:-2 3 4 5 6}; do
+        say "the receiver's tests, on seed $seed"
+        "$python" -m pytest -q -n auto --seed "$seed" tests/{framing,link,modem}
+    done
 }
