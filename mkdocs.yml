@@ -24,6 +24,7 @@ nav:
       - gr-fec.md
   - Using it:
       - receiver.md
+      - live.md
       - links.md
       - blocks.md
       - packets.md

@@ -18,6 +18,8 @@ OTHERS = [
         "link_files",
         "link_search",
         "list_decoding",
+        "live",
+        "live_soak",
         "sequential",
         "soak",
     ),

@@ -167,6 +167,7 @@ documentation: |-
 
     In: soft symbols of any scale and polarity, starting anywhere; or bits, one a byte.
     Out: a PDU a frame, with the keys verified (Reed-Solomon or a CRC proves it), position, corrected, marker_errors, inverted, rescued and ebn0_db. status() counts markers, failures and frames.
+    Delay: a frame comes out up to 7,000 symbols after its last one, and two frames later still while it searches. When the input ends or the flowgraph is stopped, all come out.
 
     Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
     Frame Size: bytes without the parity; a multiple of the depth, and at most 223 (or 239) times it. Less shortens the code.

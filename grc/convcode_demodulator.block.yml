@@ -66,7 +66,7 @@ documentation: |-
 
     Output: soft symbols; complex for QPSK and OQPSK. Polarity and QPSK rotation are left to the CCSDS Deframer, or to the Viterbi Decoder with auto-sync.
 
-    It looks some 15,000 symbols ahead, so it loses none while it locks. The last ones come out when the input ends.
+    Delay: some 16,000 symbols, which is 13 s at 1200 baud; up to 90,000 at the lowest code rates. It looks that far ahead, so it loses none while it locks. The last ones come out when the input ends. When the flowgraph is stopped, a CCSDS Deframer after it still gets them. Behind a radio, the Receiver is far quicker.
 
     Code Rate: of the code that follows. Below 1/3 it expects a weaker signal, and looks further ahead.
 

@@ -49,6 +49,18 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: [A recording, A radio]
+-   id: max_delay
+    label: Max Delay (s)
+    dtype: real
+    default: '0.5'
+    hide: ${ 'part' if live else 'all' }
+-   id: in_order
+    label: Late Rescues
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Keep the order, Hold up no frame]
+    hide: ${ 'part' if live else 'all' }
 
 inputs:
 -   domain: stream
@@ -63,13 +75,20 @@ outputs:
 -   domain: message
     id: out
     optional: true
+-   domain: message
+    id: status
+    optional: true
+-   domain: stream
+    label: symbols
+    dtype: complex
+    optional: true
 
 asserts:
 - ${ convcode.grc.builds() }
 
 templates:
     imports: from gnuradio import convcode
-    make: convcode.receiver(${link}, ${sample_rate}, input_type='${type}', symbol_rate=${symbol_rate}, frequency_offset=${ frequency_offset if type == 'complex' else 0 }, effort='${effort}', live=${live})
+    make: convcode.receiver(${link}, ${sample_rate}, input_type='${type}', symbol_rate=${symbol_rate}, frequency_offset=${ frequency_offset if type == 'complex' else 0 }, effort='${effort}', live=${live}, max_delay=${max_delay}, in_order=${in_order})
     callbacks:
     - set_frequency_offset(${ frequency_offset if type == 'complex' else 0 })
 
@@ -77,14 +96,18 @@ documentation: |-
     A whole receiver, the same as 'convcode rx': it finds the carrier, the symbol clock, the code's phase and the markers, and gives each frame that passes its checks. Connect a source before it and a Payload Sink after it.
 
     In: IQ or audio at any level; or soft symbols as floats, for QPSK I and Q in turn.
-    Out: a PDU for each frame, with the keys of the CCSDS Deframer.
+    Out: a PDU for each frame, with the keys of the CCSDS Deframer, and seconds, time and carrier_hz. The time comes from rx_time tags, or else from a radio's arrival.
+    Status: five times a second, a dictionary of locked, code_locked, carrier_hz, ebn0_db, frames, verified and failures. The Receiver Panel shows it. If a signal gives no frames, the log says why.
+    Symbols: for a constellation display.
 
     Link: a name from the list, or the path of a link file. 'convcode links NAME' prints one to edit.
     Symbol Rate: 0 is the link's own.
     Frequency Offset: where the signal is, in Hz. With 0 it is sought in the whole band. A variable or a message on the port freq changes it while the flowgraph runs.
     Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
-    Source: with a radio, it skips rescues when it falls behind, so that no sample is dropped.
+    Source: with a radio, frames and status are prompt, and rescues are skipped when it falls behind. With a recording they are some 30,000 symbols late. Stopping loses no frame in either case.
+    Max Delay: from a frame's last sample to its PDU.
+    Late Rescues: a frame that fails gets its full rescue some 30,000 symbols later. Until then the frames after it wait, or else it comes out of order. CADUs and transport streams need the order.
 
-    Fixed at start, so that a slider or a chooser has no effect: Link, Input Type, Sample Rate, Symbol Rate, Effort, Source.
+    Fixed at start, so that a slider or a chooser has no effect: Link, Input Type, Sample Rate, Symbol Rate, Effort, Source, Max Delay (s), Late Rescues.
 
 file_format: 1

@@ -112,7 +112,7 @@ documentation: |-
     Termination and Frame Bits: as in the encoder.
     Auto Sync: for a stream that starts anywhere. Finds symbol pairing, puncture phase, polarity (where the code shows it) and QPSK rotation, and follows slips. Lock, symbol error rate and Eb/N0 come as tags, on the status port, and from locked(), symbol_error_rate() and ebn0_db().
     Reading: some punctured codes fit QPSK in two ways, with other bits in each. The block logs that; try 1 and 2.
-    Max Delay: the most bits held back. Use about ten times K (70 for K=7) on a slow live link; it costs speed.
+    Max Delay: the most bits held back. By default the delay is up to 2,000 bits at K=7, or 4,000 with Auto Sync. Use about ten times K (70 for K=7) on a slow live link; it costs speed.
     Threads: helps with long codes. The bits do not depend on it.
 
     A variable, or a message such as (puncture . dvb-2/3) on the port cmd, changes Code or Puncturing while the flowgraph runs. With Auto Sync the link then recovers by itself.

@@ -128,6 +128,9 @@ audit() {
     say "odd link files"
     "$python" "$root/bench" link_files
 
+    say "an hour of live input"
+    "$python" "$root/bench" live_soak
+
     local seed
     for seed in ${CONVCODE_AUDIT_SEEDS:-2 3 4 5 6}; do
         say "the receiver's tests, on seed $seed"

@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/holding_block.h"
 
-#include "blocks/subscribers.h"
-
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::convcode {
 namespace {
@@ -33,8 +32,9 @@ holding_block::holding_block(double rate, int batch_items)
 
 /// A block has no say in the size of its input buffer but through its rate, which the scheduler
 /// reads between this call and start().
-bool holding_block::check_topology(int /*inputs*/, int /*outputs*/)
+bool holding_block::check_topology(int /*inputs*/, int outputs)
 {
+    d_is_sink = outputs == 0;
     if (d_batch_items > 0) {
         set_relative_rate(1, d_batch_items);
     }
@@ -44,8 +44,9 @@ bool holding_block::check_topology(int /*inputs*/, int /*outputs*/)
 /// Also called by unlock(), which keeps the block's detail.
 bool holding_block::start()
 {
-    set_relative_rate(d_rate);
-    d_has_taken_first = false;
+    set_relative_rate(d_is_sink ? 1 : d_rate); // below 1, a sink is not called for its last items
+    d_has_taken_first = d_has_stopped = false;
+    d_drained.reset();
     if (d_run.lock() != detail()) {
         d_run = detail();
         d_input_tags.clear();
@@ -57,6 +58,52 @@ bool holding_block::start()
         end_stream();
     }
     return block::start();
+}
+
+bool holding_block::stop()
+{
+    const std::lock_guard lock(d_stop_mutex);
+    d_has_stopped = true;
+    d_stopping.notify_all();
+    return block::stop();
+}
+
+void holding_block::take_leftovers()
+{
+    const buffer_reader_sptr input = detail()->input(0);
+    const auto before = std::dynamic_pointer_cast<holding_block>(input->buffer()->link());
+    const std::vector<char> held =
+        before && before->can_be_drained() ? before->drain() : std::vector<char>();
+    gr::thread::scoped_lock lock(*input->mutex());
+    const int count = input->items_available();
+    lock.unlock();
+    feed(0, input->read_pointer(), count, std::exchange(d_has_taken_first, false) ? 1 : 0);
+    consume(0, count);
+    const std::size_t items = held.size() / input_signature()->sizeof_stream_item(0);
+    d_taken += items;
+    take(0, held.data(), items);
+}
+
+/// Runs on the thread of a later block, once this one's has ended. Each reader gets the same.
+std::vector<char> holding_block::drain()
+{
+    std::unique_lock lock(d_stop_mutex);
+    if (!d_stopping.wait_for(lock, std::chrono::seconds(2), [this] { return d_has_stopped; })) {
+        return {};
+    }
+    if (!d_drained) {
+        take_leftovers();
+        pause();
+        while (has_more()) {
+            make_more();
+        }
+        d_drained.emplace(d_outputs.begin() + static_cast<std::ptrdiff_t>(d_first_unsent),
+                          d_outputs.end());
+        d_sent += unsent();
+        d_first_unsent = d_outputs.size();
+        d_output_tags.erase(d_output_tags.begin(), d_output_tags.lower_bound(d_sent));
+    }
+    return *d_drained;
 }
 
 bool holding_block::is_all_that_is_left(int items) const
@@ -73,7 +120,7 @@ bool holding_block::is_all_that_is_left(int items) const
 void holding_block::forecast(int /*output_items*/, gr_vector_int& required)
 {
     std::fill(required.begin(), required.end(), 0);
-    if (output_signature()->max_streams() == 0) {
+    if (d_is_sink) {
         required[0] = is_all_that_is_left(1) ? 1 : 2;
     } else if (!required.empty() && unsent() == 0 && !has_more() &&
                !(wanted_input() == 0 && is_all_that_is_left(0))) {
@@ -120,32 +167,34 @@ int holding_block::general_work(int room,
 /// latest item is taken but left in the buffer, until it is known to be the last.
 int holding_block::work_as_sink(const void* items, int count)
 {
-    const int known = d_has_taken_first ? 1 : 0;
-    take(0, static_cast<const char*>(items) + known * input_signature()->sizeof_stream_item(0),
-         count - known);
+    feed(0, items, count, d_has_taken_first ? 1 : 0);
     const bool has_ended = is_all_that_is_left(count);
     d_has_taken_first = !has_ended;
     consume_each(has_ended ? count : count - 1);
     if (has_ended) {
-        finish();
-        wait_for_subscribers(*this, pmt::mp("out"));
+        end_stream();
     }
     return has_ended ? WORK_DONE : 0;
 }
 
-void holding_block::feed(int port, const void* items, int count)
+/// The first `known` of the items have been taken before.
+void holding_block::feed(int port, const void* items, int count, int known)
 {
     if (port == 0) {
         std::vector<tag_t> tags;
-        get_tags_in_window(tags, 0, 0, count);
+        get_tags_in_window(tags, 0, known, count);
         for (tag_t& tag : tags) {
-            tag.offset += d_taken - nitems_read(0);
-            expect_tag(tag.offset);
-            d_input_tags.push_back(std::move(tag));
+            tag.offset += d_taken - nitems_read(0) - known;
+            if (passes_tag(tag)) {
+                expect_tag(tag.offset);
+                d_input_tags.push_back(std::move(tag));
+            }
         }
-        d_taken += count;
+        d_taken += count - known;
     }
-    take(port, items, count);
+    take(port,
+         static_cast<const char*>(items) + known * input_signature()->sizeof_stream_item(port),
+         count - known);
     place_tags();
 }
 

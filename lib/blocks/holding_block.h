@@ -4,8 +4,10 @@
 #include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
 
+#include <condition_variable>
 #include <deque>
 #include <map>
+#include <mutex>
 #include <optional>
 
 namespace gr::convcode {
@@ -28,6 +30,7 @@ class holding_block : public virtual gr::block
 public:
     bool check_topology(int inputs, int outputs) override;
     bool start() override;
+    bool stop() override;
     void forecast(int output_items, gr_vector_int& required) override;
     int general_work(int room,
                      gr_vector_int& input_items,
@@ -52,6 +55,13 @@ protected:
     /// If not, unlock() finishes the stream, as it does for the blocks before this one.
     virtual bool survives_unlock() const { return false; }
 
+    /// When the flowgraph stops, a block after this one may ask for what it holds. It then gives
+    /// that through pause(), since the stop may be for lock() and the stream go on.
+    virtual bool can_be_drained() const { return false; }
+    virtual void pause() { end_stream(); }
+    /// For stop(): takes the input that has come, and what the blocks before this one hold.
+    void take_leftovers();
+
     /// If the block is to change: at which input, from `taken` on, this stream is finished for it.
     virtual std::optional<std::uint64_t> planned_end(std::uint64_t /*taken*/) const { return {}; }
     /// Makes that change. The stream had `taken` inputs.
@@ -59,6 +69,9 @@ protected:
 
     /// Tells that an input has a tag, before that input is taken.
     virtual void expect_tag(std::uint64_t /*item*/) {}
+    /// Sees a tag, with its place in the stream, before that input is taken. If it returns false,
+    /// the tag goes no further.
+    virtual bool passes_tag(const tag_t& /*tag*/) { return true; }
     /// The output that gets the next tag, which is on this input; empty if that is not known yet.
     virtual std::optional<std::uint64_t> output_of(std::uint64_t /*item*/) { return 0; }
 
@@ -81,7 +94,8 @@ private:
     std::size_t unsent() const { return (d_outputs.size() - d_first_unsent) / d_output_size; }
     bool is_all_that_is_left(int items) const;
     void give(const char* bytes, std::size_t count);
-    void feed(int port, const void* items, int count);
+    void feed(int port, const void* items, int count, int known = 0);
+    std::vector<char> drain();
     void end_stream();
     int work_as_sink(const void* items, int count);
     int send(void* output, int room);
@@ -90,6 +104,12 @@ private:
     const int d_batch_items;
     const std::size_t d_output_size;
     std::weak_ptr<block_detail> d_run;
+    bool d_is_sink = false;
+
+    std::mutex d_stop_mutex; ///< guards the next three, and the whole block once it has stopped
+    std::condition_variable d_stopping;
+    bool d_has_stopped = false;
+    std::optional<std::vector<char>> d_drained;
 
     std::uint64_t d_taken = 0;      ///< of this stream, from the first input
     bool d_has_taken_first = false; ///< for a sink: the first item in its buffer

@@ -10,11 +10,12 @@
 namespace gr::convcode {
 
 /// The news that a block is done can overtake its last messages, which are then lost. This waits
-/// until its subscribers have taken them, but gives up on one that takes none for a second.
-inline void wait_for_subscribers(gr::basic_block& block, const pmt::pmt_t& port)
+/// until its subscribers have taken them, but gives up on one that takes none for a while.
+inline void wait_for_subscribers(gr::basic_block& block,
+                                 const pmt::pmt_t& port,
+                                 std::chrono::milliseconds patience = std::chrono::seconds(1))
 {
     using clock = std::chrono::steady_clock;
-    constexpr std::chrono::seconds patience(1);
     for (auto list = block.message_subscribers(port); pmt::is_pair(list); list = pmt::cdr(list)) {
         const auto subscriber = global_block_registry.block_lookup(pmt::caar(list));
         const pmt::pmt_t input = pmt::cdar(list);

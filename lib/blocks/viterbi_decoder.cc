@@ -189,6 +189,7 @@ private:
     /// All blocks of this module begin a new stream there, and so stay in step. auto_sync needs no
     /// such help.
     bool survives_unlock() const override { return d_options.auto_sync; }
+    bool can_be_drained() const override { return true; }
 
     void expect_tag(std::uint64_t item) override
     {

@@ -3,7 +3,9 @@
 
 from __future__ import annotations
 
+import math
 import warnings
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +22,8 @@ CONSTANT_FRAMES = (
     "every frame is one byte, repeated. Such a frame passes Reed-Solomon under wrong options too, "
     "so these are not verified"
 )
+_ATTRIBUTES = ("verified", "seconds", "time", "carrier_hz")
+_LATEST_TIME = 6e10  # in seconds from 1970, to either side
 
 
 class _FrameTuple(NamedTuple):
@@ -40,25 +44,45 @@ class Frame(_FrameTuple):
 
     Attributes:
         verified: Reed-Solomon or a CRC proves it. If not, it may differ from what was sent.
+        seconds: where its marker starts in the input of a receiver.
+        time: the same instant in UTC, if the time of the input is known.
+        carrier_hz: its carrier, from the centre of IQ or in SSB audio.
     """
 
     verified: bool = False
+    seconds: float | None = None
+    time: datetime | None = None
+    carrier_hz: float | None = None
 
-    def __new__(cls, *values: Any, verified: bool = False, **named: Any) -> Frame:
+    def __new__(cls, *values: Any, **named: Any) -> Frame:
+        attributes = {name: named.pop(name, getattr(cls, name)) for name in _ATTRIBUTES}
         frame = super().__new__(cls, *values, **named)
-        frame.verified = verified
+        vars(frame).update(attributes)
         return frame
 
     def _replace(self, **changes: Any) -> Frame:  # type: ignore[misc, override]
-        return Frame(**self._asdict() | vars(self) | changes)
+        return Frame(**fields_of(self) | changes)
 
     def __repr__(self) -> str:
-        return f"{super().__repr__()[:-1]}, verified={self.verified})"
+        known = (f", {name}={value!r}" for name, value in vars(self).items() if value is not None)
+        return f"{super().__repr__()[:-1]}{''.join(known)})"
+
+
+def fields_of(frame: Frame) -> dict[str, Any]:
+    return frame._asdict() | vars(frame)
 
 
 def frames_of(found: list[tuple[Any, ...]]) -> list[Frame]:
-    """From the core's tuples."""
-    return [Frame(*fields, verified=verified) for *fields, verified in found]
+    """From the core's tuples, in which NaN stands for what is not known."""
+    frames = []
+    for *fields, verified, seconds, time, carrier_hz in found:
+        frame = tuple.__new__(Frame, fields)
+        frame.verified = verified
+        frame.seconds = None if math.isnan(seconds) else seconds
+        frame.time = datetime.fromtimestamp(time, UTC) if abs(time) < _LATEST_TIME else None
+        frame.carrier_hz = None if math.isnan(carrier_hz) else carrier_hz
+        frames.append(frame)
+    return frames
 
 
 def encode_frames(frame_format: FrameFormat, data: ArrayLike | bytes) -> NDArray[np.uint8]:

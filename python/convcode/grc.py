@@ -17,7 +17,8 @@ from .coding import scheme_of
 from .io.formats import files_of, open_recording
 from .io.outputs import is_same_file
 from .io.sockets import is_address
-from .link.description import DEFAULT_SAMPLE_RATE
+from .link.description import DEFAULT_SAMPLE_RATE, Link
+from .link.settings import read_setting, with_settings
 from .puncture import PunctureLike
 
 
@@ -106,6 +107,18 @@ def sample_rate_of(path: str, given: float = 0) -> float:
         with suppress(ValueError, OSError), closing(open_recording(path)) as recording:
             given = recording.sample_rate or recording.hinted_rate or 0
     return given or DEFAULT_SAMPLE_RATE
+
+
+def link_with(name: str, symbol_rate: float, code: str, puncture: str, frame_size: int) -> str:
+    """A link for a block's field, with each setting overridden that is not 0 or empty."""
+    values = {
+        "symbol-rate": symbol_rate,
+        "code": code,
+        "puncture": puncture,
+        "frame-size": frame_size,
+    }
+    given = dict(read_setting(key, str(value)) for key, value in values.items() if value)
+    return with_settings(Link.load(name), given).to_yaml() if given else name
 
 
 def antenna_of(names: dict[str, Any], wanted: str) -> str:

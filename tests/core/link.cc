@@ -188,7 +188,8 @@ TEST_CASE("link: other threads may watch and retune a live receiver")
     add_noise(random, 0.2F, samples);
     receiver_options options;
     options.sample_rate = 28800;
-    options.live = options.keep_symbols = true;
+    options.live = options.keep_symbols = options.resumes = true;
+    options.max_delay = 0.05;
     receiver chain(link, options);
 
     std::atomic<bool> is_over{ false };
@@ -198,6 +199,7 @@ TEST_CASE("link: other threads may watch and retune a live receiver")
             is_last = is_over;
             chain.status();
             chain.take_symbols();
+            chain.take_constellation();
             chain.set_frequency_offset(0);
             for (received_frame& frame : chain.take_frames()) {
                 taken.push_back(std::move(frame));
@@ -208,6 +210,12 @@ TEST_CASE("link: other threads may watch and retune a live receiver")
     for (int stream = 0; stream < 2; ++stream) {
         for (std::size_t first = 0; first < samples.size(); first += 4000) {
             chain.push(&samples[first], std::min<std::size_t>(4000, samples.size() - first));
+            if (first % 40'000 == 0) { // a pause, in which a look is made
+                std::this_thread::sleep_for(std::chrono::milliseconds(50));
+            }
+            if (first == 100'000 && stream == 1) {
+                chain.flush();
+            }
         }
         chain.finish();
     }

@@ -16,6 +16,7 @@ import pytest
 import zmq
 from flowgraphs import compile_flowgraph
 from gnuradio import blocks, gr, zeromq
+from live_input import wait_until
 
 
 @pytest.fixture(scope="module")
@@ -57,13 +58,6 @@ def context():
     context.destroy(linger=0)
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def test_tx_to_rx_over_loopback(start, sent, port, tmp_path):
     sender = start("tx", sent[0], f"tcp://:{port}", "--ebn0", 5, "--frequency-offset", 900)
     receiver = start("rx", f"tcp://localhost:{port}", "out")
@@ -94,6 +88,40 @@ def test_messages_may_split_samples_and_silence_can_end_it(start, sent, context,
         publisher.send_multipart([b"key", data[place : place + 10001]])
     assert receiver.wait(60) == 0
     assert len((tmp_path / "out").read_text().split()) == 10
+
+
+def test_udp_audio_with_datagrams_lost(start, tmp_path, rng):
+    """As GQRX sends it: 16 bits at 48 kHz. Each loss is inside one frame, and costs only that."""
+    frames = [rng.bytes(223) for _ in range(12)]
+    (tmp_path / "in").write_bytes(b"".join(frames))
+    link = ["--link", "trisat"]
+    assert start("tx", "in", "a.s16", "--raw", "--ebn0", 12, *link).wait(60) == 0
+    audio = (tmp_path / "a.s16").read_bytes()
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        sender.bind(("127.0.0.1", 0))
+        address = sender.getsockname()
+        taken = start("rx", f"udp://:{address[1]}", *link)
+        assert taken.wait(60) == 2 and b"cannot listen" in taken.stderr.read()
+    receiver = start("rx", f"udp://:{address[1]}", "out.hex", *link)
+    listening = f"0100007F:{address[1]:04X}"  # on loopback alone
+    wait_until(lambda: listening in Path("/proc/net/udp").read_text())
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        for number, place in enumerate(range(0, len(audio), 1448)):
+            if number not in (85, 86, 87, 200):
+                sender.sendto(audio[place : place + 1448], address)
+            time.sleep(0.005)
+    output = tmp_path / "out.hex"
+    wait_until(lambda: output.exists() and frames[-1].hex() in output.read_text())
+    receiver.send_signal(signal.SIGINT)
+    assert receiver.wait(60) == 0
+    numbers = [frames.index(bytes.fromhex(line)) for line in output.read_text().split()]
+    assert set(numbers) >= set(range(12)) - {2, 6} and len(set(numbers)) == len(numbers)
+
+
+def test_udp_is_not_an_output(start, sent):
+    for command, name in ("tx", sent[0]), ("rx", sent[1]):
+        refused = start(command, name, "udp://:7355")
+        assert refused.wait(60) == 2 and b"only for input" in refused.stderr.read()
 
 
 def test_pdus_are_published_on_loopback(start, sent, port, context):

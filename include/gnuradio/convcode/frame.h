@@ -4,6 +4,7 @@
 #include <gnuradio/convcode/frame_format.h>
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -29,6 +30,13 @@ struct received_frame {
     double ebn0_db; ///< from its own symbols, with the parity charged; NaN without any
     /// Reed-Solomon or a CRC proves it. If not, it may differ from the frame that was sent.
     bool verified = false;
+    // A receiver fills in these three. Each is NaN where it is not known.
+    /// Where its marker starts in the input. It is negative if that was before the input began.
+    double seconds = std::numeric_limits<double>::quiet_NaN();
+    /// The same instant in UTC, in seconds since 1970.
+    double time = std::numeric_limits<double>::quiet_NaN();
+    /// From the centre of IQ, or in the audio of an SSB receiver.
+    double carrier_hz = std::numeric_limits<double>::quiet_NaN();
 };
 
 } // namespace gr::convcode

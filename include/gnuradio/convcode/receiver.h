@@ -5,6 +5,7 @@
 #include <gnuradio/convcode/frame.h>
 #include <gnuradio/convcode/link.h>
 
+#include <complex>
 #include <memory>
 
 namespace gr::convcode {
@@ -22,17 +23,24 @@ struct receiver_options {
     bool live = false;
     /// Keeps the soft symbols for take_symbols().
     bool keep_symbols = false;
+    /// Of a live input: the seconds from a frame's last sample until it can be taken.
+    double max_delay = 0.5;
+    /// Of a live input: a frame waits for as long as an earlier one may still be rescued.
+    bool in_order = true;
+    /// Keeps a frame's worth of input, so that flush() loses nothing.
+    bool resumes = false;
 };
 
 /// How far each stage has got.
 struct receiver_status {
     demodulator_status demodulator;
     deframer_status deframer;
+    std::uint64_t samples = 0; ///< that were pushed, in all streams
 };
 
 /// A whole receiver, which needs no scheduler: push samples, and take frames.
 ///
-/// One thread calls push(), finish() and restart(). Any thread may call the rest.
+/// One thread calls push(), finish(), flush() and restart(). Any thread may call the rest.
 class receiver
 {
 public:
@@ -46,16 +54,25 @@ public:
     void push(const float* values, std::size_t count);
     /// Decodes all that is held. The next sample begins a new stream.
     void finish();
+    /// Decodes all that is held, but the stream may go on. Without `resumes`, a frame that has
+    /// only begun is lost.
+    void flush();
     /// Drops all that is held, and begins a new stream.
     void restart();
 
-    /// The frames since the last call, in order.
+    /// The frames since the last call. They are in order, unless a live input lacks `in_order`.
     std::vector<received_frame> take_frames();
     std::vector<float> take_symbols();
+    /// Symbols for a display, since the last call. Those of a live input are under a second
+    /// old, but are pieced together, so they may not decode. The first call turns them on.
+    std::vector<std::complex<float>> take_constellation();
     receiver_status status() const;
     /// Where in IQ the signal is, in hertz from the centre; with 0 it is sought everywhere.
     /// Throws std::invalid_argument for other input, or beyond half the sample rate.
     void set_frequency_offset(double hertz);
+    /// Says when a sample of this stream was taken: UTC, in seconds since 1970. It holds up to the
+    /// next sample that has a time. A live input that has none is timed by the system's clock.
+    void set_time(std::uint64_t sample, double time);
 
 private:
     class chain;

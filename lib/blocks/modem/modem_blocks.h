@@ -3,6 +3,7 @@
 
 #include "blocks/holding_block.h"
 #include "blocks/input_warnings.h"
+#include "core/dsp/recent_items.h"
 #include "core/modem/demodulator.h"
 
 #include <mutex>
@@ -42,15 +43,31 @@ public:
 private:
     void take(int port, const void* items, std::size_t count) override;
     void finish() override;
-    void restart() override { d_demodulator.emplace(d_waveform, d_is_audio); }
+    void restart() override;
+    bool can_be_drained() const override { return true; }
+    void pause() override;
     bool survives_unlock() const override { return true; }
     std::optional<std::uint64_t> output_of(std::uint64_t sample) override;
     void give_symbols();
+    void resume();
+    bool join_seam();
 
     waveform d_waveform;
     bool d_is_audio;
     std::optional<demodulator> d_demodulator;
     std::vector<float> d_symbols;
+
+    // After a pause, a new demodulator goes over the last samples again. Its symbols up to the seam
+    // are dropped, and show how the rest must be turned to go on from the old ones.
+    recent_items<float> d_samples;
+    std::vector<float> d_last_symbols;
+    double d_last_position = 0;
+    bool d_is_paused = false;
+    bool d_has_seam = false;
+    double d_first_sample = 0; ///< that the demodulator has had
+    index d_first_symbol = 0;  ///< the output that its first symbol would be
+    symbol_transform d_turn;
+
     mutable std::mutex d_status_mutex;
     demodulator_status d_status;
 };

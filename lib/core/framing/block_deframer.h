@@ -28,6 +28,7 @@ public:
     }
     deframer_status status() const override { return d_tally.status; }
     std::int64_t span() const override { return d_layouts.back().span; }
+    std::int64_t spacing() const override { return d_layouts.front().span; }
 
 private:
     /// How the marker fits at one position, under the best turn of the symbols.

@@ -170,6 +170,15 @@ bool deframer::track(std::vector<received_frame>& frames)
     return failure.has_value();
 }
 
+std::int64_t deframer::spacing() const
+{
+    std::int64_t least = d_span;
+    for (const reading& each : d_readings) {
+        least = std::min<std::int64_t>(least, std::llround(each.period_symbols()));
+    }
+    return least;
+}
+
 /// Looks for frames from `position` on. The reading that was tracked keeps what it knew.
 void deframer::start_search(std::int64_t position, const bookmark* from)
 {

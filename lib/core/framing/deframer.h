@@ -39,6 +39,7 @@ public:
     void shed_effort_when(const std::function<bool()>& is_behind) override;
     deframer_status status() const override { return d_tally.status; }
     std::int64_t span() const override { return d_span; }
+    std::int64_t spacing() const override;
 
 private:
     enum class mode { tracking, searching, resting };

@@ -17,6 +17,7 @@ deinterleaving_reader::deinterleaving_reader(const link_description& link,
     : d_pattern(interleaver::parse(link.bit_interleaver)),
       d_marker(link.interleaver_marker),
       d_interval(link.interleaver_interval),
+      d_symbol_rate(link.symbol_rate),
       d_ambiguities(ambiguities),
       d_next(std::move(next))
 {
@@ -45,6 +46,7 @@ void deinterleaving_reader::push(symbol_view symbols, std::vector<received_frame
     }
     hand_on(frames);
     d_input.keep_from(d_sync->first_needed());
+    d_sync->forget_positions_before(d_received - 2 * span() - static_cast<std::int64_t>(piece));
 }
 
 void deinterleaving_reader::finish(std::vector<received_frame>& frames)
@@ -98,14 +100,25 @@ void deinterleaving_reader::hand_on(std::vector<received_frame>& frames)
     relocate(frames, first);
 }
 
-/// A frame that began before the recording did has position 0.
+std::int64_t deinterleaving_reader::with_markers(std::int64_t symbols) const
+{
+    const auto interval = static_cast<std::int64_t>(d_interval);
+    return symbols * (interval + 8 * static_cast<std::int64_t>(d_marker.size())) / interval;
+}
+
+/// A frame starts where its first symbol would be if its branch had no delay. One that began before
+/// the recording did has position 0, and its `seconds` say how long before.
 void deinterleaving_reader::relocate(std::vector<received_frame>& frames, std::size_t first) const
 {
+    const int item_symbols = acts_on_pairs(d_ambiguities) ? 2 : 1;
     for (std::size_t i = first; i < frames.size(); ++i) {
-        const auto item = static_cast<std::uint64_t>(std::max<std::int64_t>(
-            static_cast<std::int64_t>(frames[i].position) - d_pattern.delay(), 0));
-        frames[i].position = item * (d_interval + 8 * d_marker.size()) / d_interval /
-                             (acts_on_pairs(d_ambiguities) ? 2 : 1);
+        const std::int64_t item =
+            d_sync->position_of(static_cast<std::int64_t>(frames[i].position) - d_pattern.delay()) /
+            item_symbols;
+        frames[i].position = static_cast<std::uint64_t>(std::max<std::int64_t>(item, 0));
+        if (item < 0) {
+            frames[i].seconds = static_cast<double>(item) / d_symbol_rate;
+        }
     }
 }
 

@@ -31,9 +31,11 @@ public:
         d_next->shed_effort_when(is_behind);
     }
     deframer_status status() const override;
-    std::int64_t span() const override { return d_next->span() + d_pattern.delay(); }
+    std::int64_t span() const override { return with_markers(d_next->span() + d_pattern.delay()); }
+    std::int64_t spacing() const override { return with_markers(d_next->spacing()); }
 
 private:
+    std::int64_t with_markers(std::int64_t symbols) const;
     void take_periods(std::vector<received_frame>& frames);
     void deinterleave(const float* symbols, std::size_t count);
     void hand_on(std::vector<received_frame>& frames);
@@ -43,6 +45,7 @@ private:
     std::vector<std::int64_t> d_places; ///< of its first period
     byte_string d_marker;
     std::size_t d_interval;
+    double d_symbol_rate;
     std::vector<symbol_transform> d_ambiguities;
     std::unique_ptr<frame_reader> d_next;
 

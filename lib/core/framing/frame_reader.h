@@ -34,6 +34,8 @@ public:
     virtual deframer_status status() const = 0;
     /// The input symbols over which the longest frame lies.
     virtual std::int64_t span() const = 0;
+    /// The fewest input symbols from the start of one frame to that of the next.
+    virtual std::int64_t spacing() const = 0;
 };
 
 /// Keeps the counts of a deframer_status.

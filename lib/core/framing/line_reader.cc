@@ -79,9 +79,9 @@ void line_reader::shed_effort_when(const std::function<bool()>& is_behind)
     d_next->shed_effort_when(is_behind);
 }
 
-std::int64_t line_reader::span() const
+std::int64_t line_reader::coded_size(std::int64_t bits) const
 {
-    return std::llround(static_cast<double>(d_next->span()) / (d_code ? d_code->rate() : 1));
+    return std::llround(static_cast<double>(bits) / (d_code ? d_code->rate() : 1));
 }
 
 void line_reader::push(symbol_view symbols, std::vector<received_frame>& frames)

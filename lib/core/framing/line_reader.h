@@ -34,7 +34,8 @@ public:
     void restart() override;
     void shed_effort_when(const std::function<bool()>& is_behind) override;
     deframer_status status() const override;
-    std::int64_t span() const override;
+    std::int64_t span() const override { return coded_size(d_next->span()); }
+    std::int64_t spacing() const override { return coded_size(d_next->spacing()); }
 
 private:
     using place = decoded_stream::place;
@@ -54,6 +55,7 @@ private:
         double ebn0_db;
     };
 
+    std::int64_t coded_size(std::int64_t bits) const;
     void append_to_rails(symbol_view symbols);
     void weigh_stretches(place end);
     double weigh(const rail& from, std::size_t count, float* soft);

@@ -16,8 +16,9 @@ struct misfit {
     std::size_t end;
 };
 
-/// The stretches whose support is below -`depth`. Chance gives one in about e^depth symbols. Their
-/// ends are uncertain, so each is widened until the symbols beside it have `margin` of support.
+/// The stretches whose support is below -`depth`, and also below -`margin` unless they reach the
+/// end. Chance gives one in about e^depth symbols. Their ends are uncertain, so each is widened
+/// until the symbols beside it have `margin` of support.
 std::vector<misfit> find_misfits(const std::vector<float>& agreements, float depth, float margin);
 
 void erase(const std::vector<misfit>& stretches, std::vector<float>& symbols);

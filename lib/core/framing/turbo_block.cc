@@ -63,9 +63,12 @@ public:
             const turbo_fit fit(d_plain.code(), plain, bits.data());
             found.passed = found.is_signal = true;
             found.proof = { convergence_evidence, d_check ? crc_bits : 0 };
-            found.proof.stands = stands_without_misfits(decoder, std::move(plain), fit, bits);
-            found.frame.data = pack_bits(bits.data(), d_format.frame_size);
             found.frame.rescued = report.iterations > turbo_options{}.iterations;
+            // Wrong bits are slow to win over sound parity, and only a CRC would catch them.
+            const bool is_suspect = !d_check && report.iterations > 2 * turbo_options{}.iterations;
+            found.proof.stands = !fit.has_wrong_parity(is_suspect) &&
+                                 stands_without_misfits(decoder, std::move(plain), fit, bits);
+            found.frame.data = pack_bits(bits.data(), d_format.frame_size);
             found.frame.ebn0_db = ebn0_db(fit.esn0_db());
         }
         return found;
@@ -90,9 +93,6 @@ private:
                                 const turbo_fit& fit,
                                 const byte_string& bits) const
     {
-        if (fit.has_wrong_parity()) {
-            return false;
-        }
         const std::vector<misfit> misfits = fit.misfits();
         erase(misfits, symbols);
         byte_string again(bits.size());

@@ -22,6 +22,8 @@ constexpr float own_bits_depth = 4;
 constexpr float own_bits_margin = 3;
 /// A false alarm loses the block. Chance gives one in a million blocks.
 constexpr float parity_depth = 18;
+/// And this in one of a hundred.
+constexpr float suspect_parity_depth = 9;
 
 struct moments {
     double mean = 0;
@@ -96,7 +98,7 @@ std::vector<misfit> turbo_fit::misfits() const
     return find_misfits(d_agreements, damage_depth, damage_margin);
 }
 
-bool turbo_fit::has_wrong_parity() const
+bool turbo_fit::has_wrong_parity(bool is_suspect) const
 {
     std::map<std::pair<int, int>, std::vector<std::size_t>> outputs;
     for (std::size_t place = 0; place < d_agreements.size(); ++place) {
@@ -110,8 +112,9 @@ bool turbo_fit::has_wrong_parity() const
     std::vector<float> sound = d_agreements;
     erase(misfits_among(d_agreements, outputs[{ 0, *own }], own_bits_depth, own_bits_margin),
           sound);
+    const float depth = is_suspect ? suspect_parity_depth : parity_depth;
     return std::any_of(outputs.begin(), outputs.end(), [&](const auto& output) {
-        return !misfits_among(sound, output.second, parity_depth, 0).empty();
+        return !misfits_among(sound, output.second, depth, 0).empty();
     });
 }
 

@@ -23,7 +23,8 @@ public:
     /// The stretches of symbols that the block does not fit.
     std::vector<misfit> misfits() const;
     /// Whether one parity output does not fit, in a stretch where the block's own bits do.
-    bool has_wrong_parity() const;
+    /// Less is enough against a block that `is_suspect` already.
+    bool has_wrong_parity(bool is_suspect) const;
 
 private:
     const turbo_code& d_code;

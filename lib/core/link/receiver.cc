@@ -1,157 +1,128 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/link/carrier_scout.h"
-#include "core/link/link_reader.h"
-#include "core/link/worker.h"
-#include "core/modem/demodulator.h"
+#include "core/link/early_look.h"
+#include "core/link/frame_ledger.h"
+#include "core/link/input_clock.h"
 
 #include <gnuradio/convcode/receiver.h>
 
+#include <cmath>
 #include <stdexcept>
 
 namespace gr::convcode {
 namespace {
 
-using clock = std::chrono::steady_clock;
-using symbol_piece = std::vector<float>;
-
-/// Samples that go to the detector together: enough to be worth waking it, yet in the cache.
-constexpr std::size_t piece_samples = 1 << 15;
-/// Symbols that go to the deframer together, for the Viterbi kernel to fill its lanes twice.
-constexpr std::size_t piece_symbols = 1 << 18;
-
-/// In pieces.
-constexpr std::size_t usual_queue = 4;
-/// A piece of symbols lasts 20 ms, or 9 ms at Suomi NPP's rate. What is left of this queue when
-/// effort is shed outlasts the longest rescue.
-constexpr std::size_t live_queue = 96;
+/// Pieces of symbols that wait for the deframer.
 constexpr std::size_t shedding_backlog = 12;
+/// A lock that no sample has borne out for this long is over.
+constexpr std::chrono::milliseconds stale_lock(900);
+constexpr std::size_t most_display_points = 1 << 20;
+/// For flush(): 128 MB.
+constexpr std::int64_t longest_replay = 1 << 25;
 
-/// Tells a live input from a recording that comes through a pipe, which runs ahead of the clock.
-class pace_watch
+const receiver_options& checked(const receiver_options& options)
 {
-public:
-    explicit pace_watch(double values_per_second) : d_rate(values_per_second) {}
-
-    void add(std::size_t values)
-    {
-        constexpr double fastest_clock = 1.05;
-        constexpr double buffered_seconds = 2;
-        d_start = d_values == 0 ? clock::now() : d_start;
-        d_values += static_cast<double>(values);
-        const double elapsed = std::chrono::duration<double>(clock::now() - d_start).count();
-        d_is_ahead = d_is_ahead || d_values / d_rate > fastest_clock * elapsed + buffered_seconds;
+    if (!(options.max_delay > 0)) {
+        throw std::invalid_argument("the longest delay must be above zero seconds");
     }
-
-    bool has_run_ahead() const { return d_is_ahead; }
-
-private:
-    double d_rate;
-    double d_values = 0;
-    clock::time_point d_start;
-    std::atomic<bool> d_is_ahead{ false };
-};
-
-template <class T>
-void move_onto(std::vector<T>& from, std::vector<T>& to)
-{
-    to.insert(to.end(), std::make_move_iterator(from.begin()), std::make_move_iterator(from.end()));
+    return options;
 }
 
 } // namespace
 
+/// The main pass, and for a live input the early looks.
 class receiver::chain
 {
 public:
     chain(const link_description& link, const receiver_options& options)
         : d_link(link),
-          d_options(options),
-          d_modulation(modem::modulation::named(link.modulation)),
-          d_deframer(make_link_reader(link, options.frames)),
-          d_pace(options.input == signal_kind::symbols
-                     ? link.symbol_rate * d_modulation.bits_per_symbol()
-                     : options.sample_rate * sample_values())
+          d_options(checked(options)),
+          d_main(std::in_place,
+                 link,
+                 options,
+                 true,
+                 [this](const receive_chain::result& found) { take_main(found); }),
+          d_timing(d_main->timing()),
+          d_ledger(d_timing, options.in_order)
     {
-        if (options.input != signal_kind::symbols) {
-            d_waveform.emplace(link, options.sample_rate);
-        }
         if (options.live) {
-            d_deframer->shed_effort_when([this] { return is_behind(); });
+            d_main->shed_effort_when([this](std::size_t backlog) {
+                return backlog >= shedding_backlog && !d_has_run_ahead;
+            });
         }
-        restart();
+    }
+    chain(const chain&) = delete;
+    chain& operator=(const chain&) = delete;
+
+    /// Their threads call this object, and those of the main pass call the looks.
+    ~chain()
+    {
+        stop_looking();
+        d_main.reset();
     }
 
     void push(const float* values, std::size_t count)
     {
-        if (count % sample_values() != 0) {
+        if (count % d_timing.sample_values != 0) {
             throw std::invalid_argument("IQ comes in pairs of floats");
         }
-        d_pace.add(count);
-        const std::size_t piece = d_demodulator ? piece_samples * sample_values() : piece_symbols;
-        for (std::size_t first = 0; first < count; first += piece) {
-            const std::size_t size = std::min(piece, count - first);
-            if (d_demodulator) {
-                filter(values + first, static_cast<dsp::index>(size / sample_values()));
-                d_detecting->submit(d_baseband);
-            } else {
-                d_symbols.assign(values + first, values + first + size);
-                hand_symbols_on();
-            }
+        if (count == 0) {
+            return;
         }
-        if (!is_threaded()) {
-            hand_symbols_on();
+        if (std::exchange(d_must_replay, false)) {
+            d_main->restart(d_timing.seconds_of(replay_start()));
+            const std::vector<float> recent = d_recent.since(replay_start());
+            feed(recent.data(), recent.size(), replay_start());
+        }
+        const std::int64_t first = note_arrival(count);
+        feed(values, count, first);
+        if (d_options.resumes) {
+            d_recent.append(values, count);
+            d_recent.forget_before(replay_start());
         }
     }
 
-    void finish()
+    void flush()
     {
-        if (d_scout) {
-            d_scout->finish(steering());
-            d_detecting->submit(d_baseband);
+        if (d_must_replay) {
+            return;
         }
-        d_detecting->wait();
-        if (d_demodulator) {
-            d_demodulator->finish();
-            take_demodulated();
-        }
-        hand_symbols_on();
-        d_deframing->wait();
-        std::vector<received_frame> frames;
-        d_deframer->finish(frames);
-        publish(frames);
-        restart();
+        stop_looking();
+        d_main->finish();
+        d_must_replay = true;
+        const std::lock_guard lock(d_mutex);
+        d_ledger.end_pass();
+        d_glimpse.reset();
+        collect();
     }
 
     void restart()
     {
-        d_detecting.reset();
-        d_deframing.reset();
-        d_scout.reset();
-        d_baseband.clear();
-        d_symbols.clear();
-        d_backlog = 0;
-        d_deframer->restart();
-        if (d_waveform) {
-            const std::lock_guard lock(d_mutex);
-            d_demodulator.emplace(*d_waveform, d_options.input == signal_kind::audio, true);
-            d_demodulator->set_frequency_offset(d_frequency_offset);
-        }
-        const std::size_t queue = is_threaded() ? usual_queue : 0;
-        d_deframing.emplace(d_options.live ? live_queue : queue,
-                            [this](symbol_piece& piece) { deframe(piece); });
-        d_detecting.emplace(
-            d_demodulator ? queue : 0, [this](modem::baseband_frames& frames) { detect(frames); },
-            [this] { hand_symbols_on(); });
+        stop_looking();
+        d_main->restart();
+        d_recent.restart();
+        d_must_replay = false;
+        const std::lock_guard lock(d_mutex);
+        d_ledger.restart();
+        d_clock = {};
+        d_glimpse.reset();
+        d_values = 0;
+        d_passed = d_shown_until = 0;
     }
 
     void set_frequency_offset(double hertz)
     {
+        d_main->set_frequency_offset(hertz);
         const std::lock_guard lock(d_mutex);
-        if (d_demodulator) {
-            d_demodulator->set_frequency_offset(hertz);
-        } else if (hertz != 0) {
-            throw std::invalid_argument("a frequency offset is for IQ; symbols have no carrier");
-        }
         d_frequency_offset = hertz;
+        if (d_looks) {
+            d_looks->set_frequency_offset(hertz);
+        }
+    }
+
+    void set_time(std::uint64_t sample, double time)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_clock.set_time(static_cast<double>(sample) / d_timing.sample_rate, time);
     }
 
     std::vector<received_frame> take_frames()
@@ -166,112 +137,178 @@ public:
         return std::exchange(d_kept_symbols, {});
     }
 
+    constellation take_constellation()
+    {
+        d_main->plot();
+        const std::lock_guard lock(d_mutex);
+        d_has_display = true;
+        return std::exchange(d_display, {});
+    }
+
     receiver_status status() const
     {
+        receiver_status status = d_main->status();
         const std::lock_guard lock(d_mutex);
-        return d_status;
+        d_ledger.correct(status.deframer);
+        status.samples = d_samples;
+        if (d_glimpse && d_glimpse->until > d_passed) {
+            freshen(status, d_glimpse->status);
+        }
+        if (d_looks && std::chrono::steady_clock::now() - d_arrival > stale_lock) {
+            status.demodulator.locked = status.deframer.code_locked = false;
+        }
+        return status;
     }
 
 private:
-    bool is_threaded() const { return d_options.threaded || d_options.live; }
-    int sample_values() const { return d_options.input == signal_kind::iq ? 2 : 1; }
-    bool is_behind() const { return !d_pace.has_run_ahead() && d_backlog >= shedding_backlog; }
+    /// What the looks saw last.
+    struct glimpse {
+        receiver_status status;
+        double until = 0;
+    };
 
-    carrier_scout::sink steering()
+    static void freshen(receiver_status& status, const receiver_status& fresh)
     {
-        return [this](const float* samples, dsp::index count, std::optional<double> hertz) {
-            d_demodulator->steer(hertz);
-            d_demodulator->filter(samples, count, d_baseband);
-        };
-    }
-
-    /// The scout works only while nobody has said where the signal is.
-    void filter(const float* samples, dsp::index count)
-    {
-        const bool scouts = d_options.input == signal_kind::iq && d_frequency_offset == 0 &&
-                            carrier_scout::suits(*d_waveform);
-        if (scouts) {
-            (d_scout ? *d_scout : d_scout.emplace(d_link, *d_waveform, d_frame_span))
-                .push(samples, count, steering());
-            return;
+        if (fresh.demodulator.carrier_found) {
+            status.demodulator = fresh.demodulator;
         }
-        if (d_scout) {
-            d_scout->finish(steering());
-            d_scout.reset();
-            d_demodulator->steer(std::nullopt);
+        status.demodulator.locked = fresh.demodulator.locked;
+        deframer_status& counts = status.deframer;
+        counts.code_locked = fresh.deframer.code_locked;
+        counts.code_lock_seen = counts.code_lock_seen || fresh.deframer.code_lock_seen;
+        if (std::isfinite(fresh.deframer.ebn0_db)) {
+            counts.ebn0_db = fresh.deframer.ebn0_db;
         }
-        d_demodulator->filter(samples, count, d_baseband);
-    }
-
-    void detect(modem::baseband_frames& frames)
-    {
-        d_demodulator->detect(frames);
-        take_demodulated();
-        if (d_symbols.size() >= piece_symbols || clock::now() >= d_symbols_due) {
-            hand_symbols_on();
+        if (counts.markers == 0) {
+            counts.markers = counts.failures = fresh.deframer.failures;
         }
     }
 
-    void take_demodulated()
+    std::int64_t replay_start() const
     {
-        d_demodulator->pop(d_symbols);
+        const std::int64_t length =
+            std::min(d_timing.values_of(d_timing.span + d_timing.lead), longest_replay);
+        return d_options.resumes ? std::max<std::int64_t>(d_values - length, 0) / 2 * 2 : d_values;
+    }
+
+    /// Returns where the new values start.
+    std::int64_t note_arrival(std::size_t count)
+    {
         const std::lock_guard lock(d_mutex);
-        d_status.demodulator = d_demodulator->status();
+        const std::int64_t first = d_values;
+        d_values += static_cast<std::int64_t>(count);
+        d_samples += count / d_timing.sample_values;
+        if (d_options.live) {
+            const auto now = std::chrono::system_clock::now().time_since_epoch();
+            d_clock.arrive(d_timing.seconds_of(d_values),
+                           std::chrono::duration<double>(now).count());
+            d_has_run_ahead = d_clock.has_run_ahead();
+            d_arrival = std::chrono::steady_clock::now();
+        }
+        return first;
     }
 
-    void hand_symbols_on()
+    void feed(const float* values, std::size_t count, std::int64_t first)
     {
-        if (d_symbols.empty()) {
-            return;
+        if (d_options.live && !d_looks) {
+            auto looks = std::make_unique<early_look>(
+                d_link, d_options, first, [this](early_look::report& seen) { take_early(seen); });
+            const std::lock_guard lock(d_mutex);
+            d_looks = std::move(looks);
+            d_looks->set_frequency_offset(d_frequency_offset);
+        }
+        if (d_looks) {
+            d_looks->push(values, count);
+        }
+        d_main->push(values, count);
+    }
+
+    void stop_looking()
+    {
+        std::unique_lock lock(d_mutex);
+        const std::unique_ptr<early_look> looks = std::move(d_looks);
+        lock.unlock(); // for the look that is under way
+    }
+
+    void take_main(const receive_chain::result& found)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_passed = found.until;
+        d_ledger.add(found.frames, found.until - d_timing.lag);
+        collect();
+        d_clock.forget_before(found.until - 2 * d_timing.lag);
+        if (d_looks) {
+            d_looks->note_main_pass(d_passed, d_ledger.settled());
         }
         if (d_options.keep_symbols) {
-            const std::lock_guard lock(d_mutex);
-            move_onto(d_symbols, d_kept_symbols);
+            d_kept_symbols.insert(d_kept_symbols.end(), found.symbols.begin(), found.symbols.end());
         }
-        ++d_backlog;
-        d_deframing->submit(d_symbols);
-        d_symbols_due = clock::now() + worker<symbol_piece>::patience;
+        show(found.points, found.from, found.until);
     }
 
-    void deframe(symbol_piece& symbols)
-    {
-        std::vector<received_frame> frames;
-        d_deframer->push({ symbols.data(), symbols.size() }, frames);
-        symbols.clear();
-        --d_backlog;
-        publish(frames);
-    }
-
-    void publish(std::vector<received_frame>& frames)
+    void take_early(early_look::report& seen)
     {
         const std::lock_guard lock(d_mutex);
-        move_onto(frames, d_frames);
-        d_status.deframer = d_deframer->status();
+        d_ledger.add_early(seen.frames, seen.may_have_missed, seen.until);
+        collect();
+        show(seen.points, seen.from, seen.until);
+        if (d_glimpse) {
+            const receiver_status& earlier = d_glimpse->status;
+            seen.status.deframer.failures =
+                std::max(seen.status.deframer.failures, earlier.deframer.failures);
+            if (!seen.status.demodulator.carrier_found) {
+                seen.status.demodulator = earlier.demodulator;
+                seen.status.demodulator.locked = false;
+            }
+        }
+        d_glimpse = glimpse{ seen.status, seen.until };
+    }
+
+    void collect()
+    {
+        for (received_frame& frame : d_ledger.take()) {
+            frame.time = d_clock.time_at(frame.seconds);
+            d_frames.push_back(std::move(frame));
+        }
+    }
+
+    /// Only those that are later than any so far.
+    void show(const constellation& symbols, double from, double until)
+    {
+        if (!d_has_display || until <= std::max(d_shown_until, from) ||
+            d_display.size() > most_display_points) {
+            return;
+        }
+        const double old_share = std::max((d_shown_until - from) / (until - from), 0.0);
+        const auto old =
+            static_cast<std::ptrdiff_t>(old_share * static_cast<double>(symbols.size()));
+        d_display.insert(d_display.end(), symbols.begin() + old, symbols.end());
+        d_shown_until = until;
     }
 
     const link_description d_link;
     const receiver_options d_options;
-    const modem::modulation& d_modulation;
-    std::optional<modem::waveform> d_waveform;
-    std::optional<modem::demodulator> d_demodulator;
-    std::optional<carrier_scout> d_scout;
-    std::unique_ptr<frame_reader> d_deframer;
-    const std::int64_t d_frame_span = d_deframer->span();
-    pace_watch d_pace;
-    modem::baseband_frames d_baseband;
-    symbol_piece d_symbols;
-    clock::time_point d_symbols_due;
-    std::atomic<std::size_t> d_backlog{ 0 }; ///< pieces that the deframer has yet to finish
+    mutable std::mutex d_mutex; ///< guards all from the ledger on
+    std::optional<receive_chain> d_main;
+    const link_timing d_timing;
+    recent_items<float> d_recent;
+    bool d_must_replay = false;
+    std::atomic<bool> d_has_run_ahead{ false };
 
-    mutable std::mutex d_mutex; ///< guards the next four, and the making of the demodulator
+    frame_ledger d_ledger;
+    input_clock d_clock;
+    std::int64_t d_values = 0;
+    std::uint64_t d_samples = 0;
+    std::chrono::steady_clock::time_point d_arrival;
+    double d_passed = 0;
+    double d_frequency_offset = 0;
+    std::optional<glimpse> d_glimpse;
     std::vector<received_frame> d_frames;
     std::vector<float> d_kept_symbols;
-    receiver_status d_status;
-    std::atomic<double> d_frequency_offset{ 0 };
-
-    // Last, so that their threads end before anything that they use.
-    std::optional<worker<symbol_piece>> d_deframing;
-    std::optional<worker<modem::baseband_frames>> d_detecting;
+    bool d_has_display = false;
+    constellation d_display;
+    double d_shown_until = 0;
+    std::unique_ptr<early_look> d_looks;
 };
 
 receiver::receiver(const link_description& link, const receiver_options& options)
@@ -285,7 +322,13 @@ receiver::~receiver() = default;
 
 void receiver::push(const float* values, std::size_t count) { d_chain->push(values, count); }
 
-void receiver::finish() { d_chain->finish(); }
+void receiver::finish()
+{
+    d_chain->flush();
+    d_chain->restart();
+}
+
+void receiver::flush() { d_chain->flush(); }
 
 void receiver::restart() { d_chain->restart(); }
 
@@ -293,8 +336,15 @@ std::vector<received_frame> receiver::take_frames() { return d_chain->take_frame
 
 std::vector<float> receiver::take_symbols() { return d_chain->take_symbols(); }
 
+std::vector<std::complex<float>> receiver::take_constellation()
+{
+    return d_chain->take_constellation();
+}
+
 receiver_status receiver::status() const { return d_chain->status(); }
 
 void receiver::set_frequency_offset(double hertz) { d_chain->set_frequency_offset(hertz); }
+
+void receiver::set_time(std::uint64_t sample, double time) { d_chain->set_time(sample, time); }
 
 } // namespace gr::convcode

@@ -66,7 +66,14 @@ void demodulator::steer(std::optional<double> hertz)
         d_shift = frequency;
     }
     d_steered = hertz;
-    d_front_end.steer(hertz ? std::optional(frequency - d_shift) : std::nullopt, d_shift);
+    tell_front_end();
+}
+
+void demodulator::tell_front_end()
+{
+    d_front_end.steer(d_steered ? std::optional(*d_steered / d_waveform.sample_rate() - d_shift)
+                                : std::nullopt,
+                      d_tuned + d_shift);
 }
 
 void demodulator::push(const float* samples, index count)
@@ -79,7 +86,11 @@ void demodulator::push(const float* samples, index count)
 
 void demodulator::filter(const float* samples, index count, baseband_frames& frames)
 {
-    d_mixer.set_frequency(d_frequency_offset / d_waveform.sample_rate() + d_shift);
+    if (const double wanted = d_frequency_offset / d_waveform.sample_rate(); wanted != d_tuned) {
+        d_tuned = wanted;
+        tell_front_end();
+    }
+    d_mixer.set_frequency(d_tuned + d_shift);
     for (index done = 0; done < count; done += batch) {
         const index size = std::min(batch, count - done);
         const split room = d_front_end.extend(size);
@@ -105,9 +116,9 @@ void demodulator::detect(baseband_frames& frames)
         const index first_symbol = d_detector->end();
         d_detector->run(d_baseband, d_symbols);
         if (d_detector->end() > first_symbol) {
+            note_locks(first_symbol);
             d_baseband.forget_tunings_before(d_symbols.places[d_detector->end() - 1] *
                                              d_detector->place_step());
-            note_locks(first_symbol);
         }
     }
     frames.clear();
@@ -144,9 +155,9 @@ index demodulator::symbols_before(double position) const
     return std::lower_bound(first, first + available(), position / d_input_step) - first;
 }
 
-void demodulator::pop(std::vector<float>& soft)
+void demodulator::pop(std::vector<float>& soft, index most)
 {
-    const index count = available();
+    const index count = std::min(available(), most);
     const split values = d_symbols.values.at(d_popped);
     if (d_waveform.bits_per_symbol() == 2) {
         constexpr index run = 256; // through the cache, so that `soft` is written only once
@@ -166,13 +177,40 @@ void demodulator::pop(std::vector<float>& soft)
     d_symbols.forget_before(d_popped);
 }
 
+void demodulator::plot(std::vector<std::complex<float>>& points)
+{
+    for (index symbol = d_popped, end = d_popped + available(); symbol < end; ++symbol) {
+        const auto value = d_symbols.values.at(symbol);
+        points.emplace_back(*value.re, *value.im);
+    }
+}
+
+void demodulator::mark(std::vector<symbol_mark>& marks) const
+{
+    const double rate = d_is_audio && d_waveform.modulation().is_fm()
+                            ? std::numeric_limits<double>::quiet_NaN()
+                            : d_waveform.sample_rate() / d_input_step;
+    const index end = d_popped + available();
+    for (index symbol = (d_popped + group - 1) / group * group; symbol < end; symbol += group) {
+        const symbol_notes& notes = d_symbols.notes[symbol / group];
+        marks.push_back({ symbol, position(symbol - d_popped), notes.carrier * rate,
+                          notes.locked || notes.is_seen });
+    }
+}
+
 void demodulator::note_locks(index first_symbol)
 {
     for (index symbol = first_symbol; symbol < d_detector->end(); symbol += group) {
         if (d_symbols.places[symbol] * d_input_step >= d_last_position) {
             break; // this is the silence that follows the stream
         }
-        const symbol_notes& notes = d_symbols.notes[symbol / group];
+        symbol_notes& notes = d_symbols.notes[symbol / group];
+        if (d_waveform.modulation().is_fm()) { // a discriminator tracks no carrier
+            const double step = d_detector->place_step();
+            const tuning tuned = d_baseband.tuning_at(d_symbols.places[symbol] * step);
+            notes.carrier = (tuned.shift + tuned.reference + tuned.frequency) * step;
+            notes.is_seen = tuned.is_seen;
+        }
         d_status.locked = notes.locked;
         if (notes.locked) {
             d_locked_notes.append(notes);
@@ -188,7 +226,7 @@ void demodulator::update_status()
         d_locked_notes.at(std::max<index>(end - reported_groups, 0)), d_locked_notes.at(end));
     const double rate = d_waveform.sample_rate() / d_input_step;
     d_status.carrier_found = true;
-    d_status.frequency_offset = median(recent, &symbol_notes::carrier) * rate + d_frequency_offset;
+    d_status.frequency_offset = median(recent, &symbol_notes::carrier) * rate;
     d_status.symbol_rate = median(recent, &symbol_notes::clock) * rate;
     d_status.esn0_db = d_detector->esn0_db();
 }

@@ -7,9 +7,18 @@
 #include <gnuradio/convcode/demodulator_status.h>
 
 #include <atomic>
+#include <complex>
 #include <limits>
 
 namespace gr::convcode::modem {
+
+/// Where one symbol was in the input, and what was known of the signal there.
+struct symbol_mark {
+    index symbol;
+    double sample;     ///< at its centre
+    double carrier_hz; ///< NaN in the audio of an FM receiver
+    bool shows_signal;
+};
 
 /// Samples in, soft symbols out: the front end, and then the modulation's detector.
 ///
@@ -45,18 +54,24 @@ public:
     double position(index symbol) const;
     /// How many of the available symbols lie before a position.
     index symbols_before(double position) const;
-    /// Appends all available symbols, with bits_per_symbol() floats for each.
-    void pop(std::vector<float>& soft);
+    /// Appends the available symbols, with bits_per_symbol() floats for each.
+    void pop(std::vector<float>& soft, index most = std::numeric_limits<index>::max());
+    /// Appends the available symbols as points of a constellation.
+    void plot(std::vector<std::complex<float>>& points);
+    /// Appends a mark for the first of each group of available symbols.
+    void mark(std::vector<symbol_mark>& marks) const;
 
     const demodulator_status& status() const { return d_status; }
 
 private:
+    void tell_front_end();
     void note_locks(index first_symbol);
     void update_status();
 
     waveform d_waveform;
     bool d_is_audio;
     std::atomic<double> d_frequency_offset{ 0 };
+    double d_tuned = 0; ///< the offset that the mixer has, in cycles per sample
     double d_shift = 0; ///< what steering adds to that, in cycles per sample
     std::optional<double> d_steered;
     mixer d_mixer;

@@ -8,8 +8,9 @@ namespace gr::convcode::modem {
 /// What the demodulator knows of the signal at one symbol.
 struct symbol_notes {
     bool locked = false;
-    double carrier = 0; ///< in cycles a baseband sample
-    double clock = 0;   ///< symbols a baseband sample
+    double carrier = 0;   ///< in cycles a baseband sample
+    double clock = 0;     ///< symbols a baseband sample
+    bool is_seen = false; ///< in the spectrum; noted only for FM, whose lock shows late
 };
 
 /// Symbols that share their notes.

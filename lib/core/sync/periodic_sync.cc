@@ -105,15 +105,36 @@ void periodic_sync::decide_period()
             found.state % d_period - d_next % d_period + d_period + d_period / 2;
         d_next += (slip % d_period + d_period) % d_period - d_period / 2;
         d_turn = d_turns[found.state / d_period];
+        const std::int64_t offset = d_next - d_given * d_period;
+        if (d_offsets.empty() || d_offsets.rbegin()->second != offset) {
+            d_offsets[d_given] = offset;
+        }
     }
     d_best.forget_before(++d_decided);
 
     // Slips add up, so a period now and then has no interval, or two.
-    const auto interval = static_cast<std::size_t>(d_period) - d_marker.size();
-    for (; d_next < d_decided * d_period; d_next += d_period) {
-        d_symbols.resize(d_symbols.size() + interval);
-        d_input.read(d_next + static_cast<std::int64_t>(d_marker.size()), interval, d_turn,
-                     &d_symbols[d_symbols.size() - interval]);
+    const auto size = static_cast<std::size_t>(interval());
+    for (; d_next < d_decided * d_period; d_next += d_period, ++d_given) {
+        d_symbols.resize(d_symbols.size() + size);
+        d_input.read(d_next + static_cast<std::int64_t>(d_marker.size()), size, d_turn,
+                     &d_symbols[d_symbols.size() - size]);
+    }
+}
+
+std::int64_t periodic_sync::position_of(std::int64_t symbol) const
+{
+    const std::int64_t within = (symbol % interval() + interval()) % interval();
+    const std::int64_t number = (symbol - within) / interval();
+    auto holding = d_offsets.upper_bound(number);
+    holding = holding == d_offsets.begin() ? holding : std::prev(holding);
+    const std::int64_t offset = holding == d_offsets.end() ? 0 : holding->second;
+    return (number + 1) * d_period + offset - interval() + within;
+}
+
+void periodic_sync::forget_positions_before(std::int64_t symbol)
+{
+    while (d_offsets.size() > 1 && std::next(d_offsets.begin())->first * interval() <= symbol) {
+        d_offsets.erase(d_offsets.begin());
     }
 }
 

@@ -3,6 +3,7 @@
 
 #include "core/sync/symbol_history.h"
 
+#include <map>
 #include <utility>
 
 namespace gr::convcode {
@@ -31,6 +32,10 @@ public:
     bool is_locked() const { return d_is_locked; }
     std::int64_t first_needed() const { return (d_decided - 2) * d_period; }
 
+    /// Where in the input a symbol was, by its place among those given, or would have been.
+    std::int64_t position_of(std::int64_t symbol) const;
+    void forget_positions_before(std::int64_t symbol);
+
 private:
     /// The state without a marker.
     static constexpr int lost = -1;
@@ -41,6 +46,7 @@ private:
         std::int64_t since;
     };
 
+    std::int64_t interval() const { return d_period - static_cast<std::int64_t>(d_marker.size()); }
     void score_period();
     void decide_period();
 
@@ -55,6 +61,9 @@ private:
     history<segment> d_best;
     std::int64_t d_decided = 0; ///< periods
     std::int64_t d_next = 0;    ///< the input position of the next marker
+    std::int64_t d_given = 0;   ///< intervals
+    /// By the interval from which it holds: how far the markers are from a multiple of the period.
+    std::map<std::int64_t, std::int64_t> d_offsets;
     symbol_transform d_turn;
     bool d_is_locked = false;
     std::vector<float> d_symbols;

@@ -231,7 +231,8 @@ py::list to_list(const std::vector<received_frame>& frames)
     for (const received_frame& frame : frames) {
         result.append(py::make_tuple(to_bytes(frame.data), frame.position, frame.corrected,
                                      frame.marker_errors, frame.inverted, frame.rescued,
-                                     frame.ebn0_db, frame.verified));
+                                     frame.ebn0_db, frame.verified, frame.seconds, frame.time,
+                                     frame.carrier_hz));
     }
     return result;
 }

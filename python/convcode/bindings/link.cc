@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "binding.h"
-#include "blocks/link/link_blocks.h"
+#include "blocks/link/receiver_block.h"
+#include "blocks/link/transmitter_block.h"
 #include "core/codes/text.h"
 #include "core/framing/frame_layout.h"
 #include "core/modem/modulation.h"
@@ -74,13 +75,48 @@ receiver_options make_options(std::string_view input,
     return options;
 }
 
+/// Has Python's main thread log the diagnosis. A block's threads cannot wait for the interpreter,
+/// which may be waiting for them to end. `context` is for convcode.link.blocks alone to read.
+receiver_block::diagnoser python_diagnoser(const std::string& context)
+{
+    struct call {
+        std::string context;
+        receiver_status status;
+        double frequency_offset;
+
+        static int run(void* pending)
+        {
+            const std::unique_ptr<call> self(static_cast<call*>(pending));
+            try {
+                py::module_::import("gnuradio.convcode.link.blocks")
+                    .attr("_log_diagnosis")(py::bytes(self->context), self->status,
+                                            self->frequency_offset);
+            } catch (py::error_already_set& error) { // such as Ctrl-C
+                error.restore();
+                return -1;
+            }
+            return 0;
+        }
+    };
+    return [context](const receiver_status& status, double frequency_offset) {
+        auto pending = std::make_unique<call>(call{ context, status, frequency_offset });
+        if (Py_IsInitialized() != 0 && Py_AddPendingCall(call::run, pending.get()) == 0) {
+            std::ignore = pending.release();
+        }
+    };
+}
+
 void bind_receiver(py::module_& module)
 {
     using unlocked = py::call_guard<py::gil_scoped_release>;
-    py::class_<receiver_options>(module, "ReceiverOptions").def(py::init(&make_options));
+    py::class_<receiver_options>(module, "ReceiverOptions")
+        .def(py::init(&make_options))
+        .def_readwrite("max_delay", &receiver_options::max_delay)
+        .def_readwrite("in_order", &receiver_options::in_order);
     py::class_<receiver_status>(module, "ReceiverStatus")
         .def_readonly("demodulator", &receiver_status::demodulator)
-        .def_readonly("deframer", &receiver_status::deframer);
+        .def_readonly("deframer", &receiver_status::deframer)
+        .def_readonly("samples", &receiver_status::samples);
     py::class_<receiver>(module, "Receiver")
         .def(py::init<const link_description&, const receiver_options&>())
         .def("push",
@@ -92,13 +128,18 @@ void bind_receiver(py::module_& module)
         .def("take_frames", [](receiver& self) { return to_list(self.take_frames()); })
         .def("take_symbols", [](receiver& self) { return to_array(self.take_symbols()); })
         .def("status", &receiver::status)
+        .def("set_time", &receiver::set_time)
         .def("set_frequency_offset", &receiver::set_frequency_offset);
     py::class_<receiver_block, gr::block, gr::basic_block, std::shared_ptr<receiver_block>>(
         module, "ReceiverBlock")
-        .def(py::init(&gnuradio::make_block_sptr<receiver_block, const link_description&,
-                                                 const receiver_options&>))
+        .def(py::init([](const link_description& link, const receiver_options& options,
+                         const std::string& context) {
+            return gnuradio::make_block_sptr<receiver_block>(link, options,
+                                                             python_diagnoser(context));
+        }))
         .def("_status", &receiver_block::status)
         .def("_set_frequency_offset", &receiver_block::set_frequency_offset);
+    module.def("wait_for_last_frames", &frame_giving_block::wait_for_last_frames, unlocked());
 }
 
 void bind_transmitter(py::module_& module)

@@ -11,11 +11,11 @@ from typing import Any
 import click
 import pmt
 
-from ..frames import Frame
+from ..frames import Frame, fields_of
 from ..io.outputs import GrowingFile
 from ..io.sockets import Publisher, is_address
 from ..io.writers import names_a_file
-from ..link.frame_styles import RESTORING
+from ..link.frame_styles import RESTORING, recorder_of
 from ..link.frame_writer import FrameWriter
 from ..link.receiver import Reception
 from .files import open_output
@@ -31,13 +31,15 @@ class FrameOutput:
     frames: FrameWriter
     restores_files: bool
     publisher: Publisher | None = None
+    record: Callable[[Frame], bytes] | None = None
     is_cut_off: bool = False  # by Ctrl-C or an error
 
     def write(self, frames: list[Frame]) -> None:
         if self.publisher is not None:
             for frame in frames:
                 self.publisher.send(_serialised_pdu(frame))
-        self.frames.write(frame.data for frame in frames)
+        records = [self.record(frame) for frame in frames] if self.record else []
+        self.frames.write((frame.data for frame in frames), records)
 
     def supersedes(self, earlier_size: int) -> bool:
         return not self.is_cut_off and self.frames.supersedes(earlier_size)
@@ -45,7 +47,7 @@ class FrameOutput:
 
 def _serialised_pdu(frame: Frame) -> bytes:
     """As the blocks give it."""
-    fields = frame._asdict() | vars(frame)
+    fields = fields_of(frame) | {"time": frame.time and frame.time.timestamp()}
     data, position = fields.pop("data"), pmt.from_uint64(fields.pop("position"))
     keys = pmt.dict_add(pmt.to_pmt(fields), pmt.intern("position"), position)
     return bytes(pmt.serialize_str(pmt.cons(keys, pmt.init_u8vector(len(data), list(data)))))
@@ -83,7 +85,8 @@ def open_frame_output(
             if grows
             else open_output(name, recording.name, supersedes=supersedes)
         )
-        output = FrameOutput(name, FrameWriter(file, can_seek, style, link), style in RESTORING)
+        writer = FrameWriter(file, can_seek, style, link)
+        output = FrameOutput(name, writer, style in RESTORING, record=recorder_of(style, link))
         yield output
         output.frames.finish()
         if grows:

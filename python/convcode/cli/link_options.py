@@ -14,12 +14,14 @@ import click
 from .. import _native
 from ..io.formats import FORMAT_NAMES, parse_format
 from ..io.quantities import parse_frequency, parse_rate
+from ..io.times import parse_time
 from ..link.description import Link, usual_name
 from ..link.settings import SETTINGS, Setting, parse_flag, settings_of, with_settings
 from .options import Parsed, checking_usage
 
 RATE = Parsed("rate", parse_rate)
 HERTZ = Parsed("hz", parse_frequency)
+TIME = Parsed("time", parse_time)
 LINK = Parsed("name|file", Link.load)
 
 _LINK_OR_AUTO = Parsed(

@@ -13,7 +13,7 @@ from typing import BinaryIO, Protocol, TypeVar
 
 import numpy as np
 
-POLL_SECONDS = 0.1
+POLL_SECONDS = 0.02
 END_OF_FILE = 2**62  # a position, where the size is not known
 _MOST_PEEKED = 2**20  # bytes at a time
 _Bytes = TypeVar("_Bytes", bytes, memoryview)

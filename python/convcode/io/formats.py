@@ -12,11 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from . import compressed_audio, recorders, sigmf, sockets, wav
+from . import compressed_audio, recorders, sigmf, sockets, udp, wav
 from .byte_sources import FileSource, UnusableInput
 from .compression import open_file, without_compression
 from .recording import Contents, Recording
 from .sample_types import CF32, F32, NAMES, SYMBOL_EXTENSIONS, SampleType, looks_like_float32
+from .times import times_in_name
 
 CONTAINERS = ("wav", "flac", "ogg", "sigmf")
 LISTED_FORMATS = (*re.findall(r"\b(?:c?[fsu]\d+|(?:hard|packed)(?= \())\b", NAMES), *CONTAINERS)
@@ -98,7 +99,7 @@ def open_recording(
     stream_type: SampleType | None = None,
     unknown_type: SampleType | None = None,
 ) -> Recording:
-    """Open a file, '-' or a ZeroMQ address.
+    """Open a file, '-', or a ZeroMQ or UDP address.
 
     Args:
         format: overrides what the header or the name says.
@@ -108,9 +109,11 @@ def open_recording(
     """
     format = parse_format(format) if format else None
     chosen = SampleType.find(format) if format else None
-    if sockets.is_address(name):
-        if format and not chosen:
-            raise UnusableInput(f"ZeroMQ carries bare samples; --format must be one of {NAMES}")
+    if sockets.is_address(name) and format and not chosen:
+        raise UnusableInput(f"a socket carries bare samples; --format must be one of {NAMES}")
+    if sockets.is_udp(name):
+        contents = udp.listen(name, chosen)
+    elif sockets.is_address(name):
         sample_type = chosen or stream_type or CF32
         contents = Contents(sockets.Subscriber(name), sample_type, is_endless=True)
     elif unknown_type and (chosen or unknown_type) == F32 and holds_encoded_floats(name):
@@ -124,6 +127,7 @@ def open_recording(
             contents = _read_file(file, format, stream_type if name == "-" else None, unknown_type)
             on_failure.pop_all()
         name = file.name
+    contents = replace(contents, times=contents.times or times_in_name(Path(name).name))
     try:
         return Recording(name, contents, channel)
     except ValueError:

@@ -19,6 +19,7 @@ from .compression import Unpacked
 from .quantities import parse_rate
 from .recording import Contents
 from .sample_types import SampleType
+from .times import start_at
 
 # gqrx_20240131_120000_437500000_1800000_fc.raw
 GQRX_NAME = re.compile(r"gqrx_\d{8}_\d{6}_\d+_([1-9]\d{0,9})_fc\.raw", re.IGNORECASE)
@@ -105,7 +106,7 @@ def is_sdriq(start: bytes) -> bool:
 
 def read_sdriq(file: FileSource) -> Contents:
     header = file.read(_SDRIQ.size)
-    rate, _, _, bits, *_ = _SDRIQ.unpack(header.ljust(_SDRIQ.size, b"\0"))
+    rate, _, stamp, bits, *_ = _SDRIQ.unpack(header.ljust(_SDRIQ.size, b"\0"))
     if bits not in (16, 24):
         raise ValueError(f"{file.name} has no SDRangel header; give --format and --sample-rate")
     if not is_sdriq(header):
@@ -113,7 +114,8 @@ def read_sdriq(file: FileSource) -> Contents:
             f"the header of {file.name} fails its check; its rate may be wrong", stacklevel=2
         )
     sample_type = SampleType("i", 2 if bits == 16 else 4, True, used_bits=bits)
-    return Contents(file, sample_type, rate or None, is_endless=file.is_endless)
+    times = start_at(stamp) or start_at(stamp / 1000)  # later versions count milliseconds
+    return Contents(file, sample_type, rate or None, is_endless=file.is_endless, times=times)
 
 
 def is_file_meta(start: bytes) -> bool:
@@ -152,7 +154,7 @@ def _meta_header(name: str, stored: bytes) -> dict[str, Any]:
     try:
         if is_file_meta(stored):
             whole = pmt.deserialize_str(stored)
-            keys = ("strt", "bytes", "rx_rate", "type", "cplx")
+            keys = ("strt", "bytes", "rx_rate", "type", "cplx", "rx_time")
             header = {
                 key: pmt.to_python(pmt.dict_ref(whole, pmt.intern(key), pmt.PMT_NIL))
                 for key in keys
@@ -172,4 +174,5 @@ def _meta_contents(
             raise ValueError(f"{file.name} holds long integers; give --format for their type")
         chosen = SampleType(*_META_TYPES[header["type"]], bool(header["cplx"]))
     rate = header["rx_rate"] if header["rx_rate"] > 1 else None  # 1 is the sink's default
-    return Contents(source, chosen, rate, is_endless=file.is_endless)
+    times = start_at(sum(header["rx_time"])) if isinstance(header["rx_time"], tuple) else ()
+    return Contents(source, chosen, rate, is_endless=file.is_endless, times=times)

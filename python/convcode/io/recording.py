@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -34,6 +35,7 @@ class Contents:
     hinted_rate: float | None = None  # a number in the name that may be the sample rate
     link_settings: dict[str, Any] | None = None  # as 'convcode tx' recorded them
     is_typed_by_name: bool = False  # only its extension gives the type
+    times: Sequence[tuple[int, float]] = ()  # samples, each with its UTC in seconds since 1970
 
 
 class Recording:
@@ -49,6 +51,7 @@ class Recording:
         self.holds_symbols = contents.holds_symbols or contents.sample_type.holds_symbols
         self.hinted_rate = contents.hinted_rate
         self.link_settings = contents.link_settings
+        self.times = contents.times
         self.is_stereo = contents.pair_is_iq and contents.channels == 2 and channel is None
         self.samples_read = 0
         self.source: ByteSource = contents.source

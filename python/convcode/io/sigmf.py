@@ -17,6 +17,7 @@ from .compression import EXTENSIONS, without_compression
 from .quantities import parse_rate
 from .recording import Contents
 from .sample_types import SampleType
+from .times import parse_time
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 PAIR = (META, DATA)
@@ -70,7 +71,7 @@ def read_dataset(metadata_path: Path, file: FileSource, sample_type: SampleType 
 
 
 def with_notes(contents: Contents, metadata_path: Path) -> Contents:
-    """Adds the rate and the link to a dataset that has a header of its own."""
+    """Adds the rate, the times and the link to a dataset that has a header of its own."""
     return _Metadata.load(metadata_path).noted(contents)
 
 
@@ -193,7 +194,20 @@ class _Metadata:
             sample_rate=self._sample_rate() or contents.sample_rate,
             holds_symbols=self._global.get(SYMBOLS_FIELD) is True,
             link_settings=link if isinstance(link, dict) else None,
+            times=self._times() or contents.times,
         )
+
+    def _times(self) -> list[tuple[int, float]]:
+        times, first = [], self._first_index()
+        for capture in self._captures:
+            if (stated := capture.get("core:datetime")) is not None:
+                try:
+                    start = max(self._count(capture, "core:sample_start", 0) - first, 0)
+                    times.append((start, parse_time(stated)))
+                except ValueError as error:
+                    warnings.warn(f"{self._name}: ignoring core:datetime: {error}", stacklevel=2)
+                    return []
+        return times
 
     def _spans(self, position: int, end: int, sample_size: int) -> Iterator[tuple[int, int]]:
         """The byte ranges between the headers that captures may have."""

@@ -12,7 +12,7 @@ import pmt
 from .byte_sources import POLL_SECONDS, UnusableInput, hand_out
 
 MAX_MESSAGE_SIZE = 2**28
-_TCP = re.compile(r"(?:tcp|zmq)://(?:(.*):)?(\d{1,5})/?", re.IGNORECASE)
+_ADDRESS = re.compile(r"(?:tcp|zmq|udp)://(?:(.*):)?(\d{1,5})/?", re.IGNORECASE)
 _TAG_HEADER = struct.Struct("=HBQQ")  # gr-zeromq's "pass tags": magic, version, offset, count
 _TAG_MAGIC = (0x5FF0, 1)
 _MAX_TAGS = 2**16
@@ -20,18 +20,32 @@ _POLL_MILLISECONDS = round(1000 * POLL_SECONDS)
 
 
 def is_address(name: str) -> bool:
-    return name.lower().startswith(("tcp://", "zmq://", "ipc://"))
+    return name.lower().startswith(("tcp://", "zmq://", "ipc://", "udp://"))
+
+
+def is_udp(name: str) -> bool:
+    return name.lower().startswith("udp://")
+
+
+def host_and_port(name: str) -> tuple[str, int]:
+    """With no host it is loopback."""
+    match = _ADDRESS.fullmatch(name.strip())
+    if not match or not 0 < int(match[2]) < 2**16:
+        kind = "udp" if is_udp(name) else "tcp"
+        raise UnusableInput(
+            f"{name} is not an address such as {kind}://:5555 or {kind}://HOST:5555"
+        )
+    return match[1] if match[1] and match[1].lower() != "localhost" else "127.0.0.1", int(match[2])
 
 
 def endpoint_of(name: str) -> str:
-    """ZeroMQ's form of an address. With no host it is loopback."""
+    """ZeroMQ's form of an address."""
     if name.lower().startswith("ipc://"):
         return "ipc" + name[3:]
-    match = _TCP.fullmatch(name.strip())
-    if not match or not 0 < int(match[2]) < 2**16:
-        raise UnusableInput(f"{name} is not an address such as tcp://:5555 or tcp://HOST:5555")
-    host = match[1] if match[1] and match[1].lower() != "localhost" else "127.0.0.1"
-    return f"tcp://{host}:{match[2]}"
+    if is_udp(name):
+        raise UnusableInput(f"{name}: UDP is only for input; tcp://:PORT sends over ZeroMQ")
+    host, port = host_and_port(name)
+    return f"tcp://{host}:{port}"
 
 
 class Subscriber:

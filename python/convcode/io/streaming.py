@@ -11,6 +11,7 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from .. import _native
 from ..blocks.lifetime import OutlivesItsName
 
 Reader = Callable[[NDArray[np.generic]], int | None]
@@ -83,6 +84,7 @@ class PduSink(OutlivesItsName, gr.basic_block):
         self._take(pdu)
 
     def stop(self) -> bool:
+        _native.wait_for_last_frames(self.alias())
         # The scheduler may act on "done" before the last messages on the other port.
         while self.nmsgs(self._port):
             self._take(self.delete_head_nowait(self._port))

@@ -3,12 +3,18 @@
 
 from __future__ import annotations
 
+import pickle
 from dataclasses import replace
 from typing import Any
 
+from gnuradio import gr
+
 from .. import _native
 from ..batch import checked_number
+from ..io.recording import Recording
 from .description import Link, LinkLike, as_link, native_link
+from .receiver import MAX_DELAY, Reception
+from .report import diagnosis
 
 _SIGNALS = {"complex": "iq", "float": "audio", "symbols": "symbols"}
 
@@ -18,7 +24,11 @@ class receiver(_native.ReceiverBlock):
 
     Input: samples at any level. Message port ``frequency_offset``: a number, or a pair that ends
     in one, as QT GUI sinks send when they are double-clicked.
-    Output: a PDU for each frame on the port ``out``, with the keys of ``ccsds_deframer``.
+    Output: a PDU for each frame on the port ``out``, with the keys of ``ccsds_deframer``. Its
+    ``time`` comes from ``rx_time`` tags, or else from the clock if the input is live. The port
+    ``status`` gives a dictionary five times a second: ``locked``, ``code_locked``, ``carrier_hz``,
+    ``ebn0_db``, ``frames``, ``verified`` and ``failures``. An optional stream gives symbols for a
+    constellation display. If a signal gives no frames, the block logs why.
 
     Args:
         link: a ``Link``, a name that ``convcode links`` lists, or a link file.
@@ -28,7 +38,11 @@ class receiver(_native.ReceiverBlock):
         symbol_rate: overrides the link's.
         frequency_offset: where in IQ the signal is, in hertz. With 0 it is sought everywhere.
         effort: ``full`` goes back to the symbols of a frame that fails; ``plain`` is one pass.
-        live: the input is a radio. The block then skips rescues when it falls behind.
+        live: the input is a radio. Frames and the status are then prompt, and the block skips
+            rescues when it falls behind.
+        max_delay: of a live input: the seconds from a frame's last sample to its PDU.
+        in_order: of a live input: after a frame that failed, later ones wait until it has had
+            its full rescue, some 30,000 symbols later. Otherwise a rescued frame comes late.
     """
 
     def __init__(
@@ -41,6 +55,8 @@ class receiver(_native.ReceiverBlock):
         frequency_offset: float = 0.0,
         effort: str = "full",
         live: bool = False,
+        max_delay: float = MAX_DELAY,
+        in_order: bool = True,
     ) -> None:
         chosen = _at_rate(link, symbol_rate)
         options = _native.ReceiverOptions(
@@ -52,7 +68,10 @@ class receiver(_native.ReceiverBlock):
             bool(live),
             False,
         )
-        super().__init__(native_link(chosen), options)
+        options.max_delay = checked_number("max_delay", max_delay)
+        options.in_order = bool(in_order)
+        context = pickle.dumps((chosen, _signal(input_type), float(sample_rate)))
+        super().__init__(native_link(chosen), options, context)
         self.set_frequency_offset(frequency_offset)
 
     def set_frequency_offset(self, hertz: float) -> None:
@@ -98,6 +117,28 @@ class transmitter(_native.TransmitterBlock):
         super().__init__(
             sent, _signal(output_type), checked_number("sample_rate", sample_rate), bool(stream)
         )
+
+
+class _BlockReception(Reception):
+    """As much of a ``Reception`` as a diagnosis reads."""
+
+    def __init__(self, link: Link, signal: str, sample_rate: float, status: Any) -> None:
+        self.link, self.is_complex, self._status = link, signal == "iq", status
+        self.sample_rate = None if signal == "symbols" else sample_rate
+        self.recording = Recording.of_array([])
+        self.recording.sample_rate, self.recording.samples_read = sample_rate, status.samples
+        self.recording.holds_symbols = signal == "symbols"
+
+    def status(self) -> Any:
+        return self._status
+
+
+def _log_diagnosis(context: bytes, status: Any, frequency_offset: float) -> None:
+    """The compiled block calls this, with what ``receiver`` gave it."""
+    link, signal, sample_rate = pickle.loads(context)
+    reception = _BlockReception(link, signal, sample_rate, status)
+    reception.frequency_offset = frequency_offset
+    gr.logger("receiver").warn(f"no frames: {diagnosis(reception)}")
 
 
 def _at_rate(link: LinkLike, symbol_rate: float | None) -> Link:

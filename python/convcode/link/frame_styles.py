@@ -5,10 +5,14 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import json
+import math
 import warnings
 from collections.abc import Callable
+from datetime import datetime
 
 from ..frame_format import FrameFormat, layout_of
+from ..frames import Frame, fields_of
 from ..io.formats import extension_of
 from ..turbo import turbo_name
 from .description import Link
@@ -17,6 +21,7 @@ STYLES = ("payload", "raw", "hex", "cadu", "kiss")
 #: A file from 'convcode tx' may itself be named .hex, so that name restores it all the same.
 PAYLOAD_OR_HEX = "payload or hex"
 RESTORING = ("payload", PAYLOAD_OR_HEX)
+TIMED_KISS = "kiss with times"
 _BY_EXTENSION = {"hex": PAYLOAD_OR_HEX, "cadu": "cadu", "kiss": "kiss", "kss": "kiss"}
 
 _KISS_END, _KISS_ESCAPE = b"\xc0", b"\xdb"
@@ -53,10 +58,47 @@ def encoder_of(style: str, link: Link | None) -> Callable[[bytes], bytes]:
     return build
 
 
-def _as_kiss(frame: bytes) -> bytes:
-    """A data frame for port 0."""
+def recorder_of(style: str, link: Link) -> Callable[[Frame], bytes] | None:
+    """The same, for a style that says more of a frame than its bytes."""
+    if style == "json":
+        return _as_json
+    if style != TIMED_KISS:
+        return None
+    as_kiss = encoder_of("kiss", link)
+    return lambda frame: _kiss_time(frame) + as_kiss(frame.data)
+
+
+def needs_order(style: str, link: Link) -> bool:
+    """Whether the output is a stream, and not records that each stand alone."""
+    return link.framing == "dvb" or style in ("payload", "raw", "cadu")
+
+
+def _as_json(frame: Frame) -> bytes:
+    fields: dict[str, object] = {
+        "data": frame.data.hex(),
+        "seconds": None,
+        "time": None,
+        "verified": None,
+    }
+    for name, value in fields_of(frame).items():
+        if isinstance(value, float):
+            value = round(value, 9 if name == "seconds" else 2) if math.isfinite(value) else None
+        if isinstance(value, datetime):
+            value = value.isoformat(timespec="microseconds").replace("+00:00", "Z")
+        fields[name] = fields.get(name) or value
+    return json.dumps(fields).encode() + b"\n"
+
+
+def _kiss_time(frame: Frame) -> bytes:
+    """As gr-satellites writes it: milliseconds since 1970, in a KISS frame of command 9."""
+    milliseconds = round(1000 * frame.time.timestamp()) if frame.time else 0
+    return _as_kiss(max(milliseconds, 0).to_bytes(8, "big"), b"\x09")
+
+
+def _as_kiss(frame: bytes, command: bytes = b"\0") -> bytes:
+    """By default, a data frame for port 0."""
     escaped = frame.replace(_KISS_ESCAPE, b"\xdb\xdd").replace(_KISS_END, b"\xdb\xdc")
-    return _KISS_END + b"\0" + escaped + _KISS_END
+    return _KISS_END + command + escaped + _KISS_END
 
 
 def _packet_in(frame: bytes) -> bytes:

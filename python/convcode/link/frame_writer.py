@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
 from .. import _native
@@ -48,12 +48,13 @@ class FrameWriter:
         self._first_frame = b""
         self._size = 0
 
-    def write(self, frames: Iterable[bytes]) -> None:
-        for frame in frames:
+    def write(self, frames: Iterable[bytes], records: Sequence[bytes] = ()) -> None:
+        """``records``, if there are any, are written in the place of the frames."""
+        for index, frame in enumerate(frames):
             self._first_frame = self._first_frame or frame
             self._files.add(frame)
             if self._output is not None and not self._restores:
-                self._size += self._output.write(self._encode(frame))
+                self._size += self._output.write(records[index] if records else self._encode(frame))
         self._flush()
 
     def finish(self) -> None:

@@ -29,6 +29,8 @@ def names() -> list[str]:
 def load(name: str | os.PathLike[str]) -> Link:
     """A named link comes before a file of that name, for which ./NAME will do."""
     text = os.fspath(name)
+    if text.startswith(f"version: {VERSION}\n"):  # from to_yaml: GRC can pass only text
+        return link_from(_read(text.encode()))
     listed = text.strip("\ufeff \t\r\n").lower().replace("_", "-").replace(" ", "-")
     path = _FOLDER / f"{listed}.yml" if listed in names() else Path(text).expanduser()
     try:

@@ -9,6 +9,7 @@ import time
 import warnings
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from datetime import datetime
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -22,6 +23,8 @@ from ..io.formats import open_recording
 from ..io.radio import is_radio
 from ..io.recording import Recording
 from ..io.sample_types import CF32, F32
+from ..io.sockets import is_udp
+from ..io.times import parse_time
 from . import report
 from .description import (
     DEFAULT_SAMPLE_RATE,
@@ -35,6 +38,7 @@ from .settings import link_from, read_setting, with_settings
 
 _SAMPLES_A_READ = 2**17  # few calls go through Python, and the samples stay in the cache
 _KEPT_FRAMES = 16
+MAX_DELAY = 0.5
 _LOOK_AHEAD_SYMBOLS = 24_000  # before the demodulator knows of a signal
 
 
@@ -46,6 +50,9 @@ class Reception:
         frequency_offset: where in an IQ input the signal is, in Hz from its centre.
         timeout: seconds without a sample after which the input counts as ended.
         keep_symbols: the soft symbols will be asked for.
+        start_time: of the first sample, in seconds since 1970. It overrides the recording's.
+        max_delay: of a live input's frames, in seconds.
+        in_order: they wait for as long as an earlier one may still be rescued.
     """
 
     def __init__(
@@ -58,6 +65,9 @@ class Reception:
         frequency_offset: float = 0.0,
         timeout: float | None = None,
         keep_symbols: bool = False,
+        start_time: float | None = None,
+        max_delay: float = MAX_DELAY,
+        in_order: bool = True,
     ) -> None:
         self.is_complex = recording.item_type is np.complex64
         if sample_rate is None and self.is_complex and MODULATIONS[link.modulation][0] != 2:
@@ -79,8 +89,12 @@ class Reception:
             sample_rate or 0,
             *(str(effort), marker_errors, link.keep_parity, recording.is_endless, keep_symbols),
         )
+        options.max_delay, options.in_order = checked_number("max_delay", max_delay), in_order
         self._receiver = _native.Receiver(native_link(link), options)
         self._receiver.set_frequency_offset(checked_number("frequency_offset", frequency_offset))
+        values = 2 if sample_rate is None and self.is_complex else 1
+        for sample, utc in recording.times if start_time is None else [(0, start_time)]:
+            self._receiver.set_time(values * sample, utc)
 
     def status(self) -> Any:
         """Has the fields ``demodulator`` and ``deframer``."""
@@ -152,7 +166,8 @@ def sample_rate_for(recording: Recording, given: float | None, link_is_known: bo
         return given or stated
     if not link_is_known:
         return DEFAULT_SAMPLE_RATE  # it may come from 'convcode tx'
-    return recording.hinted_rate if recording.item_type is np.complex64 else None
+    holds_samples = recording.item_type is np.complex64 or is_udp(recording.name)
+    return recording.hinted_rate if holds_samples else None
 
 
 def open_source(
@@ -177,6 +192,7 @@ def receive(
     effort: str = "full",
     frequency_offset: float = 0.0,
     format: str | None = None,
+    start_time: datetime | str | None = None,
 ) -> Iterator[Frame]:
     """Yield the checked frames of a recording, as ``convcode rx`` finds them.
 
@@ -191,6 +207,7 @@ def receive(
         effort: ``full`` goes back to the symbols of a frame that fails; ``plain`` is one pass.
         frequency_offset: where in IQ the signal is, in hertz. With 0 it is sought everywhere.
         format: a file's sample type, where neither its header nor its name gives it.
+        start_time: of the first sample, for each frame's ``time``; without a zone it is UTC.
 
     >>> from gnuradio import convcode
     >>> link = Link(frame_format=convcode.FrameFormat(5))
@@ -199,6 +216,7 @@ def receive(
     [b'hello']
     """
     given = None if link is None else as_link(link)
+    start = None if start_time is None else parse_time(start_time)
     recording = open_source(source, sample_rate, format, (given or Link()).modulation)
     try:
         chosen = given or recorded_link(recording) or Link()
@@ -207,7 +225,9 @@ def receive(
             raise ValueError(
                 f"{recording.name} is IQ, and does not state its rate; give sample_rate"
             )
-        reception = Reception(chosen, recording, rate, effort, frequency_offset=frequency_offset)
+        reception = Reception(
+            chosen, recording, rate, effort, frequency_offset=frequency_offset, start_time=start
+        )
     except BaseException:
         recording.close()
         raise

@@ -25,26 +25,40 @@ from ...io.recording import Recording
 from ...io.sockets import is_address
 from ...link import report
 from ...link.description import Link
-from ...link.frame_styles import check_style, style_for
-from ...link.receiver import Reception, recorded_link, sample_rate_for, stream_type_for
+from ...link.frame_styles import TIMED_KISS, check_style, needs_order, style_for
+from ...link.receiver import MAX_DELAY, Reception, recorded_link, sample_rate_for, stream_type_for
 from ...link.search.result import NoLink, Result
 from ...link.search.tape import Tape
 from .. import link_search
 from ..files import are_distinct, open_output, refuse_same_file
 from ..frame_output import FrameOutput, open_frame_output
-from ..link_options import HERTZ, RATE, LinkOptions, choice, link_options, number
+from ..link_options import HERTZ, RATE, TIME, LinkOptions, choice, link_options, number
 from ..options import checking_usage
 from ..status import StatusLine, say
 
 
 @click.command()
 @click.argument("input_name", metavar="IN")
-@click.argument("output_name", metavar="OUT")
+@click.argument("output_name", metavar="[OUT]", required=False)
 @link_options
 @click.option("--hex", is_flag=True, help="Write each frame as a line of hex, as OUT.hex does.")
 @click.option("--raw", is_flag=True, help="Write each frame as it is, even those of 'convcode tx'.")
 @click.option("--cadu", is_flag=True, help="Write frames with marker and parity, as OUT.cadu does.")
 @click.option("--kiss", is_flag=True, help="Write KISS frames, as OUT.kiss does.")
+@click.option("--json", is_flag=True, help="Write a line of JSON for each frame, with its time.")
+@click.option(
+    "--start-time",
+    type=TIME,
+    help="Of the first sample, in ISO 8601. It adds timestamps to KISS.  [default: from the "
+    "metadata, the file's name, or a live input's clock]",
+)
+@click.option(
+    "--max-delay",
+    type=number("seconds", 0.01, 1e9),
+    default=MAX_DELAY,
+    show_default=True,
+    help="How soon a live input's frame comes out, after its last sample.",
+)
 @click.option(
     "--effort",
     type=choice("plain", "full"),
@@ -93,21 +107,29 @@ from ..status import StatusLine, say
 def command(channel: int | None, **options: Any) -> None:
     """Find the signal in a recording or a live stream, and write its frames.
 
-    IN is a file, '-', a ZeroMQ sender (tcp://HOST:PORT) or a radio (soapy:DRIVER). OUT is a file,
-    '-', or tcp://:PORT to publish PDUs on loopback. A file from 'convcode tx' is restored; other
-    frames are written as they are. Ctrl-C keeps all that was decoded.
+    IN is a file, '-', a ZeroMQ sender (tcp://HOST:PORT), UDP audio (udp://:PORT) or a radio
+    (soapy:DRIVER). OUT is a file, '-', or tcp://:PORT to publish PDUs on loopback; without it,
+    frames are printed as hex. A file from 'convcode tx' is restored; other frames are written as
+    they are. Ctrl-C keeps all that was decoded.
 
     \b
       convcode rx photo.sigmf-meta photo.jpg
       convcode rx pass.wav frames.hex --hex --link auto
       convcode rx pass.cu8 pass.cadu --link meteor-m2-lrpt --sample-rate 300k
-      convcode rx pass.wav - --hex --symbol-rate 9600 --rs conventional --frame-size 114
+      convcode rx pass.wav --symbol-rate 9600 --rs conventional --frame-size 114
+      convcode rx udp://:7355 --json --link funcube
       convcode rx soapy:rtlsdr frames.hex --hex --frequency 437.2M --sample-rate 240k
     """
-    styles = [style for style in ("hex", "raw", "cadu", "kiss") if options.pop(style)]
+    styles = [style for style in ("hex", "raw", "cadu", "kiss", "json") if options.pop(style)]
+    if options["output_name"] is None:
+        options["output_name"], styles = "-", styles or ["hex"]
     if len(styles) + is_address(options["output_name"]) > 1:
-        raise click.UsageError("choose one of --hex, --raw, --cadu, --kiss and a ZeroMQ output")
+        raise click.UsageError(
+            "choose one of --hex, --raw, --cadu, --kiss, --json and a ZeroMQ output"
+        )
     style = style_for(options["output_name"], *styles)
+    if style == "kiss" and options["start_time"] is not None:
+        style = TIMED_KISS
     try:
         _run_in_any_form(style, channel, options)
     except _NoFrames as first:
@@ -222,7 +244,12 @@ def _run(
         with checking_usage():
             check_style(style, link)
             reception = Reception(
-                link, source, sample_rate, keep_symbols=bool(save_symbols), **receiving
+                link,
+                source,
+                sample_rate,
+                keep_symbols=bool(save_symbols),
+                in_order=needs_order("hex" if is_address(output_name) else style, link),
+                **receiving,
             )
         is_live = is_radio(input_name) or is_address(input_name)
         with open_frame_output(output_name, style, reception, is_live) as output:

@@ -81,6 +81,7 @@ class Tape:
             known.sample_rate,
             is_endless=is_endless,
             holds_symbols=known.holds_symbols,
+            times=known.times,
         )
         return Recording(known.name, contents)
 

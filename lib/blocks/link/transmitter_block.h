@@ -1,33 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/framing/frame_ports.h"
+#include "blocks/framing/frame_taking_block.h"
 
-#include <gnuradio/convcode/receiver.h>
 #include <gnuradio/convcode/transmitter.h>
 
 namespace gr::convcode {
-
-/// Samples or soft symbols in, frames out as PDUs; see receiver.
-class receiver_block : public holding_block
-{
-public:
-    receiver_block(const link_description& link, const receiver_options& options);
-
-    /// Both are safe from any thread.
-    receiver_status status() const { return d_receiver.status(); }
-    void set_frequency_offset(double hertz) { d_receiver.set_frequency_offset(hertz); }
-
-private:
-    void take(int port, const void* items, std::size_t count) override;
-    void finish() override;
-    void restart() override;
-    bool survives_unlock() const override { return true; }
-    void take_frequency(const pmt::pmt_t& message);
-
-    receiver d_receiver;
-    bool d_has_told_of_shedding = false;
-};
 
 /// Frames in, samples or symbols out; see transmitter. A stream is one burst, and so are PDUs
 /// for as long as the next one is waiting.

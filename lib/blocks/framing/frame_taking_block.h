@@ -4,16 +4,9 @@
 #include "blocks/holding_block.h"
 #include "core/stages/stage.h"
 
-#include <gnuradio/convcode/frame.h>
+#include <gnuradio/convcode/frame_format.h>
 
-// How frames enter and leave blocks.
 namespace gr::convcode {
-
-/// Publishes frames on a block's port "out", as the PDUs of docs/framing.md.
-void publish_frames(gr::basic_block& block, const std::vector<received_frame>& frames);
-
-/// See deframer_status::constant.
-void warn_if_all_are_constant(gr::logger& logger, const deframer_status& status);
 
 /// A block that takes frames: as PDUs on the port "in", or as a stream of bytes. A PDU that is
 /// short, and the last frame of a stream, are padded with zeros.

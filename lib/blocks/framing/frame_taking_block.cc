@@ -1,36 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/framing/frame_ports.h"
+#include "blocks/framing/frame_taking_block.h"
 
 #include <utility>
 
 namespace gr::convcode {
-
-void publish_frames(gr::basic_block& block, const std::vector<received_frame>& frames)
-{
-    for (const received_frame& frame : frames) {
-        pmt::pmt_t keys = pmt::make_dict();
-        const auto add = [&keys](const char* key, const pmt::pmt_t& value) {
-            keys = pmt::dict_add(keys, pmt::mp(key), value);
-        };
-        add("verified", pmt::from_bool(frame.verified));
-        add("ebn0_db", pmt::from_double(frame.ebn0_db));
-        add("rescued", pmt::from_bool(frame.rescued));
-        add("inverted", pmt::from_bool(frame.inverted));
-        add("marker_errors", pmt::from_long(frame.marker_errors));
-        add("corrected", pmt::from_long(frame.corrected));
-        add("position", pmt::from_uint64(frame.position));
-        block.message_port_pub(pmt::mp("out"),
-                               pmt::cons(keys, pmt::init_u8vector(frame.data.size(), frame.data)));
-    }
-}
-
-void warn_if_all_are_constant(gr::logger& logger, const deframer_status& status)
-{
-    if (status.frames > 0 && status.constant == status.frames) {
-        logger.warn("every frame was one byte, repeated, which passes Reed-Solomon under wrong "
-                    "options too; check that the link has this code");
-    }
-}
 
 frame_taking_block::frame_taking_block(const frame_format& format, double outputs_per_frame)
     : holding_block(outputs_per_frame / static_cast<double>(format.data_size())),

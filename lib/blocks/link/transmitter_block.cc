@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/link/link_blocks.h"
+#include "blocks/link/transmitter_block.h"
 
 #include <cmath>
 
@@ -13,50 +13,6 @@ constexpr float sent_level = 0.5F;
 std::size_t item_values(signal_kind kind) { return kind == signal_kind::iq ? 2 : 1; }
 
 } // namespace
-
-receiver_block::receiver_block(const link_description& link, const receiver_options& options)
-    : gr::block("receiver", ports(1, sizeof(float) * item_values(options.input)), ports(0, 0)),
-      holding_block(1, batch_samples),
-      d_receiver(link, options)
-{
-    message_port_register_out(pmt::mp("out"));
-    message_port_register_in(pmt::mp("frequency_offset"));
-    set_msg_handler(pmt::mp("frequency_offset"),
-                    [this](const pmt::pmt_t& message) { take_frequency(message); });
-}
-
-void receiver_block::take_frequency(const pmt::pmt_t& message)
-{
-    try {
-        set_frequency_offset(pmt::to_double(pmt::is_pair(message) ? pmt::cdr(message) : message));
-    } catch (const std::logic_error& error) { // PMT's errors are among these
-        d_logger->error("kept the frequency offset: {}", error.what());
-    }
-}
-
-void receiver_block::take(int /*port*/, const void* items, std::size_t count)
-{
-    d_receiver.push(static_cast<const float*>(items),
-                    count * input_signature()->sizeof_stream_item(0) / sizeof(float));
-    publish_frames(*this, d_receiver.take_frames());
-    if (!d_has_told_of_shedding && status().deframer.shed > 0) {
-        d_logger->warn("to keep up with the input, some failed frames get no full effort");
-        d_has_told_of_shedding = true;
-    }
-}
-
-void receiver_block::finish()
-{
-    d_receiver.finish();
-    publish_frames(*this, d_receiver.take_frames());
-    warn_if_all_are_constant(*d_logger, status().deframer);
-}
-
-void receiver_block::restart()
-{
-    d_receiver.restart();
-    d_receiver.take_frames();
-}
 
 transmitter_block::transmitter_block(const link_description& link,
                                      signal_kind output,
