@@ -114,7 +114,8 @@ void demodulator_block::resume()
     const std::vector<float> recent = d_samples.since(0);
     d_demodulator.emplace(d_waveform, d_is_audio);
     d_demodulator->push(recent.data(), static_cast<index>(recent.size()) / width);
-    d_first_sample = static_cast<double>(d_samples.first() / width);
+    const index first = d_samples.first() / width;
+    d_first_sample = static_cast<double>(first);
     d_has_seam = true;
 }
 

@@ -18,7 +18,7 @@ constexpr float sound_start_credit = 4.5F;
 constexpr float misfit_depth = 16;
 
 /// Bits before a byte that fill the register of any code that can be decoded.
-constexpr std::size_t lead_bits = 16;
+constexpr std::size_t context_bits = 16;
 /// A flip or a fade is over once this many bytes in a row need no correction.
 constexpr std::size_t clean_bytes = 4;
 
@@ -86,25 +86,25 @@ float corrected_frame::polarity_at_end() const
 
 corrected_frame::end_support corrected_frame::start(bool shows_marker) const
 {
-    const std::size_t first = d_marker_bits - lead_bits;
-    const std::size_t count = std::min(lead_bits + 16, 8 * d_line.size() - first);
+    const std::size_t first = d_marker_bits - context_bits;
+    const std::size_t count = std::min(context_bits + 16, 8 * d_line.size() - first);
     bit_string bits = line_bits(first, count);
     if (!shows_marker && !d_decoder.layout().format().differential) {
-        std::copy_n(d_frame.line_bits + first, lead_bits, bits.begin());
+        std::copy_n(d_frame.line_bits + first, context_bits, bits.begin());
     }
-    return support_around(first, bits, lead_bits);
+    return support_around(first, bits, context_bits);
 }
 
 corrected_frame::end_support corrected_frame::end(bool precedes_marker) const
 {
-    const std::size_t first = 8 * d_line.size() - 8 - lead_bits;
-    bit_string bits = line_bits(first, lead_bits + 8);
+    const std::size_t first = 8 * d_line.size() - 8 - context_bits;
+    bit_string bits = line_bits(first, context_bits + 8);
     if (precedes_marker) {
         const bool turns = d_decoder.layout().format().differential && bits.back() != 0;
         const bit_string marker = inverted(line_bits(0, 8), 0, turns ? 8 : 0);
         bits.insert(bits.end(), marker.begin(), marker.end());
     }
-    return support_around(first, bits, lead_bits);
+    return support_around(first, bits, context_bits);
 }
 
 /// The bits beyond the end are left out: a burst of errors runs on into them.
