@@ -73,6 +73,15 @@ def test_a_weak_input_gives_the_frames_of_its_file_once(rng, in_order):
         assert abs(frame.seconds - expected[frame.data].seconds) < 1 / link.symbol_rate
 
 
+def test_a_burst_behind_a_squelch_may_be_far_from_the_last(rng):
+    link, rate = slow("ccsds", 1200), 24000
+    found, parts = [], []
+    for count, hertz in enumerate([-4000, 3000], 1):
+        signal = burst(link, rate, some_frames(rng, link, 1))[: -1900 * 20]
+        parts += [on_air(rng, link, rate, signal, 8, hertz), until(lambda n=count: len(found) >= n)]
+    assert len(receive_live(link, rate, parts, 1000, found)) == 2
+
+
 def test_frames_that_are_alike_are_each_given(rng):
     link, rate = slow("ccsds"), 38400
     sent = np.tile(some_frames(rng, link, 1), (12, 1))

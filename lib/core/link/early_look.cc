@@ -117,11 +117,14 @@ look_schedule::outcome early_look::look(const look_schedule::window& window)
 {
     const double started = thread_seconds();
     const std::uint64_t failures = d_chain.status().deframer.failures;
-    d_report = {};
-    tune();
-    feed(window);
-    d_deadline = window.is_glance ? 0 : thread_seconds() + rescue_time;
-    d_chain.finish();
+    // While frames come, their carrier saves the search of the whole band. But behind a squelch,
+    // the next samples may be those of another pass.
+    const bool is_known = d_is_iq && d_frequency_offset == 0 && d_schedule.follows_frames() &&
+                          std::abs(d_carrier) < d_timing.sample_rate / 2;
+    decode(window, is_known ? d_carrier : d_frequency_offset.load());
+    if (is_known && d_report.frames.empty() && !d_chain.status().demodulator.locked) {
+        decode(window, 0);
+    }
 
     // Reed-Solomon can make up for the ends of a frame, but the whole of it says more.
     const auto is_cut = [&](const received_frame& frame) {
@@ -146,12 +149,13 @@ look_schedule::outcome early_look::look(const look_schedule::window& window)
     return found;
 }
 
-/// While frames come, their carrier saves the search of the whole band.
-void early_look::tune()
+void early_look::decode(const look_schedule::window& window, double frequency_offset)
 {
-    const bool is_known = d_is_iq && d_frequency_offset == 0 && d_schedule.follows_frames() &&
-                          std::abs(d_carrier) < d_timing.sample_rate / 2;
-    d_chain.set_frequency_offset(is_known ? d_carrier : d_frequency_offset.load());
+    d_report = {};
+    d_chain.set_frequency_offset(frequency_offset);
+    feed(window);
+    d_deadline = window.is_glance ? 0 : thread_seconds() + rescue_time;
+    d_chain.finish();
 }
 
 void early_look::feed(const look_schedule::window& window)

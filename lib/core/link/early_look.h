@@ -41,7 +41,7 @@ public:
 private:
     void run();
     look_schedule::outcome look(const look_schedule::window& window);
-    void tune();
+    void decode(const look_schedule::window& window, double frequency_offset);
     void feed(const look_schedule::window& window);
     double quiet_until();
 
