@@ -11,7 +11,7 @@ AGAINST_PEERS = [
 ]
 # Simulations, of minutes each.
 OTHERS = [
-    *("auto_sync", "identify", "concatenated", "false_frames"),
+    *("against_plain", "auto_sync", "identify", "concatenated", "false_frames"),
     *(
         "demodulator",
         "link_effort",

@@ -15,11 +15,11 @@ parameters:
     label: Modulation
     dtype: enum
     default: bpsk
-    options: [bpsk, qpsk, nrz, oqpsk, dbpsk, pm, pm-biphase, pm-subcarrier]  # generated: modulations
-    option_labels: [BPSK, QPSK, NRZ (FSK), OQPSK, DBPSK, PM, PM-BIPHASE, PM-SUBCARRIER]
+    options: [bpsk, qpsk, nrz, oqpsk, dbpsk, pm, pm-biphase, pm-subcarrier, afsk]  # generated: modulations
+    option_labels: [BPSK, QPSK, NRZ (FSK), OQPSK, DBPSK, PM, PM-BIPHASE, PM-SUBCARRIER, AFSK (FSK)]
     option_attributes:
-        samples: [complex, complex, float, complex, complex, complex, complex, complex]
-        symbols: [float, complex, float, complex, float, float, float, float]
+        samples: [complex, complex, float, complex, complex, complex, complex, complex, float]
+        symbols: [float, complex, float, complex, float, float, float, float, float]
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -37,7 +37,7 @@ parameters:
     label: Subcarrier (Hz)
     dtype: real
     default: '0'
-    hide: ${ 'none' if modulation == 'pm-subcarrier' else 'all' }
+    hide: ${ 'none' if modulation in ('pm-subcarrier', 'afsk') else 'all' }
 -   id: code_rate
     label: Code Rate
     dtype: real
@@ -57,7 +57,7 @@ asserts:
 
 templates:
     imports: from gnuradio import convcode
-    make: convcode.demodulator('${modulation}', ${sample_rate}, ${symbol_rate}, real_input=${ type == 'float' }, rolloff=${rolloff}, subcarrier=${ subcarrier if modulation == 'pm-subcarrier' else 0 }, code_rate=${code_rate})
+    make: convcode.demodulator('${modulation}', ${sample_rate}, ${symbol_rate}, real_input=${ type == 'float' }, rolloff=${rolloff}, subcarrier=${ subcarrier if modulation in ('pm-subcarrier', 'afsk') else 0 }, code_rate=${code_rate})
 
 documentation: |-
     A PSK, FSK or PM receiver with nothing to tune. It needs no AGC, DC blocker or resampler before it.

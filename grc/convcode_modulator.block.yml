@@ -8,11 +8,11 @@ parameters:
     label: Modulation
     dtype: enum
     default: bpsk
-    options: [bpsk, qpsk, nrz, oqpsk, dbpsk, pm, pm-biphase, pm-subcarrier]  # generated: modulations
-    option_labels: [BPSK, QPSK, NRZ (FSK), OQPSK, DBPSK, PM, PM-BIPHASE, PM-SUBCARRIER]
+    options: [bpsk, qpsk, nrz, oqpsk, dbpsk, pm, pm-biphase, pm-subcarrier, afsk]  # generated: modulations
+    option_labels: [BPSK, QPSK, NRZ (FSK), OQPSK, DBPSK, PM, PM-BIPHASE, PM-SUBCARRIER, AFSK (FSK)]
     option_attributes:
-        samples: [complex, complex, float, complex, complex, complex, complex, complex]
-        symbols: [float, complex, float, complex, float, float, float, float]
+        samples: [complex, complex, float, complex, complex, complex, complex, complex, float]
+        symbols: [float, complex, float, complex, float, float, float, float, float]
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -30,7 +30,12 @@ parameters:
     label: Subcarrier (Hz)
     dtype: real
     default: '0'
-    hide: ${ 'none' if modulation == 'pm-subcarrier' else 'all' }
+    hide: ${ 'none' if modulation in ('pm-subcarrier', 'afsk') else 'all' }
+-   id: tone_shift
+    label: Tone Shift (symbol rates)
+    dtype: real
+    default: '0.5'
+    hide: ${ 'none' if modulation == 'afsk' else 'all' }
 -   id: modulation_index
     label: Index (rad)
     dtype: real
@@ -50,7 +55,7 @@ asserts:
 
 templates:
     imports: from gnuradio import convcode
-    make: convcode.modulator('${modulation}', ${sample_rate}, ${symbol_rate}, rolloff=${rolloff}, subcarrier=${ subcarrier if modulation == 'pm-subcarrier' else 0 }, modulation_index=${ modulation_index if str(modulation).startswith('pm') else 0 })
+    make: convcode.modulator('${modulation}', ${sample_rate}, ${symbol_rate}, rolloff=${rolloff}, subcarrier=${ subcarrier if modulation in ('pm-subcarrier', 'afsk') else 0 }, modulation_index=${ modulation_index if str(modulation).startswith('pm') else tone_shift if modulation == 'afsk' else 0 })
 
 documentation: |-
     Turns code bits into a PSK, FSK or phase-modulated signal.
@@ -63,6 +68,6 @@ documentation: |-
 
     Roll-off: the pulse's excess bandwidth, from 0.1 to 1.
 
-    Fixed at start, so that a slider or a chooser has no effect: Modulation, Sample Rate, Symbol Rate, Roll-off, Subcarrier (Hz), Index (rad).
+    Fixed at start, so that a slider or a chooser has no effect: Modulation, Sample Rate, Symbol Rate, Roll-off, Subcarrier (Hz), Tone Shift (symbol rates), Index (rad).
 
 file_format: 1

@@ -123,7 +123,7 @@ def test_tx_sends_each_at_the_level_that_it_states(run, tmp_path, message, optio
     ("options", "message"),
     [
         ("--modulation pm-subcarrier", "needs the subcarrier's frequency"),
-        ("--subcarrier 20k", "is for pm-subcarrier, not for bpsk"),
+        ("--subcarrier 20k", "is for pm-subcarrier and afsk, not for bpsk"),
         ("--modulation pm --modulation-index 2", "up to 1.5 radians"),
         ("--modulation pm-subcarrier --subcarrier 65k --sample-rate 48k", "at least 149200"),
     ],

@@ -42,7 +42,7 @@ struct link_description {
     frame_format frames;
     /// The first code bit of a QPSK symbol is sent on Q. A receiver finds that by itself.
     bool swap_iq = false;
-    double subcarrier = 0; ///< in hertz; only for "pm-subcarrier"
+    double subcarrier = 0; ///< in hertz; for "pm-subcarrier", and the middle of "afsk"'s tones
     /// What a transmitter sends: radians for PM, and h for FSK. 0 stands for 1 rad and for 0.5.
     /// A receiver finds it by itself.
     double modulation_index = 0;

@@ -25,6 +25,10 @@ constexpr index line_reach = 3;
 constexpr index floor_reach = 12;
 /// Times the median bin. Noise passes it about once in 10^4.
 constexpr float line_ratio = 20;
+/// Data that repeats, such as scrambled zeros, makes a comb of lines too. Hum stands this far over
+/// the lines between its harmonics, and has this share of the power of the data above them.
+constexpr float comb_ratio = 4;
+constexpr float least_share = 0.015F;
 
 double frame_samples(double sample_rate, double symbol_rate)
 {
@@ -64,9 +68,14 @@ void hum_canceller::run(split_history& input, split_history& output)
         const index skipped = d_frames == 0 ? d_hop : 0;
         const split in = input.at((d_frames - 1) * d_hop + skipped);
         const split frame = d_frame.data();
-        kernels::weigh(in, &d_window[skipped], 1, 2 * d_hop - skipped, frame + skipped);
-        d_fft.forward(frame, d_spectrum.data());
-        if (keep_lines()) {
+        bool is_humming = false;
+        if (d_has_hummed || d_frames % 2 == 0 || d_frames == 1) { // at first, half are enough
+            kernels::weigh(in, &d_window[skipped], 1, 2 * d_hop - skipped, frame + skipped);
+            d_fft.forward(frame, d_spectrum.data());
+            is_humming = keep_lines();
+        }
+        if (is_humming) {
+            d_has_hummed = true;
             d_fft.inverse(d_spectrum.data(), frame);
         } else {
             clear(frame, d_fft.size());
@@ -86,26 +95,39 @@ void hum_canceller::run(split_history& input, split_history& output)
 bool hum_canceller::keep_lines()
 {
     kernels::power(d_spectrum.data(), d_hop, d_power.data());
-    std::vector<float> weights(d_fft.size());
-    bool has_line = false;
+    std::vector<float> weights;
+    const index data_start = std::lround(d_highest * d_bins_per_hertz) + floor_reach;
+    const float least = least_share * kernels::sum(&d_power[data_start], d_hop - data_start);
+    const auto between = [&](double from, double to) {
+        return *std::max_element(&d_power[std::lround(from * d_bins_per_hertz)],
+                                 &d_power[std::lround(to * d_bins_per_hertz) + 1]);
+    };
     for (const double mains : { 50, 60 }) {
         for (int harmonic = 1; harmonic * mains <= d_highest; ++harmonic) {
             const double nominal = harmonic * mains * d_bins_per_hertz;
             const float* peak =
                 std::max_element(&d_power[std::lround(nominal * (1 - mains_tolerance))],
                                  &d_power[std::lround(nominal * (1 + mains_tolerance)) + 1]);
+            const double hertz = static_cast<double>(peak - d_power.data()) / d_bins_per_hertz;
+            const float comb = std::min(between(hertz - 0.8 * mains, hertz - 0.2 * mains),
+                                        between(hertz + 0.2 * mains, hertz + 0.8 * mains));
+            if (*peak < comb_ratio * comb || peak[-1] + peak[0] + peak[1] < least) {
+                continue;
+            }
             std::array<float, 2 * floor_reach + 1> around{};
             std::copy_n(peak - floor_reach, around.size(), around.begin());
             std::nth_element(around.begin(), around.begin() + floor_reach, around.end());
             if (*peak > line_ratio * around[floor_reach]) {
+                weights.resize(d_fft.size());
                 std::fill_n(&weights[peak - d_power.data() - line_reach], 2 * line_reach + 1,
                             1 / static_cast<float>(d_hop));
-                has_line = true;
             }
         }
     }
-    kernels::weigh(d_spectrum.data(), weights.data(), 1, d_fft.size(), d_spectrum.data());
-    return has_line;
+    if (!weights.empty()) {
+        kernels::weigh(d_spectrum.data(), weights.data(), 1, d_fft.size(), d_spectrum.data());
+    }
+    return !weights.empty();
 }
 
 } // namespace gr::convcode::dsp

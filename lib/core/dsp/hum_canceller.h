@@ -34,6 +34,7 @@ private:
     split_array d_spectrum;
     std::vector<float> d_power;
     std::vector<float> d_overlap; ///< the hum of the last frame's second half
+    bool d_has_hummed = false;
     index d_frames = 0;
 };
 

@@ -65,6 +65,30 @@ float dot(const float* a, const float* b, index count)
     });
 }
 
+float sum_of_cubes(const float* values, float mean, index count)
+{
+    return add_up(count, [=](auto d, index i) HWY_ATTR {
+        const auto value = hn::Sub(hn::LoadU(d, values + i), hn::Set(d, mean));
+        return hn::Mul(hn::Mul(value, value), value);
+    });
+}
+
+float sum_where_above(const float* values, const float* keys, float threshold, index count)
+{
+    return add_up(count, [=](auto d, index i) HWY_ATTR {
+        return hn::IfThenElseZero(hn::Gt(hn::LoadU(d, keys + i), hn::Set(d, threshold)),
+                                  hn::LoadU(d, values + i));
+    });
+}
+
+float count_above(const float* keys, float threshold, index count)
+{
+    return add_up(count, [=](auto d, index i) HWY_ATTR {
+        return hn::IfThenElseZero(hn::Gt(hn::LoadU(d, keys + i), hn::Set(d, threshold)),
+                                  hn::Set(d, 1.0F));
+    });
+}
+
 /// The largest term(d, i).
 template <typename Term>
 HWY_INLINE float largest_of(index count, const Term& term)
@@ -332,6 +356,9 @@ HWY_EXPORT(dot);
 HWY_EXPORT(maximum);
 HWY_EXPORT(absolute_sum);
 HWY_EXPORT(absolute_maximum);
+HWY_EXPORT(sum_of_cubes);
+HWY_EXPORT(sum_where_above);
+HWY_EXPORT(count_above);
 HWY_EXPORT(deinterleave);
 HWY_EXPORT(power);
 HWY_EXPORT(angle);
@@ -354,6 +381,21 @@ float sum(const float* values, index count) { return HWY_DYNAMIC_DISPATCH(sum)(v
 float dot(const float* a, const float* b, index count)
 {
     return HWY_DYNAMIC_DISPATCH(dot)(a, b, count);
+}
+
+float sum_of_cubes(const float* values, float mean, index count)
+{
+    return HWY_DYNAMIC_DISPATCH(sum_of_cubes)(values, mean, count);
+}
+
+float sum_where_above(const float* values, const float* keys, float threshold, index count)
+{
+    return HWY_DYNAMIC_DISPATCH(sum_where_above)(values, keys, threshold, count);
+}
+
+float count_above(const float* keys, float threshold, index count)
+{
+    return HWY_DYNAMIC_DISPATCH(count_above)(keys, threshold, count);
 }
 
 float maximum(const float* values, index count)

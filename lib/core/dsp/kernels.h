@@ -12,6 +12,11 @@ namespace gr::convcode::dsp::kernels {
 
 float sum(const float* values, index count);
 float dot(const float* a, const float* b, index count);
+/// The sum of (value - mean)^3.
+float sum_of_cubes(const float* values, float mean, index count);
+/// The sum of the values whose keys are above a threshold; and how many keys are.
+float sum_where_above(const float* values, const float* keys, float threshold, index count);
+float count_above(const float* keys, float threshold, index count);
 float maximum(const float* values, index count);
 /// The first place of the largest value.
 index place_of_maximum(const float* values, index count);

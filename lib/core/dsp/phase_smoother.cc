@@ -31,9 +31,9 @@ phase_smoother::phase_smoother(int narrowest, int widest)
 {
 }
 
-void phase_smoother::run(history<double>& phases)
+void phase_smoother::run(history<double>& phases, index unsure)
 {
-    const index chunks = (cells().end() - reach(d_widest)) / chunk_size;
+    const index chunks = (cells().end() - unsure - reach(d_widest)) / chunk_size;
     if (chunks > d_energies.end()) {
         smooth_to(chunks * chunk_size);
     }

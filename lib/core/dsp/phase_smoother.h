@@ -20,7 +20,8 @@ public:
 
     split_history& cells() { return d_levels.front(); }
     /// Appends the unwrapped phase, in cycles, of each cell whose neighbours have all arrived.
-    void run(history<double>& phases);
+    /// The last `unsure` cells are not read yet.
+    void run(history<double>& phases, index unsure);
 
 private:
     void smooth_to(index end);

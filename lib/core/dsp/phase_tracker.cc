@@ -5,6 +5,7 @@
 
 #include <array>
 #include <functional>
+#include <tuple>
 
 namespace gr::convcode::dsp {
 namespace {
@@ -38,6 +39,11 @@ constexpr index steps_between_tries = 8;
 /// Steps before the failed one with which the spectrograms start again.
 constexpr index warm_up_steps = 2;
 
+/// The smoother follows a jump of less than this many cycles in the reach of the search for one.
+constexpr double least_jump = 0.6;
+/// Samples around a jump in which the front end may still be tuned for its other side.
+constexpr index retuning_reach = 448;
+
 } // namespace
 
 phase_tracker::phase_tracker(const settings& settings)
@@ -45,6 +51,7 @@ phase_tracker::phase_tracker(const settings& settings)
       d_trackers(settings.trackers.begin(), settings.trackers.end()),
       d_smoother(settings.narrowest, settings.widest),
       d_samples(settings.trackers.back().frame_size / 2),
+      d_jump_reach(settings.trackers.size() > 1 ? 3 * settings.trackers.front().frame_size / 2 : 0),
       d_step(settings.trackers.back().frame_size / 2),
       d_derotated(d_step),
       d_cells(d_step / settings.cell_size),
@@ -59,7 +66,7 @@ void phase_tracker::run()
 {
     if (d_dechirper) {
         d_dechirper->run(d_samples);
-        d_dechirper->forget_before(d_next_sample);
+        d_dechirper->forget_before(d_next_sample - d_step);
     }
     while ((d_is_coasting ? d_next_sample : d_followed) + d_step <= d_samples.end()) {
         if (!d_is_coasting) {
@@ -68,8 +75,9 @@ void phase_tracker::run()
             stop_coasting();
         }
     }
-    d_samples.forget_before(d_next_sample - (warm_up_steps + 2) * d_step);
-    d_smoother.run(d_residues);
+    d_samples.forget_before(d_next_sample - (warm_up_steps + 3) * d_step);
+    d_expected.forget_before((d_next_sample - d_step - 2 * retuning_reach) / expected_run - 1);
+    d_smoother.run(d_residues, d_is_coasting ? d_step / d_settings.cell_size : 0);
 }
 
 /// In fixed steps, because the drift measured in one is used in the next.
@@ -82,14 +90,19 @@ void phase_tracker::follow_step()
         tracker.forget_before(d_next_sample);
         known = std::min(known, tracker.end());
     }
-    while (d_next_sample + batch <= known) {
+    while (d_next_sample + batch + 4 * d_jump_reach <= known) {
+        while (d_jump_reach > 0 && d_searched_to < d_next_sample + batch + 2 * d_jump_reach) {
+            look_for_jump();
+        }
         derotate_batch();
     }
     if (d_trackers.size() > 1) {
         measure_drift();
     }
     d_is_coasting = d_is_locked && d_followed % (steps_between_tries * d_step) == 0 &&
-                    d_next_sample + d_step <= d_followed && coast(coasting_snr);
+                    d_next_sample + d_step <= d_followed &&
+                    jump_near(d_next_sample, d_step + retuning_reach) == nullptr &&
+                    coast(coasting_snr);
 }
 
 /// Takes the next step at the present frequency, unless that does not suit it.
@@ -123,6 +136,8 @@ bool phase_tracker::coast(float least_snr)
     }
 
     copy(sums, cells, d_smoother.cells().extend(cells));
+    d_before_coast = { d_phase, d_frequency };
+    d_frequency = expected_near(d_next_sample + d_step / 2, d_frequency);
     add_course(d_step, true);
     d_next_sample += d_step;
     const double turned = std::arg(halves[1] * std::conj(halves[0])) / (2 * pi);
@@ -130,8 +145,14 @@ bool phase_tracker::coast(float least_snr)
     return true;
 }
 
+/// The last step that was kept may end in what made this one fail, so it is taken back.
 void phase_tracker::stop_coasting()
 {
+    d_next_sample -= d_step;
+    std::tie(d_phase, d_frequency) = d_before_coast;
+    d_course.take_back(d_next_sample / d_settings.cell_size);
+    d_smoother.cells().take_back(d_next_sample / d_settings.cell_size);
+    d_searched_to = d_next_sample;
     d_is_coasting = d_is_locked = false;
     d_followed = std::max<index>(d_next_sample / d_step - warm_up_steps, 0) * d_step;
     for (frequency_tracker& tracker : d_trackers) {
@@ -196,17 +217,114 @@ frequency_tracker::estimate phase_tracker::choose_estimate(index sample) const
     return choice;
 }
 
+/// The alias of a frequency that is nearest what is expected at a sample.
+double phase_tracker::expected_near(index sample, double frequency) const
+{
+    if (d_expected.end() == 0) {
+        return frequency;
+    }
+    sample = std::max<index>(sample, 0);
+    const double swept = d_dechirper ? d_dechirper->at(d_next_sample).frequency : 0;
+    return frequency + std::rint(d_expected[sample / expected_run] - swept - frequency);
+}
+
+void phase_tracker::look_for_jump()
+{
+    const index centre = d_searched_to += d_jump_reach;
+    const frequency_tracker::estimate before = choose_estimate(centre - d_jump_reach);
+    const frequency_tracker::estimate after = choose_estimate(centre + d_jump_reach);
+    const double change = std::abs(wrap(after.frequency - before.frequency));
+    if (before.snr == 0 || after.snr == 0 ||
+        change * static_cast<double>(d_jump_reach) < least_jump ||
+        jump_near(centre, 2 * d_jump_reach) != nullptr) {
+        return;
+    }
+    const frequency_step guess{ 0, expected_near(centre - retuning_reach, before.frequency),
+                                expected_near(centre + retuning_reach, after.frequency) };
+    if (auto jump = locate_step(d_samples.at(centre), d_jump_reach, guess)) {
+        jump->place += static_cast<double>(centre);
+        d_jumps.push_back(*jump);
+    }
+}
+
+const frequency_step* phase_tracker::jump_near(index sample, index reach) const
+{
+    const frequency_step* nearest = nullptr;
+    auto least = static_cast<double>(reach);
+    for (const frequency_step& jump : d_jumps) {
+        if (const double distance = std::abs(jump.place - static_cast<double>(sample));
+            distance < least) {
+            nearest = &jump;
+            least = distance;
+        }
+    }
+    return nearest;
+}
+
+double phase_tracker::bend_at(double sample) const
+{
+    const auto size = static_cast<double>(d_settings.cell_size);
+    const double start = std::floor(sample / size) * size;
+    double bend = 0;
+    for (const frequency_step& jump : d_jumps) {
+        if (jump.place > start && jump.place < start + size) {
+            bend += (jump.after - jump.before) *
+                    (std::max(sample - jump.place, 0.0) -
+                     (start + size - jump.place) * (sample - start) / size);
+        }
+    }
+    return bend;
+}
+
+/// Writes the phase of the stretch whose first point is at `sample`, and adds it to the course.
+void phase_tracker::follow_stretch(index sample, float* cycles)
+{
+    const index size = d_settings.cell_size;
+    const index middle = sample + stretch / 2;
+    const index first = sample - size / 2;
+    const frequency_tracker::estimate line = choose_estimate(middle);
+    const frequency_step* jump = jump_near(middle, d_jump_reach);
+    const double place = jump != nullptr ? jump->place - static_cast<double>(first) : -1;
+    const double frequency = jump == nullptr ? line.frequency
+                             : place < 0     ? jump->after
+                                             : jump->before;
+    if (d_settings.trackers.front().max_frequency < 0.5) {
+        d_frequency = frequency;
+    } else {
+        d_frequency += wrap(frequency - d_frequency);
+        const frequency_step* near = jump_near(middle, retuning_reach);
+        d_frequency = near == nullptr
+                          ? expected_near(middle, d_frequency)
+                          : d_frequency + std::rint((near->place < static_cast<double>(first)
+                                                         ? near->after
+                                                         : near->before) -
+                                                    d_frequency);
+    }
+    fill_ramp(wrap(d_phase), wrap(d_frequency), stretch, cycles);
+    add_course(stretch, line.locked);
+
+    if (place >= 0 && place < stretch) {
+        const double change = jump->after - jump->before;
+        const auto gained = [&](index i) {
+            return change * std::max(static_cast<double>(i) - place, 0.0);
+        };
+        for (index i = 0; i < stretch; ++i) {
+            cycles[i] += static_cast<float>(gained(i));
+        }
+        for (index i = 0; i < stretch; i += size) {
+            d_course[(sample + i) / size].phase += gained(i + size / 2);
+        }
+        d_phase += gained(stretch);
+        d_frequency += change;
+    }
+}
+
 void phase_tracker::derotate_batch()
 {
     const index size = d_settings.cell_size;
-    const bool circular = d_settings.trackers.front().max_frequency >= 0.5;
     std::array<float, batch> cycles{};
     for (index first = 0; first < batch; first += stretch) {
-        const frequency_tracker::estimate line =
-            choose_estimate(d_next_sample + first + stretch / 2);
-        d_frequency = circular ? d_frequency + wrap(line.frequency - d_frequency) : line.frequency;
-        fill_ramp(wrap(d_phase), wrap(d_frequency), stretch, &cycles[first]);
-        add_course(stretch, line.locked);
+        follow_stretch(d_next_sample + first, &cycles[first]);
     }
     const split derotated = d_derotated.data();
     kernels::derotate(d_samples.at(d_next_sample - size / 2), cycles.data(), batch, derotated);
@@ -221,6 +339,10 @@ void phase_tracker::forget_before(index place)
 {
     d_course.forget_before(place);
     d_residues.forget_before(place);
+    while (has_jumps() && d_jumps.front().place < static_cast<double>((place - 1) * cell_size() -
+                                                                      retuning_reach - d_step)) {
+        d_jumps.pop_front();
+    }
 }
 
 } // namespace gr::convcode::dsp

@@ -2,8 +2,11 @@
 #pragma once
 
 #include "core/dsp/dechirper.h"
+#include "core/dsp/frequency_step.h"
 #include "core/dsp/frequency_tracker.h"
 #include "core/dsp/phase_smoother.h"
+
+#include <deque>
 
 namespace gr::convcode::dsp {
 
@@ -18,6 +21,8 @@ namespace gr::convcode::dsp {
 /// A strong and steady line needs no spectrograms. It *coasts*: each step is derotated at the
 /// frequency of the last, and kept if it then adds up in phase. If not, the spectrograms start
 /// again from before that step.
+///
+/// Where the frequency jumps, the spectrograms blur the place, so it is found from the samples.
 class phase_tracker
 {
 public:
@@ -45,6 +50,10 @@ public:
     {
         return d_dechirper ? d_dechirper->extend(count) : d_samples.extend(count);
     }
+    /// A sampled line gives its frequency only up to whole cycles a sample. This says roughly which
+    /// is meant, in the next `expected_run` samples.
+    void expect(double frequency) { d_expected.append(frequency); }
+    static constexpr index expected_run = 128;
     void run();
 
     index cell_size() const { return d_settings.cell_size; }
@@ -62,8 +71,12 @@ public:
         const double cells = sample / static_cast<double>(d_settings.cell_size);
         const auto cell = static_cast<index>(cells);
         const double from = (*this)[cell].phase;
-        return from + (cells - static_cast<double>(cell)) * ((*this)[cell + 1].phase - from);
+        return from + (cells - static_cast<double>(cell)) * ((*this)[cell + 1].phase - from) +
+               (has_jumps() ? bend_at(sample) : 0);
     }
+    /// Whether the phase may be far from straight between two points, and by how much it is.
+    bool has_jumps() const { return !d_jumps.empty(); }
+    double bend_at(double sample) const;
 
     void forget_before(index place);
 
@@ -72,7 +85,11 @@ private:
     void follow_step();
     bool coast(float least_snr);
     void stop_coasting();
+    void look_for_jump();
+    double expected_near(index sample, double frequency) const;
+    const frequency_step* jump_near(index sample, index reach) const;
     void derotate_batch();
+    void follow_stretch(index sample, float* cycles);
     void add_course(index samples, bool locked);
     void measure_drift();
 
@@ -83,6 +100,10 @@ private:
     split_history d_samples;
     history<point> d_course; ///< what the frequency alone accounts for
     history<double> d_residues;
+    history<double> d_expected;
+    std::deque<frequency_step> d_jumps;
+    index d_jump_reach;      ///< samples to each side from which a jump is located; 0 for none
+    index d_searched_to = 0; ///< for jumps
 
     index d_step; ///< half of the longest frame
     split_array d_derotated;
@@ -95,6 +116,7 @@ private:
     std::vector<double> d_recent; ///< the frequency after each of the last steps, oldest first
     double d_drift = 0;
     double d_phase = 0;
+    std::pair<double, double> d_before_coast; ///< the phase and frequency before the last step
 };
 
 } // namespace gr::convcode::dsp

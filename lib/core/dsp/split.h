@@ -74,6 +74,12 @@ public:
     split at(index place) { return { d_re.at(place), d_im.at(place) }; }
     split extend(index count) { return { d_re.extend(count), d_im.extend(count) }; }
 
+    void take_back(index place)
+    {
+        d_re.take_back(place);
+        d_im.take_back(place);
+    }
+
     void forget_before(index place)
     {
         d_re.forget_before(place);

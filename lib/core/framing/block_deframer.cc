@@ -52,6 +52,25 @@ bool shows_length_word(const std::vector<float>& agreements, std::size_t marker_
                static_cast<double>(agreements.end() - word);
 }
 
+/// Sums that stay in registers together.
+constexpr std::int64_t tile = 16;
+
+/// For each i, the sum of values[i + place] over the places. It reads up to a tile beyond those.
+std::vector<double>
+add_up_at(const double* values, const std::vector<std::size_t>& places, std::int64_t count)
+{
+    std::vector<double> sums(count + tile);
+    for (std::int64_t first = 0; first < count; first += tile) {
+        std::array<double, tile> totals{};
+        for (const std::size_t place : places) {
+            const double* seen = values + first + place;
+            std::transform(totals.begin(), totals.end(), seen, totals.begin(), std::plus());
+        }
+        std::copy(totals.begin(), totals.end(), &sums[first]);
+    }
+    return sums;
+}
+
 } // namespace
 
 block_deframer::block_deframer(const link_description& link,
@@ -129,17 +148,20 @@ void block_deframer::correlate_to(std::int64_t end)
     for (const symbol_transform turn : d_turns) {
         const std::vector<float> read_symbols =
             read(first, count + *std::max_element(layout.header_places.begin(), marker_end), turn);
-        const std::vector<double> symbols(read_symbols.begin(), read_symbols.end());
-        std::vector<double> sums(count);
-        std::vector<double> energies(count);
-        for (std::size_t bit = 0; bit < layout.marker_bits; ++bit) {
-            const double* seen = &symbols[layout.header_places[bit]];
-            const double sign = layout.header[bit] != 0 ? 1 : -1;
-            for (std::int64_t i = 0; i < count; ++i) {
-                sums[i] += sign * seen[i];
-                energies[i] += seen[i] * seen[i];
-            }
+        const std::size_t size = read_symbols.size() + tile;
+        std::vector<double> terms(3 * size); // negated, as they are, and squared
+        for (std::size_t i = 0; i < read_symbols.size(); ++i) {
+            const double symbol = read_symbols[i];
+            terms[i] = -symbol;
+            terms[size + i] = symbol;
+            terms[2 * size + i] = symbol * symbol;
         }
+        std::vector<std::size_t> places(layout.header_places.begin(), marker_end);
+        const std::vector<double> energies = add_up_at(&terms[2 * size], places, count);
+        for (std::size_t bit = 0; bit < places.size(); ++bit) {
+            places[bit] += layout.header[bit] != 0 ? size : 0;
+        }
+        const std::vector<double> sums = add_up_at(terms.data(), places, count);
         for (std::int64_t i = 0; i < count; ++i) {
             const auto correlation = static_cast<float>(
                 energies[i] > 0 ? std::abs(sums[i]) / std::sqrt(energies[i]) : 0);

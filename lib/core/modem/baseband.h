@@ -13,10 +13,13 @@ using namespace dsp;
 /// leaves the signal as if it had been mixed down by the steady `reference`.
 struct tuning {
     double reference = 0;
-    double frequency = 0; ///< from the reference
-    double phase = 0;     ///< at the frame's first sample
-    double shift = 0;     ///< by which the input was mixed down before the front end saw it
-    bool is_seen = false; ///< the search saw a signal in this frame
+    double frequency = 0;    ///< from the reference
+    double phase = 0;        ///< at the frame's first sample
+    double shift = 0;        ///< by which the input was mixed down before the front end saw it
+    bool is_seen = false;    ///< the search saw a signal in this frame
+    bool is_clipped = false; ///< the input is, or has been
+    bool is_strong = false;  ///< see fsk_band
+    double bandwidth = 0;    ///< before a discriminator, in symbol rates; 0 if there was none
 };
 
 struct baseband_format {

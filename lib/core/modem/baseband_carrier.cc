@@ -26,14 +26,15 @@ baseband_carrier::baseband_carrier(int order,
     : d_order(order),
       d_step(static_cast<index>(input.samples_per_symbol)),
       d_tracker(carrier_tracking(order == 4 ? 1024 : 256, averaging, order * waveform.max_drift())),
+      d_block(order == 4 ? 2048 : chunk),
       d_stripped(order == 4 ? chunk * d_step : 0)
 {
 }
 
 void baseband_carrier::run(baseband& input)
 {
-    for (; (d_fed + chunk) * d_step < input.samples().end() - d_step; d_fed += chunk) {
-        feed_chunk(input);
+    while ((d_fed + d_block) * d_step < input.samples().end() - d_step) {
+        feed_block(input);
     }
     d_tracker.run();
     for (; d_corrected + chunk < (d_tracker.end() - 1) * d_tracker.cell_size();
@@ -50,24 +51,30 @@ double baseband_carrier::middle_of(index line_sample) const
     return static_cast<double>(line_sample * d_step) + static_cast<double>(d_step - 1) / 2;
 }
 
-/// The line gives the frequency only up to whole cycles per sample; the front end knows which is
-/// meant.
-double baseband_carrier::alias_at(const baseband& input, index line_sample) const
+void baseband_carrier::feed_block(baseband& input)
 {
-    const double tuned =
-        input.tuning_at(middle_of(line_sample)).frequency * static_cast<double>(d_order * d_step);
-    return std::rint(tuned - d_tracker[line_sample / d_tracker.cell_size()].frequency);
+    const split line = d_tracker.extend(d_block);
+    for (index first = 0; first < d_block; first += chunk, d_fed += chunk) {
+        feed_chunk(input, line + first);
+    }
+    if (const tuning tuned = input.tuning_at(middle_of(d_fed - 1));
+        d_order == 4 && tuned.is_clipped) {
+        d_clipping.run(line, d_block,
+                       -(tuned.shift + tuned.reference) * static_cast<double>(d_step));
+    }
 }
 
 /// The tracker must not see the front end's retuning, so that is undone.
-void baseband_carrier::feed_chunk(baseband& input)
+void baseband_carrier::feed_chunk(baseband& input, split line)
 {
     split in = input.samples().at(d_fed * d_step);
     if (d_order == 4) {
         kernels::strip_modulation(in, d_order, chunk * d_step, d_stripped.data());
         in = d_stripped.data();
     }
-    const split line = d_tracker.extend(chunk);
+    static_assert(chunk == phase_tracker::expected_run);
+    d_tracker.expect(input.tuning_at(middle_of(d_fed + chunk / 2)).frequency *
+                     static_cast<double>(d_order * d_step));
     for (index i = 0; i < chunk; ++i, in = in + d_step) {
         line.re[i] = std::accumulate(in.re, in.re + d_step, 0.0F) / static_cast<float>(d_step);
         line.im[i] = std::accumulate(in.im, in.im + d_step, 0.0F) / static_cast<float>(d_step);
@@ -86,12 +93,9 @@ void baseband_carrier::feed_chunk(baseband& input)
 /// `ratio` is the rate of `samples` over that of the baseband.
 void baseband_carrier::correct_chunk(const baseband& input, split_history& samples, double ratio)
 {
-    const double alias = alias_at(input, d_corrected + chunk / 2);
     const double diagonal = d_order == 4 ? 0.125 : 0;
     const auto phase_at = [&](index i) {
-        return (d_tracker.phase_at(static_cast<double>(d_corrected + i)) +
-                alias * static_cast<double>(i)) /
-                   d_order -
+        return d_tracker.phase_at(static_cast<double>(d_corrected + i)) / d_order -
                input.tuning_at(middle_of(d_corrected + i)).phase - diagonal;
     };
     const auto start_of = [&](index i) {
@@ -124,8 +128,7 @@ void baseband_carrier::describe(const baseband& input, symbol_stream& symbols)
         symbol_notes& notes = symbols.notes[d_described];
         notes.locked = line.locked;
         notes.carrier =
-            tuned.shift + tuned.reference +
-            (line.frequency + alias_at(input, line_sample)) / static_cast<double>(d_order * d_step);
+            tuned.shift + tuned.reference + line.frequency / static_cast<double>(d_order * d_step);
         d_tracker.forget_before(line_sample / d_tracker.cell_size());
     }
 }

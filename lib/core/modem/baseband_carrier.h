@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/dsp/clipping.h"
 #include "core/dsp/phase_tracker.h"
 #include "core/modem/symbol_stream.h"
 #include "core/modem/waveform.h"
@@ -29,14 +30,16 @@ public:
 
 private:
     double middle_of(index line_sample) const;
-    double alias_at(const baseband& input, index line_sample) const;
-    void feed_chunk(baseband& input);
+    void feed_block(baseband& input);
+    void feed_chunk(baseband& input, split line);
     void correct_chunk(const baseband& input, split_history& samples, double ratio);
 
     int d_order;
     index
         d_step; ///< baseband samples that are added up for each sample of the line: about a symbol
     phase_tracker d_tracker;
+    index d_block; ///< samples of the line that are fed at a time
+    clipping_canceller d_clipping;
     split_array d_stripped;
     std::vector<float> d_cycles;
     index d_fed = 0;

@@ -49,14 +49,15 @@ carrier_recovery::carrier_recovery(const settings& settings)
     : d_order(settings.order),
       // The fourth power has more noise than the square.
       d_tracker(carrier_tracking(128 * d_order, settings.averaging, d_order * settings.max_drift)),
-      d_cell_size(d_tracker.cell_size())
+      d_cell_size(d_tracker.cell_size()),
+      d_block(d_order == 4 ? 8 * group : group)
 {
 }
 
 void carrier_recovery::run(const baseband& input, symbol_stream& symbols)
 {
-    for (; d_fed + group < symbols.values.end(); d_fed += group) {
-        feed_group(input, symbols);
+    while (d_fed + d_block < symbols.values.end()) {
+        feed_block(input, symbols);
     }
     d_tracker.run();
     for (; d_corrected + group < d_tracker.end() * d_cell_size; d_corrected += group) {
@@ -65,7 +66,21 @@ void carrier_recovery::run(const baseband& input, symbol_stream& symbols)
     d_tracker.forget_before(d_corrected / d_cell_size);
 }
 
-void carrier_recovery::feed_group(const baseband& input, symbol_stream& symbols)
+void carrier_recovery::feed_block(const baseband& input, symbol_stream& symbols)
+{
+    const split line = d_tracker.extend(d_block);
+    const double start = symbols.places[d_fed];
+    for (index first = 0; first < d_block; first += group, d_fed += group) {
+        feed_group(input, symbols, line + first);
+    }
+    if (const tuning tuned = input.tuning_at(symbols.places[d_fed]);
+        d_order == 4 && tuned.is_clipped) {
+        const double period = (symbols.places[d_fed] - start) / static_cast<double>(d_block);
+        d_clipping.run(line, d_block, -(tuned.shift + tuned.reference) * period);
+    }
+}
+
+void carrier_recovery::feed_group(const baseband& input, symbol_stream& symbols, split line)
 {
     const tuning first = input.tuning_at(symbols.places[d_fed]);
     const tuning last = input.tuning_at(symbols.places[d_fed + group]);
@@ -79,21 +94,20 @@ void carrier_recovery::feed_group(const baseband& input, symbol_stream& symbols)
         from = to;
     }
     derotate_group(symbols, d_fed, cycles.data());
-    kernels::strip_modulation(symbols.values.at(d_fed), d_order, group, d_tracker.extend(group));
+    static_assert(group == phase_tracker::expected_run);
+    d_tracker.expect(d_order * input.tuning_at(symbols.places[d_fed + group / 2]).frequency /
+                     symbols.notes[d_fed / group].clock);
+    kernels::strip_modulation(symbols.values.at(d_fed), d_order, group, line);
 }
 
 void carrier_recovery::correct_group(const baseband& input, symbol_stream& symbols)
 {
-    // The line gives the frequency only up to whole cycles a symbol; the front end knows which is
-    // meant.
     symbol_notes& notes = symbols.notes[d_corrected / group];
     const modem::tuning tuning = input.tuning_at(symbols.places[d_corrected + group / 2]);
     const index first = d_corrected / d_cell_size;
     const phase_tracker::point middle = d_tracker[first + group / d_cell_size / 2];
-    const double alias = std::rint(d_order * tuning.frequency / notes.clock - middle.frequency);
     notes.locked = middle.locked;
-    notes.carrier =
-        tuning.shift + tuning.reference + (middle.frequency + alias) / d_order * notes.clock;
+    notes.carrier = tuning.shift + tuning.reference + middle.frequency / d_order * notes.clock;
 
     const double diagonal = d_order == 4 ? 0.125 : 0;
     const double share = 1.0 / d_order;
@@ -102,9 +116,13 @@ void carrier_recovery::correct_group(const baseband& input, symbol_stream& symbo
     double from = d_tracker[first].phase;
     for (index i = 0, cell = first; i < group; i += d_cell_size) {
         const double to = d_tracker[++cell].phase;
-        fill_ramp(wrap(from * share) - diagonal, ((to - from) * per_symbol + alias) * share,
-                  d_cell_size, &cycles[i]);
+        fill_ramp(wrap(from * share) - diagonal, (to - from) * per_symbol * share, d_cell_size,
+                  &cycles[i]);
         from = to;
+    }
+    for (index i = 0; d_tracker.has_jumps() && i < group; ++i) {
+        cycles[i] +=
+            static_cast<float>(share * d_tracker.bend_at(static_cast<double>(d_corrected + i)));
     }
     derotate_group(symbols, d_corrected, cycles.data());
 }

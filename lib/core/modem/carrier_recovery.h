@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/dsp/clipping.h"
 #include "core/dsp/phase_tracker.h"
 #include "core/modem/symbol_stream.h"
 
@@ -30,12 +31,15 @@ public:
     index end() const { return d_corrected; }
 
 private:
-    void feed_group(const baseband& input, symbol_stream& symbols);
+    void feed_block(const baseband& input, symbol_stream& symbols);
+    void feed_group(const baseband& input, symbol_stream& symbols, split line);
     void correct_group(const baseband& input, symbol_stream& symbols);
 
     int d_order;
     phase_tracker d_tracker;
     index d_cell_size;
+    index d_block; ///< symbols that are fed at a time
+    clipping_canceller d_clipping;
     index d_fed = 0;
     index d_corrected = 0;
 };

@@ -26,9 +26,22 @@ constexpr index longest_hold = 11;
 constexpr float sideband_tolerance = 1.3F;
 
 /// The top of a hump is flat, so its place is noisy. This is how far from `bin` the ridge is on
-/// average, in the frames where it is within `reach`.
+/// average, in the frames where it is within `reach`. A quiet ridge gets less reach, so that a step
+/// in frequency is not smoothed away.
 index mean_offset(const ridge_finder& ridge, const carrier_scorer& scorer, index bin, index reach)
 {
+    std::array<index, 2 * carrier_search::lag> moves{};
+    for (index frame = -carrier_search::lag; frame < carrier_search::lag; ++frame) {
+        const bool is_known =
+            ridge.bin(frame) != ridge_finder::none && ridge.bin(frame + 1) != ridge_finder::none;
+        moves[frame + carrier_search::lag] =
+            is_known
+                ? std::abs(scorer.bin_of(ridge.bin(frame + 1)) - scorer.bin_of(ridge.bin(frame)))
+                : reach;
+    }
+    std::nth_element(moves.begin(), moves.begin() + carrier_search::lag, moves.end());
+    reach = std::clamp(4 * moves[carrier_search::lag], reach / 3, reach);
+
     double sum = 0;
     double count = 0;
     for (index frame = -carrier_search::lag; frame <= carrier_search::lag; ++frame) {

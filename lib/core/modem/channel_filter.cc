@@ -32,14 +32,19 @@ channel_filter::channel_filter(const settings& settings,
     }
 }
 
-void channel_filter::run(split carrier, std::complex<float> factor, split_history& output)
+split channel_filter::filter(split carrier, std::complex<float> factor)
 {
     const split passband = d_passband.data();
     kernels::weigh(carrier + -half(), d_response.data(), factor, half(),
                    passband + (d_inverse.size() - half()));
     kernels::weigh(carrier, d_response.data() + half(), factor, half(), passband);
     d_inverse.inverse(passband, d_filtered.data());
-    copy(d_filtered.data() + guard_of(d_inverse), hop_of(d_inverse),
+    return d_filtered.data();
+}
+
+void channel_filter::run(split carrier, std::complex<float> factor, split_history& output)
+{
+    copy(filter(carrier, factor) + guard_of(d_inverse), hop_of(d_inverse),
          output.extend(hop_of(d_inverse)));
 }
 

@@ -38,6 +38,8 @@ public:
     index half() const { return static_cast<index>(d_response.size() / 2); }
     const fft& frame() const { return d_inverse; }
 
+    /// The whole frame, times `factor`. It is valid until the next call.
+    split filter(split carrier, std::complex<float> factor);
     /// Appends a hop of samples, each times `factor`.
     void run(split carrier, std::complex<float> factor, split_history& output);
 

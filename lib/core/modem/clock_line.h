@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/dsp/phase_tracker.h"
+#include "core/dsp/two_levels.h"
 #include "core/modem/baseband.h"
 
 #include <vector>
@@ -27,11 +28,26 @@ public:
     /// Appends to the tracker as much as the baseband allows.
     void run(baseband& input, phase_tracker& tracker);
 
+    /// For the magnitude alone, it also keeps the line, and how often the NRZ signal changes its
+    /// level in each cell of this many samples of the line.
+    static constexpr index cell = 8;
+    enum class activity : std::uint8_t { unknown, none, rare, frequent };
+    bool is_nrz() const { return d_source == law::magnitude; }
+    activity activity_of(index place) const { return d_activities[place]; }
+    split samples_of(index place) { return d_kept.at(place * cell); }
+    void forget_before(index place);
+
 private:
+    void rectify(const float* samples, float* envelope);
+
     double d_rate; ///< nominal symbols per sample
     law d_source;
     split_array d_taps; ///< a window times the nominal clock
     std::vector<float> d_envelope;
+    float d_least_minority;
+    level_follower d_levels;
+    history<activity> d_activities{ 2 };
+    split_history d_kept;
     index d_line_samples = 0;
 };
 

@@ -49,7 +49,7 @@ class differential_detector final : public psk_detector
 {
 public:
     differential_detector(const waveform& waveform, const baseband_format& input)
-        : psk_detector(waveform, input), d_agc({ 1, false }), d_measures(reach)
+        : psk_detector(waveform, input), d_agc(1), d_measures(reach)
     {
     }
 

@@ -91,6 +91,12 @@ void demodulator::filter(const float* samples, index count, baseband_frames& fra
         tell_front_end();
     }
     d_mixer.set_frequency(d_tuned + d_shift);
+    if (!d_is_audio && !d_clipping.has_clipped()) {
+        const index clean = d_clipping.push(samples, count);
+        if (d_clipping.has_clipped()) {
+            d_front_end.note_clipping(clean);
+        }
+    }
     for (index done = 0; done < count; done += batch) {
         const index size = std::min(batch, count - done);
         const split room = d_front_end.extend(size);
@@ -187,14 +193,14 @@ void demodulator::plot(std::vector<std::complex<float>>& points)
 
 void demodulator::mark(std::vector<symbol_mark>& marks) const
 {
-    const double rate = d_is_audio && d_waveform.modulation().is_fm()
-                            ? std::numeric_limits<double>::quiet_NaN()
-                            : d_waveform.sample_rate() / d_input_step;
+    const double rate = d_waveform.sample_rate() / d_input_step;
     const index end = d_popped + available();
     for (index symbol = (d_popped + group - 1) / group * group; symbol < end; symbol += group) {
         const symbol_notes& notes = d_symbols.notes[symbol / group];
-        marks.push_back({ symbol, position(symbol - d_popped), notes.carrier * rate,
-                          notes.locked || notes.is_seen });
+        marks.push_back(
+            { symbol, position(symbol - d_popped),
+              notes.is_fm_audio ? std::numeric_limits<double>::quiet_NaN() : notes.carrier * rate,
+              notes.locked || notes.is_seen });
     }
 }
 
@@ -210,6 +216,7 @@ void demodulator::note_locks(index first_symbol)
             const tuning tuned = d_baseband.tuning_at(d_symbols.places[symbol] * step);
             notes.carrier = (tuned.shift + tuned.reference + tuned.frequency) * step;
             notes.is_seen = tuned.is_seen;
+            notes.is_fm_audio = d_is_audio && (tuned.bandwidth == 0 || d_waveform.subcarrier() > 0);
         }
         d_status.locked = notes.locked;
         if (notes.locked) {

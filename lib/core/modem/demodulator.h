@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/dsp/clipping.h"
 #include "core/dsp/mixer.h"
 #include "core/modem/modulation.h"
 
@@ -74,6 +75,7 @@ private:
     double d_tuned = 0; ///< the offset that the mixer has, in cycles per sample
     double d_shift = 0; ///< what steering adds to that, in cycles per sample
     std::optional<double> d_steered;
+    clip_detector d_clipping;
     mixer d_mixer;
     front_end d_front_end;
     index d_samples = 0;

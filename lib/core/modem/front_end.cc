@@ -17,6 +17,7 @@ constexpr double longest_frame = 1 << 19;
 constexpr double jump = 0.25;
 /// A residual carrier that is further from zero, in symbol rates, is not the DC offset.
 constexpr double offset_reach = 0.08;
+static_assert(fsk_search::lag == carrier_search::lag);
 
 index decimation_for(const front_end::settings& settings)
 {
@@ -49,17 +50,17 @@ conditioner::offset offset_treatment(const front_end::settings& settings)
 } // namespace
 
 front_end::front_end(const settings& settings)
-    : d_real(settings.real && settings.search),
+    : d_real(settings.real),
       d_keeps_offset(offset_treatment(settings) == conditioner::offset::kept),
       d_decimator(decimation_for(settings)),
       d_conditioner(decimated_ratio(settings), offset_treatment(settings)),
       d_forward(frame_size(settings)),
       d_symbols_per_frame(static_cast<double>(d_forward.size()) / decimated_ratio(settings)),
       d_filter(settings.filter, d_forward.size(), d_symbols_per_frame),
+      d_fsk(settings.fsk),
       d_half(d_filter.half()),
       d_bins(d_forward.size()),
-      d_spectra(settings.search ? carrier_search::lag + carrier_search::stride : 1,
-                split_array(d_forward.size())),
+      d_spectra(carrier_search::lag + carrier_search::stride, split_array(d_forward.size())),
       d_samples(guard_of(d_forward))
 {
     if (settings.wide_filter) {
@@ -69,6 +70,13 @@ front_end::front_end(const settings& settings)
     if (settings.search) {
         d_search.emplace(carrier_scorer::settings{ *settings.search, d_real, d_forward.size(),
                                                    d_symbols_per_frame, settings.max_drift });
+    }
+    if (d_fsk) {
+        d_fsk_search.emplace(d_forward.size(), d_symbols_per_frame, d_real);
+        d_discriminator.emplace(d_forward.size(), d_symbols_per_frame, d_real);
+        if (d_fsk->subcarrier > 0) {
+            d_twist.emplace(d_forward.size(), std::lround(d_fsk->subcarrier * d_symbols_per_frame));
+        }
     }
     if (settings.cancels_tones) {
         d_tone_canceller.emplace(d_symbols_per_frame,
@@ -84,6 +92,11 @@ void front_end::steer(std::optional<double> frequency, double shift)
     d_steerings.push_back(
         { d_input_samples / decimation() / hop_of(d_forward),
           frequency ? std::optional(std::lround(*frequency * bins)) : std::nullopt, shift });
+}
+
+void front_end::note_clipping(index samples)
+{
+    d_first_clipped = (d_input_samples + samples) / decimation() / hop_of(d_forward);
 }
 
 split front_end::extend(index count)
@@ -129,9 +142,7 @@ void front_end::run_frames(baseband_frames& output)
     while ((d_frames + 1) * hop + guard <= d_samples.end()) {
         d_forward.forward(d_samples.at(d_frames * hop - guard), spectrum(d_frames));
         ++d_frames;
-        if (!d_search) {
-            filter_frame(d_frames - 1, 0, output);
-        } else if (d_frames % carrier_search::stride == 0) {
+        if (d_frames % carrier_search::stride == 0) {
             search_frames(d_frames - carrier_search::stride, output);
         }
     }
@@ -147,20 +158,61 @@ void front_end::search_frames(index first, baseband_frames& output)
         frames[i] = spectrum(first + i);
     }
     const auto is_due = [&](const steering& each) { return each.frame <= first + 1; };
-    d_search->steer(std::find_if(d_steerings.rbegin(), d_steerings.rend(), is_due)->bin);
+    const std::optional<index> steered =
+        std::find_if(d_steerings.rbegin(), d_steerings.rend(), is_due)->bin;
+    carrier_search::carriers carriers{};
+    if (d_search) {
+        d_search->steer(steered);
+        carriers = d_search->push(frames);
+    }
+    if (d_fsk) {
+        std::optional<index> near;
+        if (!d_real) {
+            near = steered.value_or(d_last_carrier.is_seen ? d_last_carrier.bin : 0);
+        } else if (d_fsk->subcarrier > 0) {
+            near = std::lround(d_fsk->subcarrier * d_symbols_per_frame);
+            carriers.fill({ *near, false });
+        }
+        for (const split frame : frames) {
+            if (d_twist) {
+                d_twist->learn(frame, *d_discriminator);
+            }
+            d_fsk_search->push(d_twist ? d_twist->corrected(frame) : frame, near, *d_discriminator);
+        }
+    }
 
     index frame = first - carrier_search::lag;
-    for (const carrier_search::carrier& carrier : d_search->push(frames)) {
+    for (const carrier_search::carrier& carrier : carriers) {
         if (frame >= 0) {
-            filter_frame(frame, carrier.bin, output);
-            output.tunings.back().is_seen = carrier.is_seen;
+            filter_frame(frame, carrier, output);
         }
         ++frame;
     }
 }
 
-void front_end::filter_frame(index frame, index carrier, baseband_frames& output)
+/// Both tones of a clear signal tell its carrier better than the search does. Empty for FM audio.
+std::optional<fsk_band> front_end::choose_band(carrier_search::carrier& carrier)
 {
+    std::optional<fsk_band> band = d_fsk_search->decide();
+    if (band) {
+        band->carrier = d_fsk->subcarrier > 0 ? carrier.bin : band->carrier;
+        carrier = { band->carrier, true };
+    } else if (!d_real || d_fsk->subcarrier > 0) {
+        band = { carrier.bin };
+    }
+    if (band) {
+        band->bandwidth =
+            std::clamp(band->bandwidth, d_fsk->least_bandwidth, d_fsk->most_bandwidth);
+    }
+    d_last_carrier = carrier;
+    return band;
+}
+
+void front_end::filter_frame(index frame, carrier_search::carrier found, baseband_frames& output)
+{
+    const std::optional<fsk_band> band = d_fsk ? choose_band(found) : std::nullopt;
+    const bool is_fm_audio = d_fsk && !band;
+    const index carrier = found.bin;
     const double frequency = static_cast<double>(carrier) / static_cast<double>(d_forward.size());
     const auto mixer = turn(frequency * static_cast<double>(guard_of(d_forward)) - d_mixer_phase);
     d_mixer_phase = wrap(d_mixer_phase + frequency * static_cast<double>(hop_of(d_forward)));
@@ -169,17 +221,30 @@ void front_end::filter_frame(index frame, index carrier, baseband_frames& output
         static_cast<double>(std::abs(carrier)) > offset_reach * d_symbols_per_frame) {
         clear(spectrum(frame), 1);
     }
-    gather_bins(spectrum(frame), d_forward.size(), d_real, carrier - d_half, 2 * d_half,
+    const split bins = d_twist ? d_twist->corrected(spectrum(frame)) : spectrum(frame);
+    const index half = is_fm_audio ? d_filter.half() : d_half;
+    gather_bins(bins, d_forward.size(), d_real && !is_fm_audio, carrier - half, 2 * half,
                 d_bins.data());
-    const split centre = d_bins.data() + d_half;
+    const split centre = d_bins.data() + half;
     if (d_tone_canceller) {
         d_tone_canceller->run(centre, d_half);
     }
-    d_filter.run(centre, mixer, output.samples);
-    if (d_wide_filter) {
+    d_filter.run(band ? d_discriminator->audio_spectrum(bins, *band, d_filter.half()) : centre,
+                 !d_fsk    ? mixer
+                 : d_twist ? -1.0F
+                           : 1.0F,
+                 output.samples);
+    if (d_wide_filter && is_fm_audio) {
+        const index count = hop_of(d_wide_filter->frame());
+        clear(output.wide.extend(count), count);
+    } else if (d_wide_filter) {
         d_wide_filter->run(centre, mixer, output.wide);
     }
     d_tuning = next_tuning(frame, carrier);
+    d_tuning->is_seen = found.is_seen;
+    d_tuning->is_clipped = d_first_clipped && frame >= *d_first_clipped;
+    d_tuning->is_strong = band && band->is_strong;
+    d_tuning->bandwidth = band ? band->bandwidth : 0;
     output.tunings.push_back(*d_tuning);
 }
 
@@ -191,7 +256,7 @@ tuning front_end::next_tuning(index frame, index carrier)
     const baseband_format made = format();
     const double frequency =
         static_cast<double>(carrier) / static_cast<double>(d_filter.frame().size());
-    tuning next{ frequency, 0, 0, d_steerings.front().shift * made.input_step, false };
+    tuning next{ frequency, 0, 0, d_steerings.front().shift * made.input_step };
     if (d_tuning) {
         const tuning& last = *d_tuning;
         next.phase = last.phase + last.frequency * static_cast<double>(made.frame_samples);

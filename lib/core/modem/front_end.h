@@ -6,7 +6,8 @@
 #include "core/dsp/tone_canceller.h"
 #include "core/modem/baseband.h"
 #include "core/modem/carrier_search.h"
-#include "core/modem/channel_filter.h"
+#include "core/modem/fsk_search.h"
+#include "core/modem/twist_corrector.h"
 
 #include <deque>
 #include <optional>
@@ -21,6 +22,15 @@ namespace gr::convcode::modem {
 class front_end
 {
 public:
+    /// The output of FSK is that of a discriminator, so `filter` is for its audio. Real input with
+    /// no subcarrier is such audio already, unless it turns out to hold two tones.
+    struct fsk_settings {
+        /// Of AFSK, whose low tone is the positive one. In symbol rates, as are the bandwidths.
+        double subcarrier = 0;
+        double least_bandwidth = fsk_band::narrow;
+        double most_bandwidth = discriminator::widest;
+    };
+
     struct settings {
         double samples_per_symbol = 0;
         bool real = false;
@@ -30,6 +40,7 @@ public:
         channel_filter::settings filter;
         /// A second output, for a detector that needs more of the spectrum.
         std::optional<channel_filter::settings> wide_filter;
+        std::optional<fsk_settings> fsk;
         /// IQ is decimated to this many samples per symbol, or up to twice as many.
         double span = 16;
         /// See waveform::averaging() and max_drift().
@@ -44,6 +55,9 @@ public:
     /// Says where the signal is in the samples from the next on, if that is known, and how far the
     /// caller has already mixed them down. Both are in cycles per input sample.
     void steer(std::optional<double> frequency, double shift);
+
+    /// Says that the input is clipped, from this many samples on.
+    void note_clipping(index samples);
 
     /// Room for `count` more samples, which the caller fills before run().
     split extend(index count);
@@ -66,7 +80,8 @@ private:
     void run_frames(baseband_frames& output);
     split spectrum(index frame);
     void search_frames(index first, baseband_frames& output);
-    void filter_frame(index frame, index carrier, baseband_frames& output);
+    void filter_frame(index frame, carrier_search::carrier found, baseband_frames& output);
+    std::optional<fsk_band> choose_band(carrier_search::carrier& carrier);
     tuning next_tuning(index frame, index carrier);
 
     bool d_real;
@@ -78,6 +93,11 @@ private:
     channel_filter d_filter;
     std::optional<channel_filter> d_wide_filter;
     std::optional<carrier_search> d_search;
+    std::optional<fsk_settings> d_fsk;
+    std::optional<fsk_search> d_fsk_search;
+    std::optional<discriminator> d_discriminator;
+    std::optional<twist_corrector> d_twist;
+    carrier_search::carrier d_last_carrier;
     std::optional<tone_canceller> d_tone_canceller;
     index d_half; ///< bins that are read to each side of the carrier
     split_array d_bins;
@@ -87,6 +107,7 @@ private:
     std::optional<tuning> d_tuning; ///< of the last frame
     index d_input_samples = 0;
     index d_frames = 0;
+    std::optional<index> d_first_clipped; ///< frame
     double d_mixer_phase = 0;
 };
 

@@ -23,6 +23,7 @@ constexpr named_modulation table[] = {
     { "pm", pm },
     { "pm-biphase", pm_biphase },
     { "pm-subcarrier", pm_subcarrier },
+    { "afsk", afsk },
 };
 
 } // namespace
@@ -47,7 +48,7 @@ front_end::settings searching_front_end(const waveform& waveform, bool audio, ca
 void modulation::check(const link_description& link) const
 {
     if (link.subcarrier != 0) {
-        throw std::invalid_argument("a subcarrier is for pm-subcarrier, not for " +
+        throw std::invalid_argument("a subcarrier is for pm-subcarrier and afsk, not for " +
                                     link.modulation);
     }
     if (link.modulation_index != 0) {

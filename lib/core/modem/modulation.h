@@ -88,6 +88,7 @@ const modulation& qpsk();
 const modulation& oqpsk();
 const modulation& dbpsk();
 const modulation& fsk();
+const modulation& afsk();
 const modulation& pm();
 const modulation& pm_biphase();
 const modulation& pm_subcarrier();

@@ -35,7 +35,7 @@ public:
           d_timing({ input.samples_per_symbol, waveform.averaging(), input.wide_frame_samples > 0 },
                    clock_line::law::power),
           d_pulses(waveform, 2),
-          d_agc({ 2, false })
+          d_agc(2)
     {
     }
 

@@ -108,7 +108,7 @@ public:
                    std::unique_ptr<slicer> slicer)
         : d_carrier(1, residual_averaging(waveform), waveform, input),
           d_slicer(std::move(slicer)),
-          d_agc({ 1, false })
+          d_agc(1)
     {
     }
 

@@ -23,7 +23,7 @@ psk_detector::psk_detector(const waveform& waveform, const baseband_format& inpu
       d_carrier(
           { 1 << waveform.bits_per_symbol(), carrier_averaging(waveform), waveform.max_drift() }),
       d_pulses(waveform, waveform.bits_per_symbol()),
-      d_agc({ waveform.bits_per_symbol(), false })
+      d_agc(waveform.bits_per_symbol())
 {
 }
 

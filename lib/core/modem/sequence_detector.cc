@@ -11,7 +11,7 @@
 namespace gr::convcode::modem {
 namespace {
 
-constexpr index block = 2 * group;
+constexpr index block = sequence_detector::block;
 /// Symbols to each side of a block, in which the trellis settles.
 constexpr index margin = 16;
 constexpr index steps = block + 2 * margin;
@@ -32,61 +32,102 @@ constexpr int most_rounds = 12;
 /// While index and wander stay the same, they are tried in one of this many blocks.
 constexpr index blocks_between_tries = 4;
 
+/// In symbol rates: the discriminator's filter for the highest index.
+constexpr double widest_band = 2;
+/// In a strong signal, so many symbols in a row that are no nearer than this to zero are right.
+constexpr index clear_run = 48;
+constexpr float clear_margin = 0.3F;
+/// At the edge of a burst a few ratios can be far larger than the rest.
+constexpr float largest_value = 4;
+
 } // namespace
 
 void sequence_detector::run(baseband& input, symbol_stream& symbols, index end)
 {
-    for (; d_end + block <= end; d_end += block) {
+    for (; d_end + block + clear_run <= end; d_end += block) {
         detect_block(input, symbols);
     }
 }
 
 void sequence_detector::detect_block(baseband& input, symbol_stream& symbols)
 {
-    // The discriminator compares a sample with the one before, so it is half a sample late.
-    const double first = symbols.places[d_end] * d_place_step - 0.5;
-    const double period =
-        (symbols.places[d_end + block - 1] - symbols.places[d_end]) * d_place_step / (block - 1);
+    const double first = symbols.places[d_end];
+    const double period = (symbols.places[d_end + block - 1] - first) / (block - 1);
     const auto tuning_at = [&](index symbol) {
         return input.tuning_at(first + period * static_cast<double>(symbol));
     };
-    const split values = symbols.values.at(d_end);
-    if ((tuning_at(0).is_seen || tuning_at(block / 2).is_seen || tuning_at(block).is_seen) &&
-        kernels::absolute_sum(values, block) > 0) {
-        load(input, first - margin * period, period);
-        d_tuned = tuning_at(block / 2).frequency * period;
-        bool is_changing = d_steady_blocks++ % blocks_between_tries == 0;
-        if (d_model && std::abs(d_model->frequency - d_tuned) <= tuning_error) {
-            d_likelihood = d_trellis.log_likelihood(*d_model);
-            // A model that has climbed in the noise before a burst may sit on a wrong peak.
-            if (d_model->wander == loosest && try_every_index()) {
-                is_changing = true;
-            }
-        } else {
-            acquire();
-            is_changing = true;
-        }
-        for (int round = 0; round < most_rounds; ++round) {
-            const bool has_moved = climb_frequency();
-            is_changing = (is_changing || round > 0) && climb_shape();
-            d_steady_blocks = is_changing ? 0 : d_steady_blocks;
-            if (!has_moved && !is_changing) {
-                break;
-            }
-        }
-
-        std::array<float, steps> llrs{};
-        d_trellis.detect(*d_model, llrs.data());
-        const float gain =
-            std::sqrt(block / (kernels::dot(&llrs[margin], &llrs[margin], block) + tiny));
-        for (index i = 0; i < block; ++i) {
-            values.re[i] = values.re[i] == 0 ? 0 : gain * llrs[margin + i]; // silence stays erased
-        }
-    } else {
+    float* values = symbols.values.at(d_end).re;
+    const auto is_anywhere = [&](bool tuning::* flag) {
+        return tuning_at(0).*flag || tuning_at(block / 2).*flag || tuning_at(block).*flag;
+    };
+    const bool has_signal =
+        is_anywhere(&tuning::is_seen) || (d_is_afsk && symbols.notes[d_end / group].locked);
+    const double bandwidth = tuning_at(block / 2).bandwidth;
+    const bool is_strong = is_anywhere(&tuning::is_strong);
+    const clearness is_clear = find_clear(values) & (is_strong ? ~clearness() : clearness());
+    if (!has_signal || bandwidth == 0 || bandwidth > widest_band ||
+        kernels::dot(values, values, block) == 0) {
         d_model.reset();
+    } else if (!is_clear.all()) {
+        d_tuned = tuning_at(block / 2).frequency * period;
+        load(input, first - margin * period, period);
+        fit_model();
+        replace(values, is_clear);
     }
     input.wide().forget_before(
         std::lround((first + period * (block - 2 * margin)) * input.wide_ratio()));
+}
+
+sequence_detector::clearness sequence_detector::find_clear(const float* values)
+{
+    clearness is_clear;
+    index run = d_clear_symbols;
+    for (index i = 0; i < block + clear_run; ++i) {
+        run = std::abs(values[i]) < clear_margin ? 0 : run + 1;
+        d_clear_symbols = i < block ? run : d_clear_symbols;
+        const index first = run == clear_run ? std::max<index>(i + 1 - run, 0) : i;
+        for (index j = first; run >= clear_run && j <= std::min(i, block - 1); ++j) {
+            is_clear.set(j);
+        }
+    }
+    return is_clear;
+}
+
+void sequence_detector::fit_model()
+{
+    bool is_changing = d_steady_blocks++ % blocks_between_tries == 0;
+    if (d_model && std::abs(d_model->frequency - d_tuned) <= tuning_error) {
+        d_likelihood = d_trellis.log_likelihood(*d_model);
+        // A model that has climbed in the noise before a burst may sit on a wrong peak.
+        if (d_model->wander == loosest && try_every_index()) {
+            is_changing = true;
+        }
+    } else {
+        acquire();
+        is_changing = true;
+    }
+    for (int round = 0; round < most_rounds; ++round) {
+        const bool has_moved = climb_frequency();
+        is_changing = (is_changing || round > 0) && climb_shape();
+        d_steady_blocks = is_changing ? 0 : d_steady_blocks;
+        if (!has_moved && !is_changing) {
+            break;
+        }
+    }
+}
+
+void sequence_detector::replace(float* values, const clearness& is_clear)
+{
+    std::array<float, steps> all_llrs{};
+    d_trellis.detect(*d_model, all_llrs.data());
+    const float* llrs = &all_llrs[margin];
+    const float gain =
+        (d_is_afsk ? -1.0F : 1.0F) * std::sqrt(block / (kernels::dot(llrs, llrs, block) + tiny));
+    for (index i = 0; i < block; ++i) {
+        if (!is_clear[i] && values[i] != 0) { // silence stays erased
+            values[i] = std::clamp(gain * llrs[i], -largest_value, largest_value);
+        }
+    }
 }
 
 /// Samples the wide baseband, and undoes the front end's retuning.

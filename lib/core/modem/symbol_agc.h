@@ -10,12 +10,8 @@ namespace gr::convcode::modem {
 class symbol_agc
 {
 public:
-    struct settings {
-        int rails;     ///< 2 if Q carries data too
-        bool fm_audio; ///< it has an offset to remove, and clicks to limit
-    };
-
-    explicit symbol_agc(settings settings);
+    /// `rails` is 2 if Q carries data too.
+    explicit symbol_agc(int rails);
 
     /// Levels whole groups of the first `end` symbols, in place.
     void run(symbol_stream& symbols, index end);
@@ -26,18 +22,11 @@ public:
     double esn0_db() const;
 
 private:
-    /// Of one group; zero for silence.
-    struct moments {
-        float mean = 0;  ///< only FM audio has one
-        float power = 0; ///< about that mean
-    };
-
     void measure_group(split values);
     void level_group(symbol_stream& symbols);
-    float local_offset() const;
 
-    settings d_settings;
-    history<moments> d_moments;
+    int d_rails;
+    history<float> d_powers; ///< of each group; zero for silence
     index d_next_group = 0;
     m2m4_estimator d_snr;
 };

@@ -8,9 +8,10 @@ namespace gr::convcode::modem {
 /// What the demodulator knows of the signal at one symbol.
 struct symbol_notes {
     bool locked = false;
-    double carrier = 0;   ///< in cycles a baseband sample
-    double clock = 0;     ///< symbols a baseband sample
-    bool is_seen = false; ///< in the spectrum; noted only for FM, whose lock shows late
+    double carrier = 0;       ///< in cycles a baseband sample
+    double clock = 0;         ///< symbols a baseband sample
+    bool is_seen = false;     ///< in the spectrum; noted only for FM, whose lock shows late
+    bool is_fm_audio = false; ///< so the carrier is not known
 };
 
 /// Symbols that share their notes.

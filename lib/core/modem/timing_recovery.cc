@@ -3,14 +3,12 @@
 
 #include "core/dsp/pulse.h"
 
-#include <array>
-
 namespace gr::convcode::modem {
 namespace {
 
 constexpr double max_clock_error = 0.026;
 constexpr index decimation = clock_line::decimation;
-constexpr index cell_size = 4;
+constexpr index cell_size = nrz_clock::step;
 constexpr index samples_per_cell = cell_size * decimation;
 
 /// At the threshold of a rate-1/2 code, the line needs some 2,000 symbols to stand 12 dB above the
@@ -62,11 +60,11 @@ void timing_recovery::run(baseband& input, symbol_stream& symbols)
 /// A symbol falls wherever the clock's phase passes a whole number of cycles.
 void timing_recovery::sample_cell(baseband& input, symbol_stream& symbols)
 {
-    const auto clock_at = [&](index cell) {
-        return d_rate * static_cast<double>(cell * samples_per_cell) + d_tracker[cell].phase;
-    };
-    const double from = clock_at(d_next_cell);
-    const double to = clock_at(d_next_cell + 1);
+    d_phase = d_next_cell == 0 ? d_tracker[0].phase : d_phase;
+    const double from = d_rate * static_cast<double>(d_next_cell * samples_per_cell) + d_phase;
+    d_phase = d_line.is_nrz() ? d_nrz_clock.next(d_line, d_tracker[d_next_cell + 1], d_phase)
+                              : d_tracker[d_next_cell + 1].phase;
+    const double to = d_rate * static_cast<double>((d_next_cell + 1) * samples_per_cell) + d_phase;
     const double period = samples_per_cell / (to - from);
     const auto count = static_cast<index>(std::ceil(to) - std::ceil(from));
     const double first = (std::ceil(from) - from) * period;

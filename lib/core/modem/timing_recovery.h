@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/modem/clock_line.h"
+#include "core/modem/nrz_clock.h"
 #include "core/modem/symbol_stream.h"
 
 namespace gr::convcode::modem {
@@ -29,6 +29,8 @@ private:
     clock_line d_line;
     phase_tracker d_tracker;
     index d_next_cell = 0;
+    double d_phase = 0; ///< at that cell, in cycles from the nominal clock
+    nrz_clock d_nrz_clock;
 };
 
 } // namespace gr::convcode::modem

@@ -21,18 +21,22 @@ class modulator(gr.hier_block2):
     Input: code bits, uint8, one a byte. A 1 is sent as a positive value, and in "dbpsk" as no
     change. QPSK and OQPSK pair bits as (I, Q), and pad an odd last bit with 0.
 
-    Output: samples of mean power 1, complex; float for "nrz", which is audio for an FM transmitter.
+    Output: samples of mean power 1, complex; float for "nrz" and "afsk", which are audio for an FM
+    transmitter. In "afsk" a 1 is the low tone.
     The pulses of PM are rectangular. The others are root-raised-cosine, and a file includes the
     rise of the first and the fall of the last, 8 symbols each. A tag moves to the centre of its
     bit's pulse.
 
     Args:
-        modulation: "bpsk", "qpsk", "oqpsk", "dbpsk", "nrz", "pm", "pm-biphase" or "pm-subcarrier".
+        modulation: "bpsk", "qpsk", "oqpsk", "dbpsk", "nrz", "afsk", "pm", "pm-biphase" or
+            "pm-subcarrier".
         sample_rate: in hertz; for PSK, any number from 1.25 times the symbol rate up.
         symbol_rate: in baud.
         rolloff: the pulse's excess bandwidth, from 0.1 to 1.
-        subcarrier: of "pm-subcarrier", in hertz. It is sent as a sine.
-        modulation_index: of PM, in radians; 0 stands for 1.
+        subcarrier: of "pm-subcarrier", in hertz, which is sent as a sine. For "afsk", the middle of
+            the two tones.
+        modulation_index: of PM, in radians; 0 stands for 1. For "afsk", the distance between the
+            tones in symbol rates; 0 stands for 0.5.
     """
 
     def __init__(
@@ -69,13 +73,13 @@ class demodulator(gr.hier_block2):
     tag "sample_position" with the place of its centre in the input.
 
     Args:
-        modulation: one of the modulator's. "nrz" is FSK: an FM discriminator's audio if
-            `real_input`, else IQ with a modulation index up to 1.2.
+        modulation: one of the modulator's. "nrz" is FSK of an index up to 8: the audio of an FM or
+            an SSB radio if `real_input`, else IQ. "afsk" is FM audio, or an FM carrier in IQ.
         sample_rate: in hertz; for PSK, any number from 1.25 times the symbol rate up.
         symbol_rate: in baud.
         real_input: whether the input is audio and not IQ.
         rolloff: the excess bandwidth of the matched filter, from 0.1 to 1.
-        subcarrier: of "pm-subcarrier", in hertz.
+        subcarrier: of "pm-subcarrier", or the middle of the tones of "afsk", in hertz.
         code_rate: of the code that follows. Below 1/3 it expects a weaker signal, and looks up to
             16 times as far ahead.
     """
@@ -100,7 +104,7 @@ class demodulator(gr.hier_block2):
         self._receiver = receiver
 
     def locked(self) -> bool:
-        """Whether the latest symbols are a signal's: its carrier, or for "nrz" its clock, shows."""
+        """Whether the latest symbols are a signal's: its carrier, or for FSK its clock, shows."""
         return bool(self._receiver.status().locked)
 
     def carrier_found(self) -> bool:
@@ -108,7 +112,7 @@ class demodulator(gr.hier_block2):
         return bool(self._receiver.status().carrier_found)
 
     def frequency_offset(self) -> float:
-        """The carrier's frequency in the input when last locked, in hertz; 0 for "nrz"."""
+        """The carrier's frequency in the input when last locked, in hertz; 0 for FM audio."""
         return float(self._receiver.status().frequency_offset)
 
     def measured_symbol_rate(self) -> float:

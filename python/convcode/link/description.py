@@ -42,7 +42,8 @@ class Link:
         swap_iq: the first code bit of a QPSK symbol is sent on Q. A receiver finds that by itself.
         keep_parity: a received frame ends with its Reed-Solomon parity.
         description: one line for people.
-        subcarrier: its frequency in hertz, for ``pm-subcarrier``.
+        subcarrier: its frequency in hertz, for ``pm-subcarrier``. For ``afsk``, the middle of the
+            two tones.
         modulation_index: what a transmitter sends: radians for PM, h for FSK. 0 stands for 1 rad
             and for 0.5. A receiver finds it by itself.
         framing: ``continuous``, ``block`` for an uncoded marker before each block, or ``dvb``.

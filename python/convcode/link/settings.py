@@ -87,15 +87,20 @@ SETTINGS = {
         Setting("description", "One line for people.", is_option=False),
         Setting(
             "modulation",
-            "Of the carrier; nrz is FSK, as FM audio or IQ.",
+            "Of the carrier. nrz is FSK; afsk is two tones in FM.",
             choices=tuple(MODULATIONS),
         ),
         Setting("symbol-rate", "Channel symbols per second.", parse_rate, metavar="RATE"),
         Setting("rolloff", "Of the root-raised-cosine pulses.", _rolloff, metavar="NUMBER"),
-        Setting("subcarrier", "Of pm-subcarrier.", parse_rate, metavar="HZ"),
+        Setting(
+            "subcarrier",
+            "Of pm-subcarrier; for afsk, the middle of its tones.",
+            parse_rate,
+            metavar="HZ",
+        ),
         Setting(
             "modulation-index",
-            "What tx sends: radians for PM, h for FSK.",
+            "What tx sends: radians for PM, h for FSK and AFSK.",
             _index,
             metavar="NUMBER",
         ),

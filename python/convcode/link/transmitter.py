@@ -18,6 +18,7 @@ from .description import DEFAULT_SAMPLE_RATE, MODULATIONS, Link, is_fm, native_l
 
 IDLE_BITS: int = _native.idle_bits
 _FM_DEVIATION = 0.25  # in symbol rates, for audio of level 1
+_NARROW_INDEX = 1.2  # FSK up to this fits two samples a symbol
 _FLOAT_LEVEL = 0.5  # keeps a clean signal within +-1, as radios want it
 _SAMPLES_A_PIECE = 2**16
 
@@ -35,6 +36,8 @@ class Impairments:
 def usual_sample_rate(link: Link) -> float:
     """48 kHz, or a whole number of samples for each symbol where that is too low."""
     needed = max(native_link(link).least_samples_per_symbol, 2)
+    if link.modulation == "nrz" and link.modulation_index > _NARROW_INDEX:
+        needed = link.modulation_index + 1
     fits = 1.25 * needed * link.symbol_rate <= DEFAULT_SAMPLE_RATE
     return DEFAULT_SAMPLE_RATE if fits else 2 * math.ceil(needed) * link.symbol_rate
 
