@@ -21,6 +21,7 @@ constexpr float chirp_entry_cost = 12;
 constexpr float steady_bonus = 1.5F;
 /// From here on, only the chirps next to the last frame's are tried.
 constexpr float strong_score = 20;
+constexpr float ratio_weight = 15;
 /// The sweep goes on through a fade of this many frames.
 constexpr index longest_fade = 16;
 
@@ -97,6 +98,12 @@ void dechirper::score_frame(split frame)
     };
     if (d_strong == ridge_finder::none || score(d_strong - 1, d_strong + 2) != d_strong) {
         d_strong = score(0, chirps);
+    }
+    // A strong line that is short, or steps, is a little sharper under some chirp by chance. So
+    // only the ratio of high scores counts.
+    for (float& each : d_scores) {
+        each = each > strong_score ? strong_score + ratio_weight * std::log(each / strong_score)
+                                   : each;
     }
     d_scores[d_steady] += steady_bonus;
     d_ridge.push(d_scores.data());

@@ -9,8 +9,12 @@ namespace {
 
 /// Of the line in the window to each side. Noise reaches it once in 10^4.
 constexpr float least_side_snr = 11;
-/// The share of the two sides' magnitudes to which they must add up, when joined at the step.
-constexpr float least_joined_share = 0.88F;
+/// The share of their magnitudes to which the parts of both sides must add up, when joined.
+constexpr float least_joined_share = 0.87F;
+/// How much of a line may show on the other side of the step.
+constexpr float most_lingering = 0.6F;
+/// The ratio by which the halves of a side may differ.
+constexpr float most_uneven = 2.2F;
 /// Places are tried in this many parts of a sample.
 constexpr int parts_of_a_sample = 8;
 
@@ -89,6 +93,12 @@ std::optional<frequency_step> locate_step(split samples, index reach, frequency_
     const index end = centre + reach;
     const mixed_sums left(samples, first, end, *before);
     const mixed_sums right(samples, first, end, *after);
+    const float early_line = std::abs(left.between(first, centre));
+    const float late_line = std::abs(right.between(centre, end));
+    if (std::abs(left.between(centre, end)) > most_lingering * early_line ||
+        std::abs(right.between(first, centre)) > most_lingering * late_line) {
+        return std::nullopt; // two lines side by side, as in a preamble
+    }
     std::pair<float, double> best{ 0, 0 };
     for (index sample = centre - reach / 2; sample < centre + reach / 2; ++sample) {
         for (int part = 0; part < parts_of_a_sample; ++part) {
@@ -100,18 +110,18 @@ std::optional<frequency_step> locate_step(split samples, index reach, frequency_
         }
     }
     const float joined = std::sqrt(best.first);
-    const float apart =
-        std::abs(left.between(first, centre)) + std::abs(right.between(centre, end));
 
-    // A sweep has the same two frequencies in the middles of the windows.
-    const double change = wrap(*after - *before);
-    std::complex<float> swept = 0;
-    for (index i = -reach; i < reach; ++i) {
-        const auto time = static_cast<double>(i);
-        swept += std::complex(samples.re[centre + i], samples.im[centre + i]) *
-                 turn(-time * (*before + change / 2 * (1 + time / static_cast<double>(reach))));
-    }
-    if (joined < least_joined_share * apart || joined < 1.05F * std::abs(swept)) {
+    // A sweep has each of the two frequencies only in passing, and neither near the step.
+    const index half = reach / 2;
+    const float early_near = std::abs(left.between(centre - half, centre));
+    const float late_near = std::abs(right.between(centre, centre + half));
+    const float early_far = std::abs(left.between(first, centre - half));
+    const float late_far = std::abs(right.between(centre + half, end));
+    const auto is_even = [](float a, float b) {
+        return a < most_uneven * b && b < most_uneven * a;
+    };
+    if (!is_even(early_near, early_far) || !is_even(late_near, late_far) ||
+        joined < least_joined_share * (early_near + early_far + late_near + late_far)) {
         return std::nullopt;
     }
     return frequency_step{ best.second, *before, *after };

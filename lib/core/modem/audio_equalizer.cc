@@ -33,6 +33,8 @@ constexpr int least_crossings = 38;
 constexpr int most_crossings = 92;
 /// Nor does a whistle tell anything. Its slope and its integral are alike.
 constexpr double sine_likeness = 0.85;
+/// De-emphasis is undone up to a time constant of 100 symbols.
+constexpr float least_value_weight = 0.01F;
 constexpr int refinements = 3;
 /// While the eye is open.
 constexpr index blocks_between_tries = 3;
@@ -227,19 +229,22 @@ void audio_equalizer::pass_block(const float* samples, float* out)
             d_applied = d_learnt;
         }
     }
-    const auto [value_weight, slope_weight, integral_weight] = d_applied;
+    // The gain for a long run stays the same, whatever the weights.
+    const float scale = 1 / std::max(d_applied[0], least_value_weight);
+    const float slope_weight = scale * d_applied[1];
+    const float integral_weight = scale * d_applied[2];
     const float rate = d_samples_per_symbol;
     for (index i = 0; i < d_block_size; ++i) {
-        out[i] = value_weight * samples[i] + slope_weight * rate * slope_at(samples + i);
+        out[i] = samples[i] + slope_weight * rate * slope_at(samples + i);
     }
-    float restored = integral_weight > 0 ? d_restored : 0;
+    float restored = d_restored;
     const float step = integral_weight / rate / 2;
     const float leak = restored / rate / memory;
-    for (index i = 0; integral_weight > 0 && i < d_block_size; ++i) {
+    for (index i = 0; (integral_weight > 0 || d_restored != 0) && i < d_block_size; ++i) {
         restored += step * (samples[i - 1] + samples[i]) - leak;
         out[i] += restored;
     }
-    d_restored = restored;
+    d_restored = std::abs(restored) > tiny ? restored : 0;
 }
 
 } // namespace gr::convcode::modem

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace gr::convcode::modem {
@@ -25,11 +26,21 @@ constexpr index longest_hold = 11;
 /// The ratio by which a sideband's power may change: four standard deviations.
 constexpr float sideband_tolerance = 1.3F;
 
-/// The top of a hump is flat, so its place is noisy. This is how far from `bin` the ridge is on
-/// average, in the frames where it is within `reach`. A quiet ridge gets less reach, so that a step
-/// in frequency is not smoothed away.
-index mean_offset(const ridge_finder& ridge, const carrier_scorer& scorer, index bin, index reach)
+/// The top of a hump is flat, so its place is noisy. This is where the ridge is on average, in the
+/// frames where it is within `reach` of `bin`. So that a step in frequency is not smoothed away, a
+/// quiet ridge gets less reach, around the median of the nearest frames.
+index smoothed_bin(const ridge_finder& ridge, const carrier_scorer& scorer, index bin, index reach)
 {
+    const auto offsets_within = [&](index frames) {
+        std::vector<index> offsets;
+        for (index frame = -frames; frame <= frames; ++frame) {
+            const index offset = scorer.bin_of(ridge.bin(frame)) - bin;
+            if (ridge.bin(frame) != ridge_finder::none && std::abs(offset) <= reach) {
+                offsets.push_back(offset);
+            }
+        }
+        return offsets;
+    };
     std::array<index, 2 * carrier_search::lag> moves{};
     for (index frame = -carrier_search::lag; frame < carrier_search::lag; ++frame) {
         const bool is_known =
@@ -40,18 +51,15 @@ index mean_offset(const ridge_finder& ridge, const carrier_scorer& scorer, index
                 : reach;
     }
     std::nth_element(moves.begin(), moves.begin() + carrier_search::lag, moves.end());
-    reach = std::clamp(4 * moves[carrier_search::lag], reach / 3, reach);
-
-    double sum = 0;
-    double count = 0;
-    for (index frame = -carrier_search::lag; frame <= carrier_search::lag; ++frame) {
-        const index offset = scorer.bin_of(ridge.bin(frame)) - bin;
-        if (ridge.bin(frame) != ridge_finder::none && std::abs(offset) <= reach) {
-            sum += static_cast<double>(offset);
-            ++count;
-        }
+    if (std::vector<index> near = offsets_within(2);
+        near.size() == 5 && 4 * moves[carrier_search::lag] < reach) {
+        std::nth_element(near.begin(), near.begin() + 2, near.end());
+        bin += near[2];
+        reach = std::max(4 * moves[carrier_search::lag], reach / 3);
     }
-    return std::lround(sum / count);
+    const std::vector<index> offsets = offsets_within(carrier_search::lag);
+    return bin + std::lround(std::accumulate(offsets.begin(), offsets.end(), 0.0) /
+                             static_cast<double>(offsets.size()));
 }
 
 } // namespace
@@ -189,7 +197,7 @@ carrier_search::carrier carrier_search::decide()
     if (const auto guide = d_ridge.guide()) {
         d_carrier = d_scorer.bin_of(d_ridge.bin(*guide));
         if (is_hump(d_settings.sign)) {
-            d_carrier += mean_offset(d_ridge, d_scorer, d_carrier, in_bins(follow_range));
+            d_carrier = smoothed_bin(d_ridge, d_scorer, d_carrier, in_bins(follow_range));
         }
     }
     return { d_carrier, d_ridge.bin(0) != ridge_finder::none };

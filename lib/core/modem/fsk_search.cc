@@ -33,11 +33,16 @@ constexpr float floor_ratio = 1.5F;
 constexpr float sure_share = 1.0F / 12;
 constexpr float least_share = 1.0F / 100;
 
+/// A cell of a wide band has more samples, so its envelope counts as steady up to this.
+constexpr float wide_kurtosis = 1.65F;
 /// The frequency is averaged over this many symbols.
 constexpr double smoothing = 0.6;
 /// That leaves its levels at this share of the tones', and its eye at 4 to 7.
 constexpr double reached_share = 0.8;
 constexpr float least_eye = 3;
+/// A wide signal has no other way to be found. Over this many cells, noise stays below this eye.
+constexpr float many_cells = 4;
+constexpr float least_wide_eye = 2.3F;
 constexpr float least_rare_symbols = 4;
 constexpr float balanced_share = 0.25F;
 
@@ -111,7 +116,7 @@ fsk_search::finding
 fsk_search::find(split spectrum, std::optional<index> near, discriminator& discriminate)
 {
     const index bins = d_slots * d_bins_per_slot;
-    const index first_bin = d_real ? 0 : *near - bins / 2;
+    const index first_bin = d_real ? 0 : (bins < d_spectrum_size ? *near : 0) - bins / 2;
     if (!d_real) {
         gather_bins(spectrum, d_spectrum_size, false, first_bin, bins, d_bins.data());
     }
@@ -176,10 +181,11 @@ fsk_search::examine(const discriminator::output& output, double carrier, double 
         loudest = std::max(loudest, cell.energy);
     }
     d_values.clear();
+    const float steady = width > most_narrow_band ? wide_kurtosis : discriminator::steady_kurtosis;
     float cells = 0;
     float kurtoses = 0;
     for (const auto [frequency, energy, kurtosis] : output.cells) {
-        if (kurtosis < discriminator::steady_kurtosis && energy > loudest / 4) {
+        if (kurtosis < steady && energy > loudest / 4) {
             ++cells;
             kurtoses += kurtosis;
             for (index i = 0; i < samples; i += (window + 1) / 2) {
@@ -198,13 +204,14 @@ fsk_search::examine(const discriminator::output& output, double carrier, double 
     const two_levels levels = fitter.fit();
     const double shift = 2 * levels.half / reached_share;
     const float rare_share = levels.minority / count;
-    if (levels.eye() > least_eye && shift > least_shift && shift < width + least_shift &&
+    const bool is_wide = shift > narrow_shift && width > most_narrow_band;
+    if (levels.eye() > (is_wide && cells >= many_cells ? least_wide_eye : least_eye) &&
+        shift > least_shift && shift < width + least_shift &&
         rare_share * cells * discriminator::symbols_per_cell >= least_rare_symbols) {
         // Carson's rule; but pulses that overshoot are wider, and the spectrum shows that.
         const double bandwidth = std::clamp(width, shift + 0.6, 1.6 * shift + 0.4);
         // In a weaker signal, a rare level may be nothing but clicks.
         const bool is_balanced = rare_share > balanced_share;
-        const bool is_wide = shift > narrow_shift && width > most_narrow_band;
         if (is_strong || (is_balanced && (d_real || is_wide))) {
             return { finding::two_tones,
                      carrier + levels.middle,
