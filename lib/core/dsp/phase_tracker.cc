@@ -5,7 +5,6 @@
 
 #include <array>
 #include <functional>
-#include <tuple>
 
 namespace gr::convcode::dsp {
 namespace {
@@ -77,7 +76,7 @@ void phase_tracker::run()
     }
     d_samples.forget_before(d_next_sample - (warm_up_steps + 3) * d_step);
     d_expected.forget_before((d_next_sample - d_step - 2 * retuning_reach) / expected_run - 1);
-    d_smoother.run(d_residues, d_is_coasting ? d_step / d_settings.cell_size : 0);
+    d_smoother.run(d_residues, d_is_coasting ? unsure_samples() / d_settings.cell_size : 0);
 }
 
 /// In fixed steps, because the drift measured in one is used in the next.
@@ -136,8 +135,7 @@ bool phase_tracker::coast(float least_snr)
     }
 
     copy(sums, cells, d_smoother.cells().extend(cells));
-    d_before_coast = { d_phase, d_frequency };
-    d_frequency = expected_near(d_next_sample + d_step / 2, d_frequency);
+    d_coasted_frequency = d_frequency = expected_near(d_next_sample + d_step / 2, d_frequency);
     add_course(d_step, true);
     d_next_sample += d_step;
     const double turned = std::arg(halves[1] * std::conj(halves[0])) / (2 * pi);
@@ -145,11 +143,14 @@ bool phase_tracker::coast(float least_snr)
     return true;
 }
 
-/// The last step that was kept may end in what made this one fail, so it is taken back.
+/// A step that was kept may end in what makes the next one fail. Then that end is taken back.
+index phase_tracker::unsure_samples() const { return std::max(d_step / parts, batch); }
+
 void phase_tracker::stop_coasting()
 {
-    d_next_sample -= d_step;
-    std::tie(d_phase, d_frequency) = d_before_coast;
+    d_next_sample -= unsure_samples();
+    d_frequency = d_coasted_frequency;
+    d_phase -= d_frequency * static_cast<double>(unsure_samples());
     d_course.take_back(d_next_sample / d_settings.cell_size);
     d_smoother.cells().take_back(d_next_sample / d_settings.cell_size);
     d_searched_to = d_next_sample;

@@ -84,6 +84,7 @@ private:
     frequency_tracker::estimate choose_estimate(index sample) const;
     void follow_step();
     bool coast(float least_snr);
+    index unsure_samples() const;
     void stop_coasting();
     void look_for_jump();
     double expected_near(index sample, double frequency) const;
@@ -116,7 +117,7 @@ private:
     std::vector<double> d_recent; ///< the frequency after each of the last steps, oldest first
     double d_drift = 0;
     double d_phase = 0;
-    std::pair<double, double> d_before_coast; ///< the phase and frequency before the last step
+    double d_coasted_frequency = 0;
 };
 
 } // namespace gr::convcode::dsp

@@ -217,7 +217,9 @@ void front_end::filter_frame(index frame, carrier_search::carrier found, baseban
     const auto mixer = turn(frequency * static_cast<double>(guard_of(d_forward)) - d_mixer_phase);
     d_mixer_phase = wrap(d_mixer_phase + frequency * static_cast<double>(hop_of(d_forward)));
 
-    if (d_keeps_offset &&
+    // In the last frame, taking out the mean would leave a tone in the silence that follows.
+    const bool is_last = ((frame + 1) * hop_of(d_forward)) * decimation() > d_input_samples;
+    if (d_keeps_offset && !is_last &&
         static_cast<double>(std::abs(carrier)) > offset_reach * d_symbols_per_frame) {
         clear(spectrum(frame), 1);
     }

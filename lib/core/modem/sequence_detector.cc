@@ -38,7 +38,7 @@ constexpr double widest_band = 2;
 constexpr index clear_run = 48;
 constexpr float clear_margin = 0.3F;
 /// At the edge of a burst a few ratios can be far larger than the rest.
-constexpr float largest_value = 4;
+constexpr float largest_value = 8;
 
 } // namespace
 
