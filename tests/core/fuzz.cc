@@ -195,7 +195,9 @@ TEST_CASE("fuzz: the demodulator")
     fuzzer fuzz;
     CHECK(fuzz.accepted(16, [&] {
         link_description link;
-        link.modulation = fuzz.pick<std::string>({ "bpsk", "qpsk", "nrz", "oqpsk", "dbpsk", "pm" });
+        link.modulation =
+            fuzz.pick<std::string>({ "bpsk", "qpsk", "nrz", "oqpsk", "dbpsk", "pm", "afsk" });
+        link.subcarrier = link.modulation == "afsk" ? 0.75 : 0;
         link.symbol_rate = 1;
         link.rolloff = fuzz.pick<double>({ 0.1, 0.35, 1 });
         const modem::waveform waveform(link,

@@ -7,17 +7,19 @@
 #include <doctest/doctest.h>
 
 #include <cstring>
+#include <numeric>
 #include <random>
 
 namespace gr::convcode::modem {
 namespace {
 
-waveform waveform_of(std::string_view name, double ratio, double rolloff = 0.35)
+waveform waveform_of(std::string_view name, double ratio, double rolloff = 0.35, double shift = 0)
 {
     link_description link;
     link.modulation = name;
     link.rolloff = rolloff;
-    link.subcarrier = name == "pm-subcarrier" ? link.symbol_rate : 0;
+    link.subcarrier = name == "pm-subcarrier" || name == "afsk" ? link.symbol_rate : 0;
+    link.modulation_index = shift;
     return { link, ratio * link.symbol_rate };
 }
 
@@ -107,13 +109,65 @@ TEST_CASE("modem: every bit comes back, on every instruction set")
 TEST_CASE("modem: the symbols do not depend on how the samples are cut")
 {
     for (const std::string_view name : modulation::names()) {
-        const waveform waveform = waveform_of(name, name.substr(0, 2) == "pm" ? 4.5 : 2.5);
+        const waveform waveform =
+            waveform_of(name, name.substr(0, 2) == "pm" || name == "afsk" ? 4.5 : 2.5);
         const bool real = waveform.modulation().is_fm();
         const auto samples = modulate(
             waveform, random_bits((name == "bpsk" ? 20000 : 3000) * waveform.bits_per_symbol()));
         CHECK(demodulate(waveform, real, samples, 37) ==
               demodulate(waveform, real, samples, 1 << 20));
     }
+}
+
+/// IQ of two bursts in noise, from a radio that is retuned and clips.
+std::vector<float> rough_bursts(const waveform& waveform, double carrier)
+{
+    const auto modulator = waveform.modulation().make_modulator(waveform, false);
+    const auto bits = random_bits(6000 * waveform.bits_per_symbol());
+    modulator->push(bits.data(), static_cast<index>(bits.size()));
+    std::vector<std::complex<float>> samples(modulator->available());
+    modulator->pop(reinterpret_cast<float*>(samples.data()), modulator->available());
+
+    std::mt19937 random(3);
+    std::normal_distribution<float> noise(0, 0.1F);
+    std::vector<float> values;
+    double phase = 0;
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+        const std::size_t part = 10 * i / samples.size();
+        phase += (carrier + (part / 3 % 2 == 0 ? 0 : 0.1)) / waveform.samples_per_symbol();
+        const std::complex<float> sample = part == 7 ? 0 : samples[i] * turn(phase);
+        for (const float value : { sample.real(), sample.imag() }) {
+            values.push_back(std::clamp(value + noise(random), -0.6F, 0.6F));
+        }
+    }
+    return values;
+}
+
+TEST_CASE("modem: the symbols do not depend on how a rough signal is cut")
+{
+    const auto check = [](const waveform& waveform, bool real, const std::vector<float>& samples) {
+        CHECK(demodulate(waveform, real, samples, 301) ==
+              demodulate(waveform, real, samples, 1 << 20));
+    };
+    for (const std::string_view name : { "bpsk", "qpsk", "oqpsk", "nrz", "afsk" }) {
+        const waveform waveform = waveform_of(name, 6);
+        check(waveform, false, rough_bursts(waveform, 0.05));
+    }
+    const waveform wide = waveform_of("nrz", 12, 0.35, 3);
+    std::vector<float> audio = rough_bursts(wide, 3);
+    for (std::size_t i = 0; i < audio.size() / 2; ++i) {
+        audio[i] = audio[2 * i];
+    }
+    audio.resize(audio.size() / 2);
+    check(wide, true, audio);
+
+    const waveform speaker = waveform_of("nrz", 5);
+    const auto bits = random_bits(3000);
+    audio = modulate(speaker, bits);
+    std::partial_sum(audio.begin(), audio.end(), audio.begin(),
+                     [](float sum, float value) { return 0.97F * sum + value; });
+    check(speaker, true, audio);
+    CHECK(contains_bits(demodulate(speaker, true, audio, 1000), bits));
 }
 
 TEST_CASE("modem: random bytes give finite symbols at about the symbol rate")
@@ -127,7 +181,7 @@ TEST_CASE("modem: random bytes give finite symbols at about the symbol rate")
     for (const std::string_view name : modulation::names()) {
         for (const auto& [ratio, real] :
              { std::pair(2.0, false), { 3.2, true }, { 33.0, false } }) {
-            if (name.substr(0, 2) == "pm" && ratio < 4) {
+            if ((name.substr(0, 2) == "pm" || name == "afsk") && ratio < 4) {
                 continue;
             }
             const waveform waveform = waveform_of(name, ratio, 1);
