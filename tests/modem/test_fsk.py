@@ -8,7 +8,7 @@ from gnuradio import convcode
 from scipy import signal
 from scipy.io import wavfile
 
-GOLAY_MASKS = [int(mask, 16) for mask in "8ED 1DB 3B5 769 ED1 DA3 B47 68F D1D A3B 477 FFE".split()]
+GOLAY_MASKS = [0x8ED, 0x1DB, 0x3B5, 0x769, 0xED1, 0xDA3, 0xB47, 0x68F, 0xD1D, 0xA3B, 0x477, 0xFFE]
 
 
 def number(bits):
