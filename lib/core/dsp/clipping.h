@@ -16,7 +16,7 @@ public:
     bool has_clipped() const { return d_has_clipped; }
 
 private:
-    std::vector<float> d_magnitudes;
+    std::vector<float> d_values;
     index d_samples = 0;
     bool d_has_clipped = false;
 };

@@ -15,7 +15,8 @@ struct frequency_step {
 };
 
 /// The maximum-likelihood step within `reach` of samples[0], with frequencies near the guess's.
-/// It reads 2.5 times as far. Empty unless the line is clear and steady on both sides.
+/// It reads twice as far, and 15 samples more. Empty unless the line is clear and steady on both
+/// sides.
 ///
 /// The square of BPSK that is retuned by a fifth of the symbol rate gains a cycle in 2.5 symbols.
 /// So to avoid a cycle slip, the place must be known to a symbol.

@@ -69,7 +69,8 @@ void hum_canceller::run(split_history& input, split_history& output)
         const split in = input.at((d_frames - 1) * d_hop + skipped);
         const split frame = d_frame.data();
         bool is_humming = false;
-        if (d_has_hummed || d_frames % 2 == 0 || d_frames == 1) { // at first, half are enough
+        // Until hum is found, only every other frame is examined.
+        if (d_has_hummed || d_frames % 2 == 0 || d_frames == 1) {
             kernels::weigh(in, &d_window[skipped], 1, 2 * d_hop - skipped, frame + skipped);
             d_fft.forward(frame, d_spectrum.data());
             is_humming = keep_lines();

@@ -10,9 +10,13 @@ namespace {
 
 /// A cell keeps the levels of the last one down to this eye. Noise of any level gives under 2.8.
 constexpr float closing_eye = 3.2F;
-/// The ripple on a long run may look like two small levels, but its eye stays below this. After a
-/// single cell they are likelier a burst, whose edge made the large ones out of loud noise.
+/// The ripple on a long run may look like two small levels, but its eye stays below this.
 constexpr float ripple_eye = 6.5F;
+/// Levels may be ripple if they are this many times smaller than those that are followed.
+constexpr float ripple_ratio = 4;
+/// The same if only one cell has shown the larger levels. That may have been the edge of a burst,
+/// where loud noise made them.
+constexpr float doubtful_ripple_ratio = 30;
 
 /// After the conditioner, a power this low is silence, or what rounding left of a constant.
 constexpr float least_power = 1e-11F;
@@ -81,7 +85,8 @@ two_levels level_follower::measure(const float* values, index count) const
         return kept.half > 0 ? kept : two_levels{ mean };
     }
     const two_levels own = fitter.fit();
-    const bool may_be_ripple = own.half < kept.half / (d_showings > 1 ? 4 : 30);
+    const bool may_be_ripple =
+        own.half < kept.half / (d_showings > 1 ? ripple_ratio : doubtful_ripple_ratio);
     if (own.minority >= d_least_minority &&
         own.eye() > (may_be_ripple ? ripple_eye : d_opening_eye)) {
         return own;

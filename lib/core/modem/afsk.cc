@@ -125,6 +125,10 @@ public:
     {
         waveform.require_samples_per_symbol(2 * waveform.subcarrier() + index_of(waveform),
                                             "the high tone");
+        if (!audio) { // Carson's rule
+            waveform.require_samples_per_symbol(4 * waveform.subcarrier() + index_of(waveform),
+                                                "AFSK as IQ");
+        }
         return std::make_unique<tone_modulator>(waveform, !audio, index_of(waveform), limited);
     }
 
@@ -157,7 +161,7 @@ private:
         settings.samples_per_symbol = samples_per_symbol;
         settings.span = std::max(16 * waveform.subcarrier(), 16.0);
         settings.fsk->subcarrier = waveform.subcarrier();
-        // The filter's skirt must not reach the audio's offset.
+        // The filter's skirt ends near 0 Hz, where the audio has its offset.
         settings.fsk->most_bandwidth = std::max(1.5 * waveform.subcarrier(), fsk_band::narrow);
         return settings;
     }

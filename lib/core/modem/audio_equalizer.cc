@@ -18,15 +18,17 @@ constexpr index slope_reach = 2;
 
 /// Between its symbols NRZ passes through the middle, so even a clean signal's eye is only 5 to 8.
 constexpr float open_eye = 3.4F;
-/// Weights that give less than these are not taken, and not worth refining. Noise gives 1.75.
-constexpr float least_eye = 3;
+/// New weights must give at least this eye. Noise gives 1.75.
+constexpr float least_learnt_eye = 3;
+/// A first guess with less than this is not refined.
 constexpr float promising_eye = 2.3F;
-/// New weights must open the eye by this factor, or by the second if they drop the slope.
+/// New weights must open the eye by this factor.
 constexpr float needed_gain = 1.15F;
+/// Weights that drop the slope need only be nearly as good.
 constexpr float dropping_gain = 0.95F;
-/// The slope is kept if its negative closes the eye by this factor, and the integral if it opens it
-/// by that.
+/// The slope is kept if its negative closes the eye by this factor.
 constexpr float reversal_loss = 1.35F;
+/// The integral is kept if it opens the eye by this factor.
 constexpr float integral_gain = 1.04F;
 /// Slow waves and preambles have two levels under any path. Data changes its sign this often.
 constexpr int least_crossings = 38;
@@ -37,7 +39,7 @@ constexpr double sine_likeness = 0.85;
 constexpr float least_value_weight = 0.01F;
 constexpr int refinements = 3;
 /// While the eye is open.
-constexpr index blocks_between_tries = 3;
+constexpr index blocks_between_proposals = 3;
 
 /// Where the search starts: no path, de-emphasis of 0.8 and 4 symbols, a strong droop, and both.
 constexpr std::array<std::array<float, 3>, 5> first_guesses{
@@ -148,12 +150,12 @@ void audio_equalizer::learn(index block)
     float eye = eye_of(d_learnt, block);
     if (const auto proposed = std::exchange(d_proposed, std::nullopt)) {
         const float other = eye_of(*proposed, block);
-        if (other > least_eye && other > gain_needed_by(*proposed) * eye) {
+        if (other > least_learnt_eye && other > gain_needed_by(*proposed) * eye) {
             d_learnt = *proposed;
             eye = other;
         }
     }
-    if (eye < open_eye || block % blocks_between_tries == 0) {
+    if (eye < open_eye || block % blocks_between_proposals == 0) {
         d_proposed = propose(block, eye);
     }
 }
@@ -202,8 +204,8 @@ std::optional<audio_equalizer::weights> audio_equalizer::propose(index block, fl
     }
     prune(path, block);
     const float reached = eye_of(path, block);
-    return reached > least_eye && reached > gain_needed_by(path) * eye ? std::optional(path)
-                                                                       : std::nullopt;
+    return reached > least_learnt_eye && reached > gain_needed_by(path) * eye ? std::optional(path)
+                                                                              : std::nullopt;
 }
 
 /// Some slope also sharpens a signal whose path is flat, at a cost in noise. But then so does its
@@ -229,7 +231,7 @@ void audio_equalizer::pass_block(const float* samples, float* out)
             d_applied = d_learnt;
         }
     }
-    // The gain for a long run stays the same, whatever the weights.
+    // The signal itself keeps a gain of 1, so that new weights make no step in a long run.
     const float scale = 1 / std::max(d_applied[0], least_value_weight);
     const float slope_weight = scale * d_applied[1];
     const float integral_weight = scale * d_applied[2];

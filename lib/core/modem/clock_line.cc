@@ -14,7 +14,7 @@ constexpr index taps = 2 * clock_line::decimation;
 constexpr index line_batch = 16;
 /// Between its symbols NRZ passes through the middle, so even a clean signal's eye is only 5 to 8.
 constexpr float untimed_eye = 3.4F;
-constexpr double least_rare_symbols = 4;
+constexpr double least_minority_symbols = 4;
 /// How much more a cell with an open eye counts than one that may be noise.
 constexpr float open_weight = 2;
 
@@ -25,7 +25,7 @@ clock_line::clock_line(double samples_per_symbol, law source)
       d_source(source),
       d_taps(taps),
       d_envelope((line_batch + 1) * decimation),
-      d_least_minority(static_cast<float>(least_rare_symbols * samples_per_symbol)),
+      d_least_minority(static_cast<float>(least_minority_symbols * samples_per_symbol)),
       d_levels(untimed_eye, d_least_minority)
 {
     // The taps sum to zero, because the mean power is far stronger than the line.

@@ -98,7 +98,8 @@ split discriminator::audio_spectrum(split spectrum, const fsk_band& band, index 
     // Each sample was compared with the one before, which made the audio half a sample late.
     half = (half + 7) / 8 * 8;
     const double advance = -0.5 / static_cast<double>(size);
-    gather_bins(used.turns.data(), size, false, -half, 2 * half, d_bins.data());
+    copy(used.turns.data() + (size - half), half, d_bins.data());
+    copy(used.turns.data(), half, d_bins.data() + half);
     kernels::mix(d_bins.data(), -advance * static_cast<double>(half), advance, 2 * half,
                  d_bins.data());
     return d_bins.data() + half;

@@ -44,7 +44,7 @@ public:
 
     /// The result is valid until the next call.
     output run(split spectrum, const fsk_band& band);
-    /// The spectrum of the audio, `half` bins to each side of the zero frequency that it returns.
+    /// Returns the zero-frequency bin of the audio. `half` bins to each side of it are valid.
     split audio_spectrum(split spectrum, const fsk_band& band, index half);
 
 private:

@@ -25,7 +25,8 @@ public:
     /// The output of FSK is that of a discriminator, so `filter` is for its audio. Real input with
     /// no subcarrier is such audio already, unless it turns out to hold two tones.
     struct fsk_settings {
-        /// Of AFSK, whose low tone is the positive one. In symbol rates, as are the bandwidths.
+        /// The middle of the tones of AFSK, whose low tone is the positive one. It is in symbol
+        /// rates, as are the bandwidths.
         double subcarrier = 0;
         double least_bandwidth = fsk_band::narrow;
         double most_bandwidth = discriminator::widest;
@@ -41,7 +42,8 @@ public:
         /// A second output, for a detector that needs more of the spectrum.
         std::optional<channel_filter::settings> wide_filter;
         std::optional<fsk_settings> fsk;
-        /// IQ is decimated to this many samples per symbol, or up to twice as many.
+        /// The input is decimated to this many samples per symbol, or up to twice as many. Audio in
+        /// which a carrier is searched for is not.
         double span = 16;
         /// See waveform::averaging() and max_drift().
         int averaging = 1;

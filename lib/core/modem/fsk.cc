@@ -32,6 +32,9 @@ constexpr double min_audio_rolloff = 0.5;
 /// The band that is kept, in symbol rates. IQ may be tuned to one tone, and SSB audio is not tuned.
 constexpr double iq_span = 32;
 constexpr double audio_span = 128;
+/// Slow links keep this sample rate of audio, which holds a voice channel, as far as memory allows.
+constexpr double least_audio_rate = 12000;
+constexpr double most_audio_span = 512;
 
 /// Makes the audio, and then its frequency modulation.
 class fsk_modulator final : public pulse_shaper
@@ -158,8 +161,10 @@ front_end::settings binary_fsk::front_end_for(const waveform& waveform, bool aud
     } else {
         settings = searching_front_end(waveform, false, carrier_sign::centroid);
     }
-    settings.span = audio ? audio_span : iq_span;
-    settings.fsk.emplace();
+    settings.span =
+        audio ? std::clamp(least_audio_rate / waveform.symbol_rate(), audio_span, most_audio_span)
+              : iq_span;
+    settings.fsk = front_end::fsk_settings{};
     // With fewer samples, a line at the symbol rate and its second harmonic would alias together.
     settings.filter = channel_filter::rounded(1, std::max(waveform.rolloff(), min_audio_rolloff),
                                               discriminator::least_samples_per_symbol);

@@ -27,10 +27,11 @@ constexpr double most_narrow_band = 1.9;
 
 /// Slots this far below the strongest lie outside a radio's filter.
 constexpr float stop_band = 1e-3F;
-/// A slot counts for a band with this times the noise floor; but it always does with the first
-/// share of the signal's power in a symbol rate, and never without the second.
+/// A slot counts for a band with this many times the noise floor.
 constexpr float floor_ratio = 1.5F;
+/// It always counts if a symbol rate of such slots would hold this share of all the power.
 constexpr float sure_share = 1.0F / 12;
+/// It never counts if that would hold less than this share of the signal's power.
 constexpr float least_share = 1.0F / 100;
 
 /// A cell of a wide band has more samples, so its envelope counts as steady up to this.
@@ -209,7 +210,7 @@ fsk_search::examine(const discriminator::output& output, double carrier, double 
         shift > least_shift && shift < width + least_shift &&
         rare_share * cells * discriminator::symbols_per_cell >= least_rare_symbols) {
         // Carson's rule; but pulses that overshoot are wider, and the spectrum shows that.
-        const double bandwidth = std::clamp(width, shift + 0.6, 1.6 * shift + 0.4);
+        const double bandwidth = std::max(std::min(width, 1.6 * shift + 0.4), shift + 0.6);
         // In a weaker signal, a rare level may be nothing but clicks.
         const bool is_balanced = rare_share > balanced_share;
         if (is_strong || (is_balanced && (d_real || is_wide))) {

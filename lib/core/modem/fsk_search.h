@@ -22,7 +22,7 @@ public:
     fsk_search(index spectrum_size, double symbols_per_frame, bool real);
 
     /// Takes the next frame. The signal must cover `near`, a bin. Without one it may be anywhere in
-    /// real audio but at baseband.
+    /// real audio except at baseband.
     void push(split spectrum, std::optional<index> near, discriminator& discriminate);
     /// The band for the next frame in turn. Empty: no clear signal says where it is.
     std::optional<fsk_band> decide();

@@ -15,8 +15,8 @@ constexpr double local_scatter = 0.06;
 /// Lone changes of level guide the clock only if they are nearer than this to where it runs.
 constexpr double guiding_reach = 0.25;
 
-/// The held rate is measured over this many points, some 1000 symbols; or over fewer, if the phase
-/// has left it by this many cycles.
+/// The held rate is measured over at least this many points, some 1000 symbols; or over fewer, if
+/// the phase has left it by this many cycles.
 constexpr double long_stretch = 28;
 constexpr double sure_difference = 0.3;
 
@@ -24,6 +24,7 @@ constexpr double sure_difference = 0.3;
 
 double nrz_clock::next(clock_line& line, const phase_tracker::point& tracked, double last)
 {
+    d_stretch.second = d_point == 0 ? last : d_stretch.second;
     const index sample = ++d_point * step;
     const index after = sample / clock_line::cell;
     const auto [least, most] =

@@ -38,6 +38,8 @@ def usual_sample_rate(link: Link) -> float:
     needed = max(native_link(link).least_samples_per_symbol, 2)
     if link.modulation == "nrz" and link.modulation_index > _NARROW_INDEX:
         needed = link.modulation_index + 1
+    if link.modulation == "afsk":  # also as IQ
+        needed = 4 * link.subcarrier / link.symbol_rate + (link.modulation_index or 0.5)
     fits = 1.25 * needed * link.symbol_rate <= DEFAULT_SAMPLE_RATE
     return DEFAULT_SAMPLE_RATE if fits else 2 * math.ceil(needed) * link.symbol_rate
 
