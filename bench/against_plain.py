@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from drawn_stations import trial
 from table import print_table
 
-STATIONS = 3000
+STATIONS = 2000
 HEADINGS = ["Signal", "Stations", "Frames sent", "Plain receiver", "Ours", "Fewer than it"]
 
 

@@ -4,6 +4,7 @@
 It prints the most CPU seconds that one took, and the megabytes of the process at its largest.
 """
 
+import functools
 import itertools
 import random
 import resource
@@ -59,6 +60,8 @@ def longest_texts():
         yield unit * (MEGABYTE // len(unit))
     for key, unit in itertools.product(SETTINGS, ("1", "7,", "10 ")):
         yield f"{key}: {unit * (10**6 // len(unit))}"
+    for key, unit in itertools.product(SETTINGS, "1 a"):  # these make a pattern backtrack
+        yield f"{key}: 1{unit * 50_000}?"
 
 
 def value(rng):
@@ -92,11 +95,13 @@ def value(rng):
     )
 
 
+@functools.cache
+def settings_of(name):
+    return dict(line.split(": ", 1) for line in Link.load(name).to_yaml().splitlines())
+
+
 def odd_text(rng):
-    settings = dict(
-        line.split(": ", 1)
-        for line in Link.load(rng.choice(link_file.names())).to_yaml().splitlines()
-    )
+    settings = dict(settings_of(rng.choice(link_file.names())))
     settings |= {key: value(rng) for key in rng.sample(list(SETTINGS), rng.randint(0, 2))}
     text = "".join(f"{key}: {each}\n" for key, each in settings.items())
     for _ in range(rng.choice([0, 0, 1, 3])):

@@ -11,11 +11,14 @@ _QUANTITY = re.compile(
 )
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}  # nobody means milli here
 _MAX_HERTZ = 1e12
+_LONGEST = 400  # refusing a longer text would take a time that grows with its square
 
 
 def parse_frequency(text: str) -> float:
     """Read ``-1200``, ``9.6k``, ``9k6``, ``2.4e6`` or ``437.5 MHz``."""
     plain = text.strip("\ufeff \t\r\n").lower().replace("_", "")
+    if len(plain) > _LONGEST:
+        raise ValueError(f"{text[:40]!r} is too long: a number has up to {_LONGEST} characters")
     match = _QUANTITY.fullmatch(re.sub(r"^([-+]?\d+)([kmg])(\d+)", r"\1.\3\2", plain))
     if not match:
         hint = " (no commas)" if "," in text else ""
