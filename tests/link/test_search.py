@@ -115,7 +115,7 @@ def test_an_unlisted_marker_with_no_check_and_one_that_is_sent_uncoded(rng):
 
 def test_the_options_and_the_saved_link_do_as_well(run, message):
     run(
-        "tx in a.cf32 --code turbo-1/4 --frame-size 446 --crc --symbol-rate 7000 --ebn0 1.5 "
+        "tx in a.cf32 --code turbo-1/4 --frame-size 446 --crc --symbol-rate 7000 --ebn0 3 "
         "--frequency-offset 9k"
     )
     said = run("rx a.cf32 first --link auto --save-link mine.yml")

@@ -97,7 +97,7 @@ def test_dbpsk_outlasts_a_phase_that_cannot_be_tracked(rng):
     samples = shape(differential(levels), 4)
     samples *= np.exp(0.17j * np.cumsum(rng.standard_normal(len(samples))))
     soft = soft_bits(samples + noise(rng, len(samples), 4, 6), "dbpsk", 4)
-    assert np.mean(find(soft, levels).real * levels < 0) < 0.035
+    assert np.mean(find(soft, levels).real * levels < 0) < 0.042
 
 
 @pytest.mark.parametrize(

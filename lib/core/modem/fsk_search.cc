@@ -58,6 +58,15 @@ float quantile(std::vector<float>& values, double share)
     return *chosen;
 }
 
+bool is_mostly_steady(const discriminator::output& output)
+{
+    float balance = 0;
+    for (const discriminator::cell& cell : output.cells) {
+        balance += cell.kurtosis < discriminator::steady_kurtosis ? cell.energy : -cell.energy;
+    }
+    return balance > 0;
+}
+
 } // namespace
 
 fsk_search::fsk_search(index spectrum_size, double symbols_per_frame, bool real)
@@ -155,8 +164,16 @@ fsk_search::find(split spectrum, std::optional<index> near, discriminator& discr
         if (!near && (carrier < lowest_carrier || (band.first == 0 && d_power[1] > peak / 3))) {
             return { finding::baseband };
         }
-        const finding found =
+        finding found =
             examine(discriminate.run(spectrum, { centre, 1.1 * width }), carrier, width);
+        if (found.shift > narrow_shift && !found.is_strong) {
+            // Noise widens the band of a weak signal, and its clicks then pass for a wide shift.
+            const index middle = std::lround(found.carrier * d_symbols_per_frame);
+            if (const auto narrow = discriminate.run(spectrum, { middle });
+                is_mostly_steady(narrow)) {
+                found = examine(narrow, found.carrier, fsk_band::narrow);
+            }
+        }
         const bool is_in_place =
             near ? std::abs(found.carrier - static_cast<double>(*near) / d_symbols_per_frame) <
                        found.bandwidth / 2 + 0.5
