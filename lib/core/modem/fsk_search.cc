@@ -58,15 +58,6 @@ float quantile(std::vector<float>& values, double share)
     return *chosen;
 }
 
-bool is_mostly_steady(const discriminator::output& output)
-{
-    float balance = 0;
-    for (const discriminator::cell& cell : output.cells) {
-        balance += cell.kurtosis < discriminator::steady_kurtosis ? cell.energy : -cell.energy;
-    }
-    return balance > 0;
-}
-
 } // namespace
 
 fsk_search::fsk_search(index spectrum_size, double symbols_per_frame, bool real)
@@ -85,20 +76,23 @@ fsk_search::fsk_search(index spectrum_size, double symbols_per_frame, bool real)
 
 void fsk_search::push(split spectrum, std::optional<index> near, discriminator& discriminate)
 {
-    // Most audio is FM. Until it has shown two tones, every other frame will do. Tones that are
-    // weak, or low enough to be the harmonics of NRZ, must then show in the next frame too.
+    // Most audio is FM. Until it has shown two tones, every other frame will do.
     const bool is_trusted = near || d_has_found;
-    const std::optional<double> doubted = std::exchange(d_doubted, std::nullopt);
     finding found;
-    if (is_trusted || doubted || d_findings.end() % 2 == 0) {
+    if (is_trusted || d_last.kind == finding::two_tones || d_findings.end() % 2 == 0) {
         found = find(spectrum, near, discriminate);
     }
-    if (found.kind == finding::two_tones && !is_trusted) {
-        d_has_found = (found.is_strong && found.carrier > 2 * lowest_carrier) ||
-                      (doubted && std::abs(found.carrier - *doubted) < least_shift);
-        if (!d_has_found) {
-            d_doubted = std::exchange(found, {}).carrier;
-        }
+    const finding last = std::exchange(d_last, found);
+    if (found.kind == finding::two_tones) {
+        // The edge of a weak burst can look like a wide shift, and the harmonics of NRZ like low
+        // tones. Such findings count only if the last frame had the same.
+        const bool is_sure = is_trusted ? found.is_strong || found.shift <= narrow_shift
+                                        : found.is_strong && found.carrier > 2 * lowest_carrier;
+        const bool is_repeated =
+            last.kind == finding::two_tones &&
+            std::abs(found.carrier - last.carrier) < std::max(least_shift, found.shift / 5);
+        found = is_sure || is_repeated ? found : finding{};
+        d_has_found = d_has_found || is_sure || is_repeated;
     }
     d_findings.append(found);
 }
@@ -164,16 +158,8 @@ fsk_search::find(split spectrum, std::optional<index> near, discriminator& discr
         if (!near && (carrier < lowest_carrier || (band.first == 0 && d_power[1] > peak / 3))) {
             return { finding::baseband };
         }
-        finding found =
+        const finding found =
             examine(discriminate.run(spectrum, { centre, 1.1 * width }), carrier, width);
-        if (found.shift > narrow_shift && !found.is_strong) {
-            // Noise widens the band of a weak signal, and its clicks then pass for a wide shift.
-            const index middle = std::lround(found.carrier * d_symbols_per_frame);
-            if (const auto narrow = discriminate.run(spectrum, { middle });
-                is_mostly_steady(narrow)) {
-                found = examine(narrow, found.carrier, fsk_band::narrow);
-            }
-        }
         const bool is_in_place =
             near ? std::abs(found.carrier - static_cast<double>(*near) / d_symbols_per_frame) <
                        found.bandwidth / 2 + 0.5

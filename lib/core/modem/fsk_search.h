@@ -58,7 +58,7 @@ private:
     std::vector<float> d_values;
     history<finding> d_findings;
     bool d_has_found = false;
-    std::optional<double> d_doubted; ///< the carrier in the last frame
+    finding d_last; ///< of the latest frame, even if it did not count
     index d_decided = 0;
     finding d_followed;
     index d_age = 0; ///< frames since that was seen
