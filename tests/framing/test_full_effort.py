@@ -42,7 +42,7 @@ def test_full_effort_does_as_well_on_a_weaker_signal(rng, link, count, ebn0_db, 
 @pytest.mark.parametrize(
     ("link", "count", "plain_db", "full_db", "rate"),
     [
-        (FrameFormat(), 2000, 2.43, 1.85, 1e-2),
+        (FrameFormat(), 4000, 2.43, 1.85, 1e-2),
         (FrameFormat(interleave=5), 200, 2.21, 1.78, 1e-2),
         (FrameFormat(223, None, crc=True), 4000, 4.62, 2.85, 1e-3),
     ],
