@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/instruction_set.h"
+#include "core/stages/algebra/rs_code.h"
 #include "core/stages/interleaver.h"
 #include "core/stages/nrzm.h"
-#include "core/stages/rs_code.h"
 #include "core/stages/scrambler.h"
 
 #include <gnuradio/convcode/receiver.h>

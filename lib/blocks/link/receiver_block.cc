@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/link/receiver_block.h"
 
-#include "core/link/link_reader.h"
+#include "core/link/make_decoder.h"
 
 #include <gnuradio/block_detail.h>
 
@@ -33,7 +33,7 @@ double patience_for(const link_description& link, const receiver_options& option
 {
     constexpr double frames = 3;
     constexpr double seconds = 2;
-    const auto span = static_cast<double>(make_link_reader(link, options.frames)->span());
+    const auto span = static_cast<double>(make_link_decoder(link, options.frames)->span());
     return frames * span / link.bits_per_symbol() + seconds * link.symbol_rate;
 }
 

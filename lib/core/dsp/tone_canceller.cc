@@ -19,7 +19,7 @@ constexpr index mirror_reach = 16;
 constexpr float mirror_ratio = 6;
 
 /// A signal that is sending data is this much stronger in its middle than beyond its skirts.
-constexpr float least_hump = 1.5F;
+constexpr float least_lobe = 1.5F;
 /// A steady tone leaves no more than this near it, against the middle of the band or itself.
 constexpr index leftover_bins = 8;
 constexpr float leftover_of_band = 2.5F;
@@ -128,7 +128,7 @@ bool tone_canceller::is_added_to_signal(index bin, float power) const
     const float middle = mean_power(-top, top);
     const float left = mean_power(bin - leftover_bins, bin + leftover_bins + 1);
     return std::min(mean_power(-top, 0), mean_power(0, top)) >
-               least_hump * std::min(mean_power(-seen, -skirt), mean_power(skirt, seen)) &&
+               least_lobe * std::min(mean_power(-seen, -skirt), mean_power(skirt, seen)) &&
            left < std::max(leftover_of_band * middle, leftover_of_tone * power);
 }
 

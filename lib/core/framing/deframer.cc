@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/deframer.h"
 
-#include "core/framing/frame_finder.h"
-#include "core/framing/lookalikes.h"
-#include "core/framing/packets.h"
+#include "core/framing/accept/lookalikes.h"
+#include "core/framing/find/marker_finder.h"
+#include "core/framing/find/sync_byte_finder.h"
 
 #include <cmath>
 #include <stdexcept>
@@ -74,10 +74,11 @@ deframer::deframer(const frame_format& format,
                                          [](symbol_transform turn) { return turn.inverted; });
     const auto finder_for = [&](const std::optional<scheme>& form) -> std::unique_ptr<finder> {
         if (shape == framing::dvb) {
-            return std::make_unique<packet_finder>(format, form, options.effort);
+            return std::make_unique<sync_byte_finder>(format, form, options.effort);
         }
-        return std::make_unique<frame_finder>(frame_decoder(d_layout, form, options.effort, undone),
-                                              options.marker_errors, is_upright);
+        return std::make_unique<marker_finder>(
+            frame_decoder(d_layout, form, options.effort, undone), options.marker_errors,
+            is_upright);
     };
     for (const scheme& form : forms_of(code, shape)) {
         for (int index = 0, count = 1; index < count; ++index) {
@@ -128,7 +129,7 @@ void deframer::push(symbol_view symbols, std::vector<received_frame>& frames)
 void deframer::finish(std::vector<received_frame>& frames)
 {
     if (d_mode == mode::tracking) {
-        const bookmark last = d_readings[d_tracked].here();
+        const resume_point last = d_readings[d_tracked].here();
         start_search(horizon(), &last);
     } else if (d_mode == mode::resting) {
         start_search(horizon());
@@ -160,7 +161,7 @@ std::int64_t deframer::horizon() const
 bool deframer::track(std::vector<received_frame>& frames)
 {
     std::vector<located_frame> found;
-    const std::optional<bookmark> failure = d_readings[d_tracked].track(paired_end(), found);
+    const std::optional<resume_point> failure = d_readings[d_tracked].track(paired_end(), found);
     for (const located_frame& frame : found) {
         deliver(frame, d_readings[d_tracked], frames);
     }
@@ -180,7 +181,7 @@ std::int64_t deframer::spacing() const
 }
 
 /// Looks for frames from `position` on. The reading that was tracked keeps what it knew.
-void deframer::start_search(std::int64_t position, const bookmark* from)
+void deframer::start_search(std::int64_t position, const resume_point* from)
 {
     for (std::size_t index = 0; index < d_readings.size(); ++index) {
         if (from != nullptr && index == d_tracked) {

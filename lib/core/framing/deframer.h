@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/frame_reader.h"
-#include "core/framing/reading.h"
+#include "core/framing/link_decoder.h"
+#include "core/framing/stream/hypothesis.h"
 
 #include <gnuradio/convcode/link.h>
 
@@ -19,7 +19,7 @@ namespace gr::convcode {
 ///   raises the alarm, the search starts two frames earlier.
 ///
 /// Each change falls at a fixed place, so the frames do not depend on how the input is cut.
-class deframer final : public frame_reader
+class deframer final : public link_decoder
 {
 public:
     /// `code` is empty on an uncoded link, and `ambiguities` are those of the modulation.
@@ -49,7 +49,7 @@ private:
     bool search(std::vector<received_frame>& frames);
     bool rest();
 
-    void start_search(std::int64_t position, const bookmark* from = nullptr);
+    void start_search(std::int64_t position, const resume_point* from = nullptr);
     void stay_awake_after(std::int64_t position);
     bool start_resting();
     bool deliver_found(std::int64_t before, bool may_track, std::vector<received_frame>& frames);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/framing/block_layout.h"
-#include "core/framing/packets.h"
+#include "core/framing/find/sync_byte_finder.h"
+#include "core/framing/layout/block_layout.h"
 #include "core/modem/modulation.h"
 #include "core/stages/line_codes.h"
 

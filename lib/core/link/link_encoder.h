@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/block_layout.h"
-#include "core/framing/packets.h"
+#include "core/framing/find/sync_byte_finder.h"
+#include "core/framing/layout/block_layout.h"
 #include "core/stages/line_codes.h"
 
 #include <gnuradio/convcode/encoder.h>

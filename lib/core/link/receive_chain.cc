@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/link/receive_chain.h"
 
-#include "core/link/link_reader.h"
+#include "core/link/make_decoder.h"
 
 #include <cmath>
 #include <stdexcept>
@@ -45,7 +45,7 @@ receive_chain::receive_chain(const link_description& link,
       d_listen(std::move(listen)),
       d_symbol_values(modem::modulation::named(link.modulation).bits_per_symbol()),
       d_waveform(waveform_for(link, options)),
-      d_deframer(make_link_reader(link, options.frames))
+      d_deframer(make_link_decoder(link, options.frames))
 {
     restart();
 }
@@ -101,8 +101,8 @@ void receive_chain::push(const float* values, std::size_t count)
 
 void receive_chain::finish()
 {
-    if (d_scout) {
-        d_scout->finish(steering());
+    if (d_search) {
+        d_search->finish(steering());
         d_detecting->submit(d_baseband);
     }
     d_detecting->wait();
@@ -121,7 +121,7 @@ void receive_chain::restart(double seconds)
 {
     d_detecting.reset();
     d_deframing.reset();
-    d_scout.reset();
+    d_search.reset();
     d_baseband.clear();
     d_piece = {};
     d_backlog = 0;
@@ -160,7 +160,7 @@ receiver_status receive_chain::status() const
     return d_status;
 }
 
-carrier_scout::sink receive_chain::steering()
+signal_search::sink receive_chain::steering()
 {
     return [this](const float* samples, dsp::index count, std::optional<double> hertz) {
         d_demodulator->steer(hertz);
@@ -168,19 +168,19 @@ carrier_scout::sink receive_chain::steering()
     };
 }
 
-/// The scout works only while nobody has said where the signal is.
+/// The search runs only while nobody has said where the signal is.
 void receive_chain::filter(const float* samples, dsp::index count)
 {
-    const bool scouts = d_options.input == signal_kind::iq && d_frequency_offset == 0 &&
-                        carrier_scout::suits(*d_waveform);
-    if (scouts) {
-        (d_scout ? *d_scout : d_scout.emplace(d_link, *d_waveform, d_frame_span))
+    const bool searches = d_options.input == signal_kind::iq && d_frequency_offset == 0 &&
+                          signal_search::suits(*d_waveform);
+    if (searches) {
+        (d_search ? *d_search : d_search.emplace(d_link, *d_waveform, d_frame_span))
             .push(samples, count, steering());
         return;
     }
-    if (d_scout) {
-        d_scout->finish(steering());
-        d_scout.reset();
+    if (d_search) {
+        d_search->finish(steering());
+        d_search.reset();
         d_demodulator->steer(std::nullopt);
     }
     d_demodulator->filter(samples, count, d_baseband);

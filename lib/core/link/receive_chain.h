@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/frame_reader.h"
-#include "core/link/carrier_scout.h"
+#include "core/framing/link_decoder.h"
+#include "core/link/signal_search.h"
 #include "core/link/symbol_timeline.h"
 #include "core/link/worker.h"
 
@@ -83,7 +83,7 @@ private:
 
     link_timing measure() const;
     bool is_threaded() const { return d_options.threaded || d_options.live; }
-    carrier_scout::sink steering();
+    signal_search::sink steering();
     void filter(const float* samples, dsp::index count);
     void detect(modem::baseband_frames& frames);
     void take_demodulated();
@@ -99,8 +99,8 @@ private:
     const int d_symbol_values;
     const std::optional<modem::waveform> d_waveform;
     std::optional<modem::demodulator> d_demodulator;
-    std::optional<carrier_scout> d_scout;
-    const std::unique_ptr<frame_reader> d_deframer;
+    std::optional<signal_search> d_search;
+    const std::unique_ptr<link_decoder> d_deframer;
     const std::int64_t d_frame_span = d_deframer->span();
     const link_timing d_timing = measure();
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/modem/front_end.h"
+#include "core/modem/acquire/front_end.h"
 #include "core/modem/symbol_stream.h"
 #include "core/modem/waveform.h"
 #include "core/sync/symbol_history.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/modem/baseband.h"
+#include "core/modem/acquire/baseband.h"
 
 namespace gr::convcode::modem {
 

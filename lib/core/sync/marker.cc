@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/marker.h"
 
-#include "core/stages/rs_code.h"
+#include "core/stages/algebra/rs_code.h"
 
 #include <gnuradio/convcode/encoder.h>
 
@@ -85,11 +85,11 @@ marker::marker(const frame_format& format, const code* code, std::optional<int> 
     }
 }
 
-sighting marker::in_bits(const std::uint8_t* line_bits) const
+marker_match marker::in_bits(const std::uint8_t* line_bits) const
 {
     const auto size = static_cast<int>(bits());
     std::uint8_t errors = 0;
-    sighting found;
+    marker_match found;
     if (d_is_differential) {
         for (int i = 1; i < size; ++i) {
             errors += line_bits[i - 1] ^ line_bits[i] ^ d_bits[i];
@@ -107,9 +107,9 @@ sighting marker::in_bits(const std::uint8_t* line_bits) const
     return found;
 }
 
-sighting marker::in_symbols(const std::uint8_t* line_bits, const float* symbols) const
+marker_match marker::in_symbols(const std::uint8_t* line_bits, const float* symbols) const
 {
-    sighting found = in_bits(line_bits);
+    marker_match found = in_bits(line_bits);
     if (found.is_seen()) {
         return found;
     }

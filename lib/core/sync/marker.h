@@ -22,7 +22,7 @@ std::vector<float> expected_symbols(const code* code, const std::uint8_t* bits, 
 void check_continuous_marker(const frame_format& format);
 
 /// How the marker looks at one place, in its likelier polarity.
-struct sighting {
+struct marker_match {
     int errors = 0;
     bool inverted = false;
     /// -log2 of the chance that random bits look as much like it; 0 if it is not seen there.
@@ -45,11 +45,11 @@ public:
     double best_evidence() const { return d_evidence.front(); }
 
     /// Reads bits() line bits.
-    sighting in_bits(const std::uint8_t* line_bits) const;
+    marker_match in_bits(const std::uint8_t* line_bits) const;
     /// Steps whose symbols in_symbols() reads; 0 without a code.
     std::size_t soft_steps() const { return d_symbols[0].empty() ? 0 : bits() + lanes; }
     /// Also reads the symbols of soft_steps() steps.
-    sighting in_symbols(const std::uint8_t* line_bits, const float* symbols) const;
+    marker_match in_symbols(const std::uint8_t* line_bits, const float* symbols) const;
 
 private:
     static constexpr std::size_t lanes = 8;

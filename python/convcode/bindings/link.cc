@@ -3,7 +3,7 @@
 #include "blocks/link/receiver_block.h"
 #include "blocks/link/transmitter_block.h"
 #include "core/codes/text.h"
-#include "core/framing/frame_layout.h"
+#include "core/framing/layout/frame_layout.h"
 #include "core/modem/modulation.h"
 
 namespace gr::convcode {

@@ -10,12 +10,12 @@ from typing import Any
 from ..link.description import describe_coding
 from ..link.search.finder import LinkSearch
 from ..link.search.result import Result
-from ..link.search.tape import Tape
+from ..link.search.spool import Spool
 from .status import StatusLine
 
 
 def search(
-    tape: Tape, sample_rate: float | None, given: Mapping[str, Any], frequency_offset: float = 0.0
+    spool: Spool, sample_rate: float | None, given: Mapping[str, Any], frequency_offset: float = 0.0
 ) -> Result:
     """Shows its progress. Raises ``NoLink``."""
     doing = [""]
@@ -25,7 +25,7 @@ def search(
             doing[0] = text
             status.update()
 
-        return LinkSearch(tape, sample_rate, given, frequency_offset, show).run()
+        return LinkSearch(spool, sample_rate, given, frequency_offset, show).run()
 
 
 def options_of(result: Result) -> str | None:

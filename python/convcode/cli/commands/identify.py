@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...analysis.identify import FEWEST_SYMBOLS, Identification, identify
 from ...io.formats import CONTAINERS, holds_samples, open_recording
 from ...link.search.result import NoLink
-from ...link.search.tape import Tape
+from ...link.search.spool import Spool
 from ...link.settings import settings_of
 from .. import link_search
 from ..link_options import RATE
@@ -76,10 +76,10 @@ def _identify_link(
 ) -> None:
     with (
         closing(open_recording(source, format)) as recording,
-        closing(Tape(recording, False)) as tape,
+        closing(Spool(recording, False)) as spool,
     ):
         try:
-            result = link_search.search(tape, sample_rate, {})
+            result = link_search.search(spool, sample_rate, {})
         except NoLink:
             if as_json:
                 click.echo(json.dumps({"code": None, "puncture": None, "link": None}))

@@ -28,7 +28,7 @@ from ...link.description import Link
 from ...link.frame_styles import TIMED_KISS, check_style, needs_order, style_for
 from ...link.receiver import MAX_DELAY, Reception, recorded_link, sample_rate_for, stream_type_for
 from ...link.search.result import NoLink, Result
-from ...link.search.tape import Tape
+from ...link.search.spool import Spool
 from .. import link_search
 from ..files import are_distinct, open_output, refuse_same_file
 from ..frame_output import FrameOutput, open_frame_output
@@ -232,13 +232,15 @@ def _run(
         source = open_input()
         if given.is_auto:
             can_reopen = os.path.isfile(input_name) or not (input_name == "-" or source.is_endless)
-            tape = stack.enter_context(closing(Tape(source, not can_reopen, receiving["timeout"])))
+            spool = stack.enter_context(
+                closing(Spool(source, not can_reopen, receiving["timeout"]))
+            )
             offset = receiving["frequency_offset"]
-            with nullcontext() if can_reopen else _ending_on_signals(tape.end_input):
-                found = _search(tape, given, offset, can_reopen, save_symbols)
+            with nullcontext() if can_reopen else _ending_on_signals(spool.end_input):
+                found = _search(spool, given, offset, can_reopen, save_symbols)
             link, sample_rate = found.finding.link, found.sample_rate
             receiving["frequency_offset"] = offset or found.frequency_offset
-            source = open_input() if can_reopen else tape.replay()
+            source = open_input() if can_reopen else spool.replay()
         else:
             link, sample_rate = _link_and_rate(source, given)
         with checking_usage():
@@ -286,14 +288,14 @@ def _run(
 
 
 def _search(
-    tape: Tape, given: LinkOptions, offset: float, may_retry: bool, symbols_name: str | None
+    spool: Spool, given: LinkOptions, offset: float, may_retry: bool, symbols_name: str | None
 ) -> Result:
     try:
-        found = link_search.search(tape, given.sample_rate, given.settings, offset)
+        found = link_search.search(spool, given.sample_rate, given.settings, offset)
     except NoLink as error:
         unsaved = ". --save-symbols needs a link: name its modulation and symbol rate."
         message = str(error) + unsaved * bool(symbols_name)
-        raise _NoFrames(message, error.rank, tape.recording, may_retry, offset) from None
+        raise _NoFrames(message, error.rank, spool.recording, may_retry, offset) from None
     for line in link_search.describe(found):
         say(line)
     return found

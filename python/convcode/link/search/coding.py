@@ -230,7 +230,7 @@ class CodingSearch:
         return None
 
     def _framed(
-        self, stream: Stream, bits: markers.Bits, seen: markers.Sightings, differential: bool
+        self, stream: Stream, bits: markers.Bits, seen: markers.Matches, differential: bool
     ) -> Finding | None:
         if len(seen.places) >= 3 and seen.period:
             every = f"{seen.period // 8} bytes" if seen.period % 8 == 0 else f"{seen.period} bits"
@@ -261,7 +261,7 @@ class CodingSearch:
                 self.unverified = finding
         return None
 
-    def _may_be_unchecked(self, stream: Stream, seen: markers.Sightings) -> bool:
+    def _may_be_unchecked(self, stream: Stream, seen: markers.Matches) -> bool:
         """Whether to believe in frames that nothing checks."""
         if self.unverified or not stream.is_clean:
             return False

@@ -26,8 +26,8 @@ from . import lookalikes
 from .coding import EXCERPT_SYMBOLS, CodingSearch, Finding, named_links
 from .inner_code import Symbols
 from .result import NoLink, Result
+from .spool import Spool
 from .survey import Backoff, Survey
-from .tape import Tape
 from .tuner import FEWEST_SYMBOLS, LEAD_SYMBOLS, Tuner
 from .waveforms import WINDOW, Guess, is_same
 
@@ -58,23 +58,23 @@ class LinkSearch:
 
     def __init__(
         self,
-        tape: Tape,
+        spool: Spool,
         sample_rate: float | None,
         given: Mapping[str, Any],
         frequency_offset: float = 0.0,
         progress: Callable[[str], None] = lambda _: None,
     ) -> None:
-        recording = tape.recording
+        recording = spool.recording
         known = (
             sample_rate
             or recording.sample_rate
-            or (recording.hinted_rate if tape.is_complex else None)
+            or (recording.hinted_rate if spool.is_complex else None)
         )
-        self._tape, self._given, self._progress = tape, given, progress
+        self._spool, self._given, self._progress = spool, given, progress
         self._is_steered = bool(frequency_offset)
         self._rate, self._is_rate_known = known or DEFAULT_SAMPLE_RATE, bool(known)
-        self._may_be_symbols = recording.holds_symbols or not (known or tape.is_complex)
-        self._survey = Survey(tape, self._rate, given, frequency_offset)
+        self._may_be_symbols = recording.holds_symbols or not (known or spool.is_complex)
+        self._survey = Survey(spool, self._rate, given, frequency_offset)
         self._backoff = Backoff()
         self._reached = -1, "there is no signal with a symbol clock"
         self._unverified: Result | None = None
@@ -82,28 +82,28 @@ class LinkSearch:
 
     def run(self) -> Result:
         """Raises ``NoLink``."""
-        tape = self._tape
-        window = EXCERPT_SYMBOLS if tape.recording.holds_symbols else WINDOW
+        spool = self._spool
+        window = EXCERPT_SYMBOLS if spool.recording.holds_symbols else WINDOW
         for self._first in itertools.count(0, window):
-            tape.forget_before(self._first - WINDOW)
+            spool.forget_before(self._first - WINDOW)
             self._tell("looking for a signal")
-            samples = tape.read(self._first, window)
-            is_over = tape.recording.is_endless and self._first >= _MOST_ENDLESS_SAMPLES
+            samples = spool.read(self._first, window)
+            is_over = spool.recording.is_endless and self._first >= _MOST_ENDLESS_SAMPLES
             if len(samples) < _SHORTEST_WINDOW or is_over:
                 break
             index = self._first // window
             is_due = index < _WINDOWS_IN_FULL or index % math.ceil(self._rate / WINDOW) == 0
             if is_due and (samples != samples[0]).any() and (result := self._in_window(samples)):
                 return self._described(result)
-        if not tape.end:
-            raise NoLink(-1, f"{tape.recording.name} holds no samples")
+        if not spool.end:
+            raise NoLink(-1, f"{spool.recording.name} holds no samples")
         rank, words = self._reached
         if self._given:
             words += f". The search kept --{', --'.join(self._given)}; try it without"
         raise NoLink(rank, words)
 
     def _tell(self, doing: str) -> None:
-        share = self._tape.recording.progress()
+        share = self._spool.recording.progress()
         self._progress(
             "searching" + ("" if share is None else f" {math.floor(100 * share)}%") + f" | {doing}"
         )
@@ -127,7 +127,7 @@ class LinkSearch:
         self._tell(f"trying {self._name(search.waveform, tuner)}")
         finding = test()
         rank, words = search.reached
-        if rank > self._reached[0] and (tuner or rank or self._tape.recording.holds_symbols):
+        if rank > self._reached[0] and (tuner or rank or self._spool.recording.holds_symbols):
             self._reached = rank, f"{self._name(search.waveform, tuner)}, {words}"
         if finding:
             return self._with_waveform(lookalikes.settle(search, finding), tuner)
@@ -147,12 +147,12 @@ class LinkSearch:
         blocks = cleanness(values[: len(values) // 1024 * 1024].reshape(-1, 1024))
         if not self._backoff.allows("symbols", 0.3 + float(np.sort(blocks)[-4:].mean())):
             return
-        width = 1 + self._tape.is_complex
+        width = 1 + self._spool.is_complex
         start = 1024 * int(np.argmax(blocks > 0.8 * blocks.max())) // width
         first = max(self._first + start - LEAD_SYMBOLS // width, 0) // 2 * 2
 
         def read(count: int) -> Symbols:
-            return self._tape.read(first, count // width).view(np.float32)
+            return self._spool.read(first, count // width).view(np.float32)
 
         for modulation in (
             [self._given["modulation"]]
@@ -163,7 +163,7 @@ class LinkSearch:
                 yield CodingSearch(waveform, read, self._given), None
 
     def _as_samples(self, samples: NDArray[Any]) -> Iterator[_Attempt]:
-        if self._tape.recording.holds_symbols:
+        if self._spool.recording.holds_symbols:
             return
         seen: list[Guess] = []
         weak: list[tuple[Link, Tuner]] = []
@@ -171,11 +171,11 @@ class LinkSearch:
         for group in self._survey.guesses(samples, self._first):
             rivals = []
             for guess in group:
-                is_short = len(samples) < WINDOW and self._tape.end * guess.rate < FEWEST_SYMBOLS
+                is_short = len(samples) < WINDOW and self._spool.end * guess.rate < FEWEST_SYMBOLS
                 is_new = not any(is_same(guess, other) for other in seen)
                 if is_new and not is_short and (waveform := self._waveform_of(guess)):
                     seen.append(guess)
-                    tuner = Tuner(self._tape, self._rate, guess, max(self._first - WINDOW, 0))
+                    tuner = Tuner(self._spool, self._rate, guess, max(self._first - WINDOW, 0))
                     if guess.modulation not in ("nrz", "dbpsk", "oqpsk"):
                         weak.append((replace(waveform, code="turbo-1/6"), tuner))
                     if promise := tuner.cleanness(waveform) * _PRIORS.get(guess.modulation, 1):
@@ -226,7 +226,11 @@ class LinkSearch:
             link = replace(link, symbol_rate=usual.symbol_rate, modulation=modulation)
             finding.link = with_settings(link, self._given)
             return Result(finding, None)
-        if link.modulation == "dbpsk" and self._tape.is_complex and "modulation" not in self._given:
+        if (
+            link.modulation == "dbpsk"
+            and self._spool.is_complex
+            and "modulation" not in self._given
+        ):
             fsk = replace(link, modulation="nrz")  # DBPSK takes MSK too, but less well
             finding.link = link = fsk if tuner.frames(fsk) >= count else link
         if link.modulation.endswith("psk") and not (finding.is_named or "rolloff" in self._given):
@@ -249,7 +253,7 @@ class LinkSearch:
                 f"the input does not state its sample rate, so {self._rate:.10g} was assumed"
             )
         finding.link = replace(
-            finding.link, description=f"Found in {os.path.basename(self._tape.recording.name)}"
+            finding.link, description=f"Found in {os.path.basename(self._spool.recording.name)}"
         )
         return result
 
@@ -288,10 +292,10 @@ def find_link(
     """
     with (
         contextlib.closing(open_source(source, sample_rate, format)) as recording,
-        contextlib.closing(Tape(recording, False)) as tape,
+        contextlib.closing(Spool(recording, False)) as spool,
     ):
         try:
-            result = LinkSearch(tape, sample_rate, {}).run()
+            result = LinkSearch(spool, sample_rate, {}).run()
         except NoLink as error:
             warnings.warn(str(error), stacklevel=2)
             return None

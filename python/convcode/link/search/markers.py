@@ -17,7 +17,7 @@ _SHORTEST_PERIOD = 256
 _LOOK_BACK = 384
 
 
-class Sightings(NamedTuple):
+class Matches(NamedTuple):
     """A marker, and where it starts."""
 
     marker: bytes  # of an unlisted one, the first 8 bytes, though it may be shorter
@@ -46,13 +46,13 @@ def _places_of(bits: Bits, word: Bits) -> tuple[NDArray[Any], NDArray[Any]]:
     return places, fits[places] < 0
 
 
-def listed(bits: Bits, markers: Iterable[bytes]) -> Iterator[Sightings]:
+def listed(bits: Bits, markers: Iterable[bytes]) -> Iterator[Matches]:
     for marker in markers:
         word = np.unpackbits(np.frombuffer(marker, np.uint8))
         places, inverted = _places_of(bits, word)
         is_exact = len(places) == 1 and len({*(bits[places[0] :][: len(word)] ^ word)}) == 1
         if len(places) > 1 or is_exact:
-            yield Sightings(
+            yield Matches(
                 marker,
                 True,
                 list(map(int, places)),
@@ -61,7 +61,7 @@ def listed(bits: Bits, markers: Iterable[bytes]) -> Iterator[Sightings]:
             )
 
 
-def unlisted(bits: Bits) -> Iterator[Sightings]:
+def unlisted(bits: Bits) -> Iterator[Matches]:
     """Each place at which a word that repeats may start, the likeliest first.
 
     Parity comes just before a marker, so the bits that never change begin with it. With few
@@ -88,7 +88,7 @@ def unlisted(bits: Bits) -> Iterator[Sightings]:
         changes[-1] + 1, min(changes[-1] + 2 + 12 // len(places) + (len(places) < 30), back + 1)
     ):
         marker = np.packbits(ones[start : start + 64] > 0.5).tobytes()
-        yield Sightings(
+        yield Matches(
             marker, False, list(map(int, places + start - back)), list(map(bool, inverted)), period
         )
 

@@ -14,7 +14,7 @@ import numpy as np
 from ... import _native
 from ...crc import has_crc
 from ...frame_format import FrameFormat, ReedSolomon
-from .markers import Bits, Sightings
+from .markers import Bits, Matches
 
 _MAX_DEPTH = 8
 _SCRAMBLERS = ("ccsds", "none", "ccsds-long")
@@ -71,7 +71,7 @@ def _shapes(room: int | None, is_likely: bool) -> Iterator[tuple[ReedSolomon, in
 
 
 def with_reed_solomon(
-    bits: Bits, seen: Sightings, differential: bool, any_size: bool
+    bits: Bits, seen: Matches, differential: bool, any_size: bool
 ) -> Iterator[FrameFormat]:
     """The formats under which a word decodes. Trying ``any_size`` is dear."""
     sizes = [len(seen.marker)] if seen.is_listed else _MARKER_SIZES
@@ -118,7 +118,7 @@ def _is_varied(block: Bits) -> bool:
     )
 
 
-def without_reed_solomon(bits: Bits, seen: Sightings, differential: bool) -> FrameFormat | None:
+def without_reed_solomon(bits: Bits, seen: Matches, differential: bool) -> FrameFormat | None:
     """With the CRC if one passes, and else with the scrambler that leaves the most order."""
     if not seen.period or seen.period % 8 or not 8 * 12 < seen.period <= 8 << 16:
         return None

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..description import MODULATIONS
 from . import waveforms
 from .spectrum import Band, Spectrogram
-from .tape import Tape
+from .spool import Spool
 from .waveforms import Guess
 
 #: A tone of this strength is tried as a residual carrier before any band.
@@ -22,7 +22,7 @@ _BIN_HERTZ = 50
 
 
 class Backoff:
-    """Lets a signal be tried at its 1st, 2nd, 4th sighting and so on, and whenever it has grown."""
+    """Lets a signal be tried at its 1st, 2nd, 4th appearance and so on, and if it has grown."""
 
     def __init__(self) -> None:
         self._seen: dict[object, tuple[int, float]] = {}
@@ -37,14 +37,14 @@ class Backoff:
 class Survey:
     """Takes the user's settings and frequency offset, which narrow it."""
 
-    def __init__(self, tape: Tape, rate: float, given: Mapping[str, Any], offset: float) -> None:
-        self._tape, self._rate, self._given, self._centre = tape, rate, given, offset / rate
+    def __init__(self, spool: Spool, rate: float, given: Mapping[str, Any], offset: float) -> None:
+        self._spool, self._rate, self._given, self._centre = spool, rate, given, offset / rate
         self._bins = int(np.clip(2 ** round(math.log2(rate / _BIN_HERTZ)), 1024, 8192))
         self._backoff = Backoff()
 
     def guesses(self, samples: NDArray[Any], first: int) -> Iterator[list[Guess]]:
         """A group for each sign of a signal, the likeliest first."""
-        is_iq, read = self._tape.is_complex, self._tape.read
+        is_iq, read = self._spool.is_complex, self._spool.read
         spectrogram = Spectrogram(samples, self._bins)
         bands = [band for band in spectrogram.bands() if self._is_due("band", band)]
         tones = [tone for tone in spectrogram.tones() if self._is_due("tone", tone)]

@@ -15,7 +15,7 @@ from ...analysis.identify_evidence import cleanness
 from ..description import MODULATIONS, Link, native_link
 from .coding import EXCERPT_SYMBOLS
 from .inner_code import Symbols
-from .tape import Tape
+from .spool import Spool
 from .waveforms import WINDOW, Guess
 
 #: An excerpt starts so many symbols before the place at which its signal was seen.
@@ -29,9 +29,9 @@ _ROLLOFFS = (0.35, 0.2, 0.5, 0.75, 1.0)
 class Tuner:
     """Reads nothing before the sample ``earliest``."""
 
-    def __init__(self, tape: Tape, rate: float, guess: Guess, earliest: int) -> None:
-        self._tape, self._rate, self._place, self._earliest = tape, rate, guess.place, earliest
-        self.hertz = guess.centre * rate * tape.is_complex
+    def __init__(self, spool: Spool, rate: float, guess: Guess, earliest: int) -> None:
+        self._spool, self._rate, self._place, self._earliest = spool, rate, guess.place, earliest
+        self.hertz = guess.centre * rate * spool.is_complex
 
     def symbols(self, link: Link, count: int) -> Symbols:
         """Empty unless there is such a demodulator, and it locks."""
@@ -65,16 +65,16 @@ class Tuner:
 
     def _receive(self, link: Link, count: int, is_steered: bool = True) -> Any:
         """A receiver that has had the samples of up to ``count`` soft symbols."""
-        kind = "iq" if self._tape.is_complex else "audio"
+        kind = "iq" if self._spool.is_complex else "audio"
         options = _native.ReceiverOptions(kind, self._rate, "plain", None, False, False, True)
         receiver = _native.Receiver(native_link(link), options)
-        if is_steered and self._tape.is_complex:
+        if is_steered and self._spool.is_complex:
             receiver.set_frequency_offset(self.hertz or 1e-9)  # with 0 it would search the band
         per_symbol = self._rate / link.symbol_rate / MODULATIONS[link.modulation][0]
         first = max(self._place - int(min(LEAD_SYMBOLS, count / 4) * per_symbol), self._earliest)
         end = first + min(int(count * per_symbol), _MOST_SAMPLES)
         for start in range(first, end, WINDOW):
-            if not len(samples := self._tape.read(start, min(WINDOW, end - start))):
+            if not len(samples := self._spool.read(start, min(WINDOW, end - start))):
                 break
             receiver.push(samples.view(np.float32))
         receiver.finish()

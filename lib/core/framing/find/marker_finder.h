@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/framing/accept/lookalikes.h"
+#include "core/framing/find/finder.h"
+
+namespace gr::convcode {
+
+/// Finds the frames of a continuous link by their markers.
+///
+/// A frame is tried wherever a marker is seen. So that a damaged marker does not lose its frame, it
+/// is also tried one frame's length after each frame and before each marker.
+class marker_finder final : public finder
+{
+public:
+    /// `is_upright` if a line code has settled the polarity.
+    marker_finder(frame_decoder decoder, std::optional<int> marker_errors, bool is_upright);
+
+    std::size_t look_back() const override { return d_reach + d_marker.bits(); }
+    std::size_t look_ahead() const override
+    {
+        return d_length + d_reach + d_marker.bits() + frame_decoder::lead_out;
+    }
+
+    std::optional<found_frame> search(const decoded_stream& stream, place stream_end) override;
+    std::optional<found_frame> follow(const decoded_stream& stream) override;
+    void restart() override;
+
+private:
+    struct candidate {
+        place at;
+        marker_match own;
+        std::optional<expectation> expected;
+        /// The next marker, and by how many bits it is displaced.
+        marker_match next;
+        int displacement = 0;
+
+        bool follows_frame() const { return expected && expected->misses == 0; }
+        std::int64_t run() const
+        {
+            return expected && expected->inverted == own.inverted ? expected->run : 0;
+        }
+        bool precedes_marker() const { return next.is_seen() && displacement == 0; }
+    };
+
+    marker_match look(place at);
+    void find_next_marker(candidate& frame);
+    void guess_polarity(candidate& frame) const;
+    frame_view view_of(const candidate& frame) const;
+    std::optional<found_frame> examine(candidate frame);
+    decoded_block decode(candidate& frame);
+    decoded_block decode_across_slip(candidate& frame);
+    decoded_block decode_across_fades(const candidate& frame);
+    marker_proof proof_of_markers(const candidate& frame, const decoded_block& decoded) const;
+    frame_surroundings surroundings_of(const candidate& frame) const;
+    void complete_proof(candidate& frame, const frame_view& view, decoded_block& decoded);
+    bool is_cut(const candidate& frame);
+    bool is_misplaced(const candidate& frame, const decoded_block& decoded);
+
+    marker d_marker;
+    place d_length;
+    int d_reach; ///< a frame that is misplaced by more bits cannot pass
+    bool d_is_upright;
+    lookalike_check d_lookalikes;
+
+    const decoded_stream* d_stream = nullptr;
+    place d_stream_end = 0;
+    bool d_is_shedding = false;
+    std::vector<float> d_scanned; ///< the symbols of the places that search() is passing
+    std::vector<float> d_looked_at;
+};
+
+} // namespace gr::convcode
