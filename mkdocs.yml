@@ -20,6 +20,7 @@ nav:
       - meteor.md
       - unknown.md
       - link-files.md
+      - stages.md
       - choosing.md
       - gr-fec.md
   - Using it:
@@ -51,3 +52,4 @@ nav:
       - reference/blocks.md
       - reference/commands.md
       - reference/links.md
+      - reference/stages.md

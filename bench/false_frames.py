@@ -29,7 +29,9 @@ LEVELS_DB = [None, 0.0, None, 0.5, None, 1.0, None, 1.5]  # plain decoding needs
 
 def shares() -> dict[str, float]:
     """Short frames get more of the total, since they take less time."""
-    weights = {name: link.frame_format.sent_bits**-0.75 for name, link in all_links().items()}
+    weights = {
+        name: max(link.frame_format.sent_bits, 800) ** -0.75 for name, link in all_links().items()
+    }
     return {name: weight / sum(weights.values()) for name, weight in weights.items()}
 
 
@@ -71,6 +73,8 @@ def show(title: str, totals: dict[str, Counter[str]], columns: tuple[str, ...]) 
 def kind_of(link: convcode.Link) -> str:
     if str(link.code).startswith("turbo"):
         return "turbo, with a CRC" if link.frame_format.crc else "turbo, with no CRC"
+    if link.stages:
+        return "block, with RS" if "rs" in dict(link.stages) else "a CRC alone"
     return f"{link.framing}, with RS" if link.frame_format.rs else "no check"
 
 

@@ -87,7 +87,7 @@ parameters:
     category: Format
     dtype: enum
     default: ccsds
-    options: [ccsds, ccsds-long, dvb, none]  # generated: scramblers
+    options: [ccsds, ccsds-long, dvb, none, pn9]  # generated: scramblers
     hide: part
 -   id: field
     label: RS Field Polynomial

@@ -9,9 +9,10 @@ parameters:
     label: Link
     dtype: string
     default: ccsds
-    options: [aausat-4, ao40-fec, ao40-fec-short, by70-1, ccsds, dvb-s, elektro-hrit, elektro-lrit,
-        fengyun3-ahrpt, funcube, gk2a-hrit, gk2a-lrit, goes-hrit, jpss-hrd, meteor-lrpt-72k,
-        meteor-lrpt-80k, meteor-m2-lrpt, metop-ahrpt, noaa-dsb, npp-hrd, trisat, usp, voyager]  # generated: links
+    options: [aausat-4, ao40-beacon, ao40-fec, ao40-fec-short, ax5043, by70-1, cc1101, ccsds, dvb-s,
+        elektro-hrit, elektro-lrit, fengyun3-ahrpt, funcube, gk2a-hrit, gk2a-lrit, goes-hrit,
+        inmarsat-aero-10500, jpss-hrd, meteor-lrpt-72k, meteor-lrpt-80k, meteor-m2-lrpt,
+        metop-ahrpt, noaa-dsb, npp-hrd, trisat, u482c, usp, voyager]  # generated: links
 -   id: type
     label: Input Type
     dtype: enum

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from gnuradio.convcode.io.recording import Contents, Recording
 from gnuradio.convcode.io.sample_types import CF32, F32
-from gnuradio.convcode.link.description import MODULATIONS, native_link, payload_span
-from gnuradio.convcode.link.receiver import Reception
+from gnuradio.convcode.link.fields import native_link
+from gnuradio.convcode.link.parts import MODULATIONS
+from gnuradio.convcode.link.reception import Reception
+from gnuradio.convcode.link.traits import payload_span
 from gnuradio.convcode.link.transmitter import Impairments, Transmission
 
 
 def some_frames(rng, link, count):
-    span = payload_span(link.frame_format)
+    span = payload_span(link)
     marker = np.frombuffer(link.frame_format.marker[: span.start], np.uint8)
     data = rng.integers(0, 256, (count, span.stop - span.start), np.uint8)
     return np.hstack([np.tile(marker, (count, 1)), data])

@@ -11,7 +11,9 @@ import numpy as np
 from gnuradio import convcode
 from gnuradio.convcode.io.sample_types import CF32, F32
 from gnuradio.convcode.link import link_file
-from gnuradio.convcode.link.description import MODULATIONS, native_link, payload_span
+from gnuradio.convcode.link.fields import native_link
+from gnuradio.convcode.link.parts import MODULATIONS
+from gnuradio.convcode.link.traits import payload_span, traits_of
 from gnuradio.convcode.link.transmitter import Impairments, Transmission
 from gnuradio.convcode.turbo import LINK_MARKERS
 
@@ -41,7 +43,7 @@ def zero_bytes(rng, count, size):
 
 def padded_bytes(rng, count, size):
     """A short header that ends in a counter, and then zeros."""
-    frames, header = zero_bytes(rng, count, size), rng.integers(1, 13)
+    frames, header = zero_bytes(rng, count, size), rng.integers(1, min(13, size))
     frames[:, :header] = rng.integers(0, 256, header)
     frames[:, header - 1] = (rng.integers(256) + np.arange(count)) % 256
     return frames
@@ -148,6 +150,8 @@ def threshold_db(link):
     rate *= native_link(link).bits_per_symbol / MODULATIONS[link.modulation][0]
     if link.code in LINK_MARKERS:
         return 4 * rate - 0.8
+    if link.stages:
+        return 4.5  # of a CRC with a short code, or of Reed-Solomon behind NRZ-M
     return 7.0 if link.code is None else max(1.8, 4.4 * rate - 0.4) + 0.7 * (link.encoders - 1)
 
 
@@ -160,15 +164,17 @@ class Trial:
         self._rate = self._items and self._items * link.symbol_rate
         self._items = self._items or MODULATIONS[link.modulation][0]
         self._per_bit = self._items / native.bits_per_symbol
-        sizes = [len(self._send(self._frames(zero_bytes, None, count))) for count in (3, 6)]
+        self._traits = traits_of(link)
+        group = self._traits.group_size
+        sizes = [len(self._send(self._frames(zero_bytes, None, n * group))) for n in (3, 6)]
         frames = link.frame_format
         self._period = (sizes[1] - sizes[0]) / 3
         self._bit = self._per_bit * frames.frame_size / frames.codeblock_size
-        is_block = link.framing == "block"
+        is_block = self._traits.framing == "block"
         self._lead = 1024 * (
             self._items / MODULATIONS[link.modulation][0] if is_block else self._bit
         )
-        self._marker = max(self._period - 8 * frames.codeblock_size * self._bit, 0)
+        self._marker = max(self._period - 8 * group * frames.codeblock_size * self._bit, 0)
         # A long interleaver takes longer to empty than a burst takes to send.
         self._is_one_burst = sizes[0] > 30 * self._period
         self.fewest_frames = self._burst * (20 if self._is_one_burst else 1)
@@ -197,16 +203,15 @@ class Trial:
     @property
     def _burst(self):
         """A packet of DVB-S is spread over twelve."""
-        return BURST_FRAMES * (12 if self.link.framing == "dvb" else 1)
+        return BURST_FRAMES * (12 if self._traits.framing == "dvb" else self._traits.group_size)
 
     @property
     def _modem_loss_db(self):
         return 3 * bool(self._rate and self.link.modulation not in ("bpsk", "qpsk", "oqpsk"))
 
     def _frames(self, fill, rng, count):
-        frame_format = self.link.frame_format
-        span = payload_span(frame_format)
-        marker = np.frombuffer(frame_format.marker[: span.start], np.uint8)
+        span = payload_span(self.link)
+        marker = np.frombuffer(self.link.frame_format.marker[: span.start], np.uint8)
         return np.hstack([np.tile(marker, (count, 1)), fill(rng, count, span.stop - span.start)])
 
     def _send(self, frames):
@@ -224,7 +229,7 @@ class Trial:
             offset = rng.choice(
                 [near, *burst.period * rng.uniform([0.85, 0], 1)], p=[0.4, 0.3, 0.3]
             )
-            place = round(self._lead + index * burst.period + offset)
+            place = round(self._lead + index // self._traits.group_size * burst.period + offset)
             damage(rng, burst, min(max(place, 0), len(burst.signal)))
             if damage is cut and rng.random() < 0.7:
                 break

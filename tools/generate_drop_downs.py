@@ -12,7 +12,7 @@ import yaml
 from gnuradio.convcode import Code, _native
 from gnuradio.convcode.io.formats import LISTED_FORMATS
 from gnuradio.convcode.link import link_file
-from gnuradio.convcode.link.description import MODULATIONS
+from gnuradio.convcode.link.parts import MODULATIONS
 
 MAX_VITERBI_MEMORY = 15
 MARKED = re.compile(

@@ -184,6 +184,25 @@ def links() -> Iterator[str]:
         )
 
 
+def stages() -> Iterator[str]:
+    for name, meaning, parameters in convcode._native.stage_types():
+        yield f"## {name}"
+        yield meaning
+        if parameters:
+            yield table(
+                ["Parameter", "Default", "Limits", "Meaning"],
+                (
+                    [
+                        f"`{key}`",
+                        f"`{usual}`" * bool(usual),
+                        f"{low} to {high}" * (high > low),
+                        text,
+                    ]
+                    for key, usual, text, low, high in parameters
+                ),
+            )
+
+
 def pages() -> dict[str, str]:
     return {
         "python.md": page(
@@ -203,6 +222,12 @@ def pages() -> dict[str, str]:
             "This lists every subcommand of `convcode`, with its options.",
             "the commands' help",
             commands(),
+        ),
+        "stages.md": page(
+            "Stage reference",
+            "This lists every [stage of a link](../stages.md), with its parameters.",
+            "the table in `lib/core/stages/`",
+            stages(),
         ),
         "links.md": page(
             "Link reference",

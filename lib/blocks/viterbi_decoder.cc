@@ -2,7 +2,7 @@
 #include "blocks/holding_block.h"
 #include "blocks/input_warnings.h"
 #include "core/codes/text.h"
-#include "core/stages/stage.h"
+#include "core/stages/packed_bits.h"
 #include "core/sync/sync_decoder.h"
 #include "core/viterbi/frame_stream.h"
 

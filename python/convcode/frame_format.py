@@ -136,29 +136,29 @@ class FrameFormat:
             crc=bool(crc),
             marker_in_frame=bool(marker_in_frame),
         )
-        layout_of(self)
+        native_format(self)
 
     @property
     def data_size(self) -> int:
         """The bytes that a sender supplies for each frame: all but the CRC."""
-        return int(layout_of(self).sizes()[0])
+        return int(native_format(self).sizes()[0])
 
     @property
     def codeblock_size(self) -> int:
         """Bytes of a frame and its parity."""
-        return int(layout_of(self).sizes()[1])
+        return int(native_format(self).sizes()[1])
 
     @property
     def sent_bits(self) -> int:
         """Bits of marker and codeblock."""
-        return int(layout_of(self).sizes()[2])
+        return int(native_format(self).sizes()[2])
 
 
-def layout_of(frame_format: FrameFormat | None) -> Any:
+def native_format(frame_format: FrameFormat | None) -> Any:
     """The core's checked form of a format; None is the default one."""
     if not isinstance(frame_format, FrameFormat | None):
         raise TypeError(f"frame_format must be a convcode.FrameFormat, not {frame_format!r:.60}")
-    return _layout(frame_format or FrameFormat())
+    return _native_format(frame_format or FrameFormat())
 
 
 def whole_number(value: Any, name: str) -> int:
@@ -173,9 +173,9 @@ def whole_number(value: Any, name: str) -> int:
 
 
 @functools.lru_cache(maxsize=16)
-def _layout(given: FrameFormat) -> Any:
+def _native_format(given: FrameFormat) -> Any:
     sequence = given.scrambler
-    return _native.FrameLayout(
+    return _native.FrameFormat(
         given.frame_size,
         given.rs and _native_rs(given.rs),
         given.interleave,

@@ -15,7 +15,7 @@ from . import _native
 from .arrays import as_bits, as_soft, checked_symbols
 from .code import Code
 from .coding import decode, scheme_of
-from .frame_format import FrameFormat, layout_of, whole_number
+from .frame_format import FrameFormat, native_format, whole_number
 from .puncture import Puncture, PunctureLike
 
 CONSTANT_FRAMES = (
@@ -95,8 +95,8 @@ def encode_frames(frame_format: FrameFormat, data: ArrayLike | bytes) -> NDArray
     Returns:
         A row of ``frame_format.sent_bits`` bits for each frame. NRZ-M runs on from row to row.
     """
-    layout = layout_of(frame_format)
-    size = layout.sizes()[0]
+    checked = native_format(frame_format)
+    size = checked.sizes()[0]
     array = (
         np.frombuffer(data, np.uint8) if isinstance(data, bytes | bytearray) else np.asarray(data)
     )
@@ -104,7 +104,7 @@ def encode_frames(frame_format: FrameFormat, data: ArrayLike | bytes) -> NDArray
         raise ValueError("frames are bytes: integers from 0 to 255")
     if array.ndim not in (1, 2) or array.size % size or array.shape[1:] not in ((), (size,)):
         raise ValueError(f"data of shape {array.shape} is not frames of {size} bytes")
-    bits: NDArray[np.uint8] = _native.encode_frames(layout, np.ascontiguousarray(array, np.uint8))
+    bits: NDArray[np.uint8] = _native.encode_frames(checked, np.ascontiguousarray(array, np.uint8))
     return bits
 
 
@@ -137,7 +137,7 @@ def decode_frames(
     if qpsk:
         array = np.ascontiguousarray(array, np.complex64).view(np.float32)
     symbols = as_soft(*checked_symbols(array)) if has_code(code) else as_bits(array)
-    found, status = _native.decode_frames(layout_of(frame_format), options, symbols)
+    found, status = _native.decode_frames(native_format(frame_format), options, symbols)
     if 0 < status.frames == status.constant:
         warnings.warn(CONSTANT_FRAMES, stacklevel=2)
     return frames_of(found)
@@ -165,7 +165,7 @@ def decode_codeblocks(
         The frames, a row of ``frame_size`` bytes each, and for each the number of corrected
         bytes. That is -1 for a frame that failed, whose row is left as it was received.
     """
-    layout = layout_of(frame_format)
+    checked = native_format(frame_format)
     options = deframer_options(code, puncture, effort)
     if code is not None and has_code(code):
         soft = np.nan_to_num(np.atleast_2d(as_soft(*checked_symbols(received))))
@@ -173,9 +173,9 @@ def decode_codeblocks(
         symbols = _depuncture(soft, bits.shape[1], Code.parse(str(code)), Puncture(puncture))
     else:
         bits, symbols = np.atleast_2d(as_bits(received)), np.empty(0, np.float32)
-    if bits.shape[1] < layout.sizes()[2]:
-        raise ValueError(f"a row holds {bits.shape[1]} bits, but a frame has {layout.sizes()[2]}")
-    frames, corrected = _native.decode_codeblocks(layout, options, bits, symbols)
+    if bits.shape[1] < checked.sizes()[2]:
+        raise ValueError(f"a row holds {bits.shape[1]} bits, but a frame has {checked.sizes()[2]}")
+    frames, corrected = _native.decode_codeblocks(checked, options, bits, symbols)
     return frames, corrected
 
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/codes/catastrophic.h"
-#include "core/framing/deframer.h"
+#include "core/link/make_decoder.h"
+#include "core/link/short_form.h"
 #include "core/list/list_viterbi.h"
 #include "core/modem/demodulator.h"
 #include "core/packets/packet_coder.h"
@@ -181,11 +182,11 @@ TEST_CASE("fuzz: synchronising and deframing")
         format.differential = fuzz.below(2) == 0;
         deframer_options options;
         options.inner = any_scheme(fuzz, true);
-        deframer frames(frame_layout{ format }, options);
+        const auto frames = make_link_decoder(link_of(format, options), {});
         std::vector<received_frame> found;
         in_pieces(fuzz, fuzz.floats(fuzz.below(6000)), 1,
-                  [&](symbol_view piece) { frames.push(piece, found); });
-        frames.finish(found);
+                  [&](symbol_view piece) { frames->push(piece, found); });
+        frames->finish(found);
         REQUIRE(found.empty());
     }) > 2);
 }

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/instruction_set.h"
 #include "core/stages/algebra/rs_code.h"
-#include "core/stages/interleaver.h"
-#include "core/stages/nrzm.h"
-#include "core/stages/scrambler.h"
 
 #include <gnuradio/convcode/receiver.h>
 #include <gnuradio/convcode/transmitter.h>
@@ -67,31 +64,6 @@ std::vector<byte_string> data_of(const std::vector<received_frame>& frames)
     std::transform(frames.begin(), frames.end(), data.begin(),
                    [](const received_frame& frame) { return frame.data; });
     return data;
-}
-
-TEST_CASE("stages: each undoes itself, and a changed bit first shows where it says")
-{
-    std::mt19937 random(1);
-    const byte_string bytes = random_bytes(random, 15);
-    const byte_spreader interleaver(convcode::interleaver::block(3, 5), 15);
-    const additive_scrambler scrambler(scrambler_sequence("ccsds"), 15, 2);
-    const nrzm line_code;
-    for (const stage* step :
-         std::initializer_list<const stage*>{ &interleaver, &scrambler, &line_code }) {
-        const byte_string sent = step->forward(bytes);
-        CHECK(sent != bytes);
-        CHECK(step->inverse(sent) == bytes);
-        for (std::size_t bit = 0; bit < 8 * bytes.size(); ++bit) {
-            byte_string changed = bytes;
-            changed[bit / 8] ^= 0x80U >> (bit % 8);
-            changed = step->forward(changed);
-            std::size_t first = 0;
-            while (bit_at(changed, first) == bit_at(sent, first)) {
-                ++first;
-            }
-            CHECK(first == step->position_of(bit));
-        }
-    }
 }
 
 TEST_CASE("stages: Reed-Solomon corrects up to its bound, on every instruction set")

@@ -14,7 +14,7 @@ import pytest
 from flowgraphs import run_to_end
 from gnuradio import blocks, convcode, gr
 from gnuradio.convcode import FrameFormat, Link
-from gnuradio.convcode.link.description import has_check
+from gnuradio.convcode.link.traits import traits_of
 from rough_channel import CONTENTS, DAMAGES, MARGINS_DB, Trial, all_links, variant
 
 CCSDS = FrameFormat()
@@ -52,7 +52,7 @@ def test_no_wrong_frame_is_verified(rng, name):
         count = min(max(trial.fewest_frames, 10), 60)
         total += trial.run(rng, count, contents, damage, rng.choice(MARGINS_DB[1:]))
     assert not total["wrong, verified"]
-    assert bool(total["right, verified"]) <= has_check(trial.link.frame_format)
+    assert bool(total["right, verified"]) <= traits_of(trial.link).has_check
     if not trial.link.interleaver_sync:  # that is one burst, which a cut may take whole
         assert total["right, verified"] + total["right, unverified"] >= total["sent"] / 5
 
@@ -60,7 +60,7 @@ def test_no_wrong_frame_is_verified(rng, name):
 @pytest.mark.parametrize("name", all_links())
 def test_undamaged_frames_are_verified_if_the_link_has_a_check(rng, name):
     link = all_links()[name]
-    kind = "verified" if has_check(link.frame_format) else "unverified"
+    kind = "verified" if traits_of(link).has_check else "unverified"
     for contents in "random", "padded":
         assert Trial(link).run(rng, 5, contents, "noise", 8) == {"sent": 5, f"right, {kind}": 5}
 

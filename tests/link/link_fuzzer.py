@@ -6,6 +6,7 @@ It prints the most CPU seconds that one took, and the megabytes of the process a
 
 import functools
 import itertools
+import json
 import random
 import resource
 import sys
@@ -14,8 +15,8 @@ import time
 import warnings
 from pathlib import Path
 
-from gnuradio.convcode import Link
-from gnuradio.convcode.link import link_file
+from gnuradio.convcode import Link, _native
+from gnuradio.convcode.link import link_file, settings
 from gnuradio.convcode.link.settings import SETTINGS
 
 NUMBERS = [
@@ -50,6 +51,9 @@ KNOWN = [
     "framing: block\nlength-words: " + ",".join(f"{n:04X}=223" for n in range(256)),
     "framing: block\nbit-interleaver: block 4096x4096",
     "bit-interleaver: block 4096x4096\ninterleaver-sync: 27\ninterleaver-sync-every: 72",
+    "stages: [" + "{interleaver: block 2048x2048}, " * 30 + "marker]",
+    "frame-size: 65536\nstages: [" + "crc: x25, " * 30 + "marker]",
+    "stages: [" + "{interleaver: linear 16777213x7}, " * 30 + "marker]",
     "framing: block\nrs: none\nframe-size: 65536\ncode: cassini",
     "framing: block\nbit-interleaver: [table " + ",".join(map(str, range(150_000))) + "]",
 ]
@@ -97,13 +101,28 @@ def value(rng):
 
 @functools.cache
 def settings_of(name):
-    return dict(line.split(": ", 1) for line in Link.load(name).to_yaml().splitlines())
+    return {"version": "2"} | settings.settings_of(Link.load(name))
+
+
+def odd_stages(rng, given):
+    """A named link's list, with stages moved, dropped or added, and their parameters changed."""
+    stages = json.loads(given)
+    for _ in range(rng.randint(1, 2)):
+        name, _, parameters = rng.choice(_native.stage_types())
+        keys = rng.sample([key for key, *_ in parameters] + ["if-flag"], rng.randint(0, 1))
+        own = rng.choice([{name: {key: value(rng) for key in keys}}, rng.choice(stages)])
+        place = rng.randrange(len(stages))
+        stages[place : place + rng.randint(0, 1)] = [own]
+    return json.dumps(stages)
 
 
 def odd_text(rng):
-    settings = dict(settings_of(rng.choice(link_file.names())))
-    settings |= {key: value(rng) for key in rng.sample(list(SETTINGS), rng.randint(0, 2))}
-    text = "".join(f"{key}: {each}\n" for key, each in settings.items())
+    texts = dict(settings_of(rng.choice(link_file.names())))
+    if "stages" in texts and rng.random() < 0.8:
+        texts["stages"] = odd_stages(rng, texts["stages"])
+    else:
+        texts |= {key: value(rng) for key in rng.sample(list(SETTINGS), rng.randint(0, 2))}
+    text = "".join(f"{key}: {each}\n" for key, each in texts.items())
     for _ in range(rng.choice([0, 0, 1, 3])):
         place = rng.randrange(len(text))
         text = text[:place] + rng.choice(SIGNS) * rng.choice([1, 1, 1000]) + text[place + 1 :]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from gnuradio import convcode
 from gnuradio.convcode.io.sample_types import CF32
-from gnuradio.convcode.link.description import native_link
+from gnuradio.convcode.link.fields import native_link
 from gnuradio.convcode.link.transmitter import Impairments, Transmission
 
 SAMPLE_RATE = 48000

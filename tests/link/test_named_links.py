@@ -35,6 +35,10 @@ def listed_frames(path):
         ("by70-1/audio.wav", "by70-1"),
         ("by70-1/symbols.f32", "by70-1"),
         ("trisat/audio.wav", "TRISAT"),
+        ("au03/audio.wav", "u482c"),
+        ("dora/audio.wav", "cc1101"),
+        ("cape-3/audio.wav", "ax5043"),
+        ("aero/audio.wav", "inmarsat-aero-10500"),
         ("voyager1/symbols.f32", "voyager"),
     ],
 )
@@ -114,7 +118,7 @@ def test_a_link_file_as_people_save_it(tmp_path, encoding):
         ("interleave: four", "interleave: 'four' is not a whole number"),
         ("crc: yes\nCRC: no", "line 2: crc is given twice"),
         ("code:\n  generators: 7,5", "code takes one value"),
-        ("later-key: 1\nversion: 2", "reads version 1.*newer release"),
+        ("later-key: 1\nversion: 3", "reads versions 1 and 2.*newer release"),
         ("marker: [1A", "line 1: this is not YAML"),
         ("", "key: value"),
         ("\0\1\2\3\xff", "not YAML"),
@@ -304,7 +308,7 @@ def test_a_receiving_block_that_was_stopped_starts_anew(rng, make):
 def test_old_metadata_and_a_newer_link_in_it(run, message):
     run("tx in a.sigmf-meta")
     whole = json.loads(Path("a.sigmf-meta").read_text())
-    whole["global"]["convcode:link"]["version"] = "2"
+    whole["global"]["convcode:link"]["version"] = "3"
     Path("a.sigmf-meta").write_text(json.dumps(whole))
     assert "newer release" in run("rx a.sigmf-meta out", status=1)
     run("rx a.sigmf-meta out --link ccsds")

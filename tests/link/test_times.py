@@ -12,7 +12,7 @@ import pytest
 from gnuradio import convcode
 from gnuradio.convcode.cli.main import main
 from gnuradio.convcode.io.sample_types import F32
-from gnuradio.convcode.link.description import MODULATIONS
+from gnuradio.convcode.link.parts import MODULATIONS
 from gnuradio.convcode.link.transmitter import Impairments, Transmission
 from live_input import burst, on_air, silence, some_frames
 from rough_channel import all_links

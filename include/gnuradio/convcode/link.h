@@ -6,6 +6,7 @@
 
 #include <optional>
 #include <string>
+#include <utility>
 
 namespace gr::convcode {
 
@@ -30,6 +31,13 @@ struct block_format {
     /// If not 0, the bit interleaver covers the marker too, and the code symbols start at this
     /// item.
     int spread_start = 0;
+};
+
+/// One stage of a link, as a link file spells it. docs/stages.md lists them.
+struct stage_description {
+    std::string name;
+    /// Keys and values. An empty key stands for the stage's first parameter.
+    std::vector<std::pair<std::string, std::string>> parameters{};
 };
 
 /// All that both ends of a link must agree on. The defaults are those of CCSDS.
@@ -64,10 +72,14 @@ struct link_description {
     /// In block framing, this takes the place of both `inner` and Reed-Solomon. The scrambler
     /// covers its code bits.
     std::optional<turbo_code> turbo{};
+    /// The link's stages, in the transmitter's order. The fields above are the short way to say the
+    /// usual lists. If there is a list here, only these count: the modulation, its rates and its
+    /// shape, `swap_iq`, and frames.data_size() as the bytes that enter the first stage.
+    std::vector<stage_description> stages{};
 
     /// Throws std::invalid_argument, naming the cause, if there is no such link.
     void check() const;
-    /// Of the code with its puncturing; 1 without one.
+    /// Of the code with its puncturing; 1 without one. Bi-phase coding halves it.
     double code_rate() const;
 
     /// Information bits for each channel symbol: the code, its puncturing and the parity are

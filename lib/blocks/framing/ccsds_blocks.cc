@@ -3,7 +3,8 @@
 #include "blocks/framing/frame_taking_block.h"
 #include "blocks/input_warnings.h"
 #include "core/dsp/recent_items.h"
-#include "core/framing/deframer.h"
+#include "core/link/make_decoder.h"
+#include "core/link/short_form.h"
 
 #include <gnuradio/convcode/ccsds_deframer.h>
 #include <gnuradio/convcode/ccsds_framer.h>
@@ -19,10 +20,11 @@ constexpr int batch_symbols = 1 << 17;
 class ccsds_framer_impl final : public ccsds_framer, public frame_taking_block
 {
 public:
-    ccsds_framer_impl(const frame_layout& layout, bool stream)
+    ccsds_framer_impl(const frame_format& format, bool stream)
         : gr::block("ccsds_framer", ports(stream ? 1 : 0, 1), ports(1, 1)),
-          frame_taking_block(layout.format(), static_cast<double>(layout.format().sent_bits())),
-          d_framer(layout)
+          frame_taking_block(format, static_cast<double>(format.sent_bits())),
+          d_format(format),
+          d_framer(layout_of(format))
     {
     }
 
@@ -31,9 +33,9 @@ private:
 
     void make_more() override
     {
-        std::vector<std::uint8_t> bits(d_framer.format().sent_bits());
+        std::vector<std::uint8_t> bits(d_format.sent_bits());
         byte_string frame = next_frame();
-        frame.resize(d_framer.format().data_size());
+        frame.resize(d_format.data_size());
         d_framer.encode(frame.data(), bits.data());
         give_tag(given(), "frame_start", pmt::from_long(static_cast<long>(bits.size())));
         give(bits);
@@ -42,17 +44,18 @@ private:
     void restart() override
     {
         frame_taking_block::restart();
-        d_framer.follow(0);
+        d_framer.restart();
     }
 
     std::optional<std::uint64_t> output_of(std::uint64_t byte) override
     {
-        const frame_format& format = d_framer.format();
+        const frame_format& format = d_format;
         const std::size_t before = format.sent_size() - format.codeblock_size();
         return byte / format.data_size() * format.sent_bits() +
                8 * (before + byte % format.data_size());
     }
 
+    frame_format d_format;
     framer d_framer;
 };
 
@@ -64,7 +67,7 @@ public:
                     ports(1, options.inner ? sizeof(float) * (options.qpsk ? 2 : 1) : 1),
                     ports(0, 0)),
           frame_giving_block(1, batch_symbols),
-          d_deframer(frame_layout(format), options),
+          d_deframer(make_link_decoder(link_of(format, options), frame_options_of(options))),
           d_format(options.inner ? symbol_format::f32 : symbol_format::hard),
           d_item_symbols(options.qpsk ? 2 : 1)
     {
@@ -108,15 +111,15 @@ private:
 
     void pause() override
     {
-        d_deframer.finish(d_frames);
+        d_deframer->finish(d_frames);
         give_frames();
-        warn_if_all_are_constant(d_deframer.status());
+        warn_if_all_are_constant(d_deframer->status());
         d_must_replay = true;
     }
 
     void restart() override
     {
-        d_deframer.restart();
+        d_deframer->restart();
         d_recent.restart();
         d_first_item = d_after_frames = 0;
         d_must_replay = false;
@@ -124,7 +127,7 @@ private:
 
     /// These three are in bytes. A frame that had only begun at a pause is read again.
     std::int64_t item_size() const { return input_signature()->sizeof_stream_item(0); }
-    std::int64_t replay_size() const { return 2 * d_deframer.span() * item_size(); }
+    std::int64_t replay_size() const { return 2 * d_deframer->span() * item_size(); }
     std::int64_t replay_start() const
     {
         return std::clamp(static_cast<std::int64_t>(d_after_frames) * item_size(),
@@ -134,7 +137,7 @@ private:
 
     void deframe(const void* items, std::size_t count)
     {
-        d_deframer.push({ items, count * d_item_symbols, d_format }, d_frames);
+        d_deframer->push({ items, count * d_item_symbols, d_format }, d_frames);
         give_frames();
     }
 
@@ -142,15 +145,15 @@ private:
     {
         for (received_frame& frame : d_frames) {
             frame.position += d_first_item;
-            d_after_frames = frame.position + d_deframer.spacing() / d_item_symbols / 2;
+            d_after_frames = frame.position + d_deframer->spacing() / d_item_symbols / 2;
         }
         publish(d_frames);
         d_frames.clear();
         const std::lock_guard lock(d_mutex);
-        d_status = d_deframer.status();
+        d_status = d_deframer->status();
     }
 
-    deframer d_deframer;
+    std::unique_ptr<link_decoder> d_deframer;
     bit_check d_check;
     range_check d_range_check;
     symbol_format d_format;
@@ -168,7 +171,8 @@ private:
 
 ccsds_framer::sptr ccsds_framer::make(const frame_format& format, bool stream)
 {
-    return gnuradio::make_block_sptr<ccsds_framer_impl>(frame_layout(format), stream);
+    format.check();
+    return gnuradio::make_block_sptr<ccsds_framer_impl>(format, stream);
 }
 
 ccsds_deframer::sptr ccsds_deframer::make(const frame_format& format,

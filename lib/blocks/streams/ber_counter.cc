@@ -2,7 +2,7 @@
 #include "blocks/streams/ber_counter.h"
 
 #include "blocks/holding_block.h"
-#include "core/stages/stage.h"
+#include "core/stages/packed_bits.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>

@@ -2,11 +2,9 @@
 #include "core/framing/deframer.h"
 
 #include "core/framing/accept/lookalikes.h"
-#include "core/framing/find/marker_finder.h"
-#include "core/framing/find/sync_byte_finder.h"
+#include "core/framing/stream/stream_guesses.h"
 
 #include <cmath>
-#include <stdexcept>
 
 namespace gr::convcode {
 namespace {
@@ -15,87 +13,37 @@ namespace {
 constexpr std::int64_t search_piece = 8192;
 /// The longest that the search's decisions trail its input.
 constexpr std::int64_t search_delay = 16 * round_symbols;
-/// Only a code that is of no use has more.
-constexpr int max_readings = 8;
+/// Hypotheses that find one frame may place it this many symbols apart.
+constexpr std::int64_t rival_symbols = 128;
+
+bool is_verified(const located_frame& frame)
+{
+    return !frame.found.frames.empty() && frame.found.frames.front().verified;
+}
 
 std::int64_t even(std::int64_t position) { return std::max<std::int64_t>(position, 0) / 2 * 2; }
 
-/// The code, and any other that a sender may mean by it. CCSDS drops the inversion of its second
-/// output when it punctures, but some senders keep it. DVB-S may have any of its rates.
-std::vector<scheme> forms_of(const std::optional<scheme>& given, framing shape)
-{
-    if (!given) {
-        return {};
-    }
-    std::vector<scheme> forms{ *given };
-    for (const char* name : { "ccsds-2/3", "ccsds-3/4", "ccsds-5/6", "ccsds-7/8" }) {
-        if (given->pattern().mask() == puncture_pattern::parse(name).mask() &&
-            given->code() == code::parse("ccsds")) {
-            forms.emplace_back(code::parse("ccsds-punctured"), given->pattern(),
-                               termination::stream);
-        }
-    }
-    for (const char* name : { "none", "dvb-2/3", "dvb-3/4", "dvb-5/6", "dvb-7/8" }) {
-        const puncture_pattern pattern = puncture_pattern::parse(name);
-        if (shape == framing::dvb && given->code() == code::parse("dvb") &&
-            pattern.mask() != given->pattern().mask()) {
-            forms.emplace_back(given->code(), pattern, termination::stream);
-        }
-    }
-    return forms;
-}
-
 } // namespace
 
-deframer::deframer(const frame_layout& layout, const deframer_options& options)
-    : deframer(layout.format(),
-               framing::continuous,
-               options.inner,
-               phase_ambiguities(options.qpsk),
-               { options.effort, options.marker_errors, options.keep_parity })
-{
-    if (!options.inner && options.qpsk) {
-        throw std::invalid_argument("without a code the deframer takes bits, not QPSK symbols");
-    }
-}
-
-deframer::deframer(const frame_format& format,
-                   framing shape,
-                   const std::optional<scheme>& code,
+deframer::deframer(link_plan plan,
                    const std::vector<symbol_transform>& ambiguities,
-                   const frame_options& options,
-                   const undone_stages& undone)
-    : d_layout(format),
-      d_keeps_parity(options.keep_parity),
-      d_item_symbols(acts_on_pairs(ambiguities) ? 2 : 1),
-      d_counts_gaps(shape == framing::dvb)
+                   const frame_options& options)
+    : d_plan(std::move(plan)),
+      d_outer_rate(d_plan.outer_rate()),
+      d_code_rate(d_plan.code_rate()),
+      d_item_symbols(acts_on_pairs(ambiguities) ? 2 : 1)
 {
-    const bool is_upright = std::none_of(ambiguities.begin(), ambiguities.end(),
-                                         [](symbol_transform turn) { return turn.inverted; });
-    const auto finder_for = [&](const std::optional<scheme>& form) -> std::unique_ptr<finder> {
-        if (shape == framing::dvb) {
-            return std::make_unique<sync_byte_finder>(format, form, options.effort);
+    for (stream_guess& guess : stream_guesses(d_plan, ambiguities)) {
+        finder_settings settings{ {}, { {}, d_plan.has_sync_word() }, ambiguities, options };
+        settings.undone.polarity = guess.rails.size() == 2;
+        if (guess.trials) {
+            (guess.hides_code ? settings.undone.code : settings.code) = guess.trials->code();
         }
-        return std::make_unique<marker_finder>(
-            frame_decoder(d_layout, form, options.effort, undone), options.marker_errors,
-            is_upright);
-    };
-    for (const scheme& form : forms_of(code, shape)) {
-        for (int index = 0, count = 1; index < count; ++index) {
-            auto trials = std::make_unique<alignment_trials>(form, ambiguities, 1, index);
-            count = std::min(trials->readings(), max_readings);
-            d_readings.emplace_back(finder_for(form), std::move(trials), symbol_transform{},
-                                    d_input);
-        }
-    }
-    for (const symbol_transform turn : ambiguities) {
-        if (!code && !turn.inverted) { // the marker is sought in both polarities
-            d_readings.emplace_back(finder_for(std::nullopt), nullptr, turn, d_input);
-        }
-    }
-    for (const reading& each : d_readings) {
-        d_span = std::max(d_span, each.span_symbols());
-        d_look_back = std::max(d_look_back, each.look_back());
+        const hypothesis& added = d_hypotheses.emplace_back(
+            make_finder(d_plan, settings), std::move(guess), d_input, options.effort, d_outer_rate);
+        d_span =
+            std::max(d_span, static_cast<std::int64_t>(added.symbols_of(added.finder().span())));
+        d_look_back = std::max(d_look_back, added.stream().look_back() + rival_symbols);
     }
     restart();
 }
@@ -104,14 +52,14 @@ void deframer::restart()
 {
     d_input = {};
     d_floor = 0;
-    d_last_counted.reset();
+    d_tally.restart();
     start_search(0);
 }
 
 void deframer::shed_effort_when(const std::function<bool()>& is_behind)
 {
-    for (reading& each : d_readings) {
-        each.finder().shed_effort_when(is_behind);
+    for (hypothesis& each : d_hypotheses) {
+        each.shed_effort_when(is_behind);
     }
 }
 
@@ -129,13 +77,13 @@ void deframer::push(symbol_view symbols, std::vector<received_frame>& frames)
 void deframer::finish(std::vector<received_frame>& frames)
 {
     if (d_mode == mode::tracking) {
-        const resume_point last = d_readings[d_tracked].here();
+        const resume_point last = d_hypotheses[d_tracked].here();
         start_search(horizon(), &last);
     } else if (d_mode == mode::resting) {
         start_search(horizon());
     }
-    for (std::size_t index = 0; index < d_readings.size(); ++index) {
-        d_readings[index].finish(d_found[index]);
+    for (std::size_t index = 0; index < d_hypotheses.size(); ++index) {
+        d_hypotheses[index].finish(d_found[index]);
     }
     note_lock();
     deliver_found(std::numeric_limits<std::int64_t>::max(), false, frames);
@@ -146,14 +94,15 @@ void deframer::finish(std::vector<received_frame>& frames)
 std::int64_t deframer::horizon() const
 {
     if (d_mode == mode::tracking) {
-        return d_readings[d_tracked].horizon();
+        return d_hypotheses[d_tracked].horizon();
     }
     std::int64_t least = std::numeric_limits<std::int64_t>::max();
-    for (std::size_t index = 0; index < d_readings.size(); ++index) {
-        least =
-            std::min(least, d_mode == mode::searching
-                                ? d_readings[index].horizon()
-                                : std::max(d_detectors[index]->position() - 2 * d_span, d_floor));
+    for (std::size_t index = 0; index < d_hypotheses.size(); ++index) {
+        least = std::min(
+            least,
+            d_mode == mode::searching
+                ? d_hypotheses[index].horizon()
+                : std::max(d_hypotheses[index].stream().resting_position() - 2 * d_span, d_floor));
     }
     return least;
 }
@@ -161,9 +110,9 @@ std::int64_t deframer::horizon() const
 bool deframer::track(std::vector<received_frame>& frames)
 {
     std::vector<located_frame> found;
-    const std::optional<resume_point> failure = d_readings[d_tracked].track(paired_end(), found);
-    for (const located_frame& frame : found) {
-        deliver(frame, d_readings[d_tracked], frames);
+    const std::optional<resume_point> failure = d_hypotheses[d_tracked].track(paired_end(), found);
+    for (located_frame& frame : found) {
+        deliver(std::move(frame), d_hypotheses[d_tracked], frames);
     }
     if (failure) {
         start_search(horizon(), &*failure);
@@ -174,24 +123,25 @@ bool deframer::track(std::vector<received_frame>& frames)
 std::int64_t deframer::spacing() const
 {
     std::int64_t least = d_span;
-    for (const reading& each : d_readings) {
-        least = std::min<std::int64_t>(least, std::llround(each.period_symbols()));
+    for (const hypothesis& each : d_hypotheses) {
+        least =
+            std::min<std::int64_t>(least, std::llround(each.symbols_of(each.finder().spacing())));
     }
     return least;
 }
 
-/// Looks for frames from `position` on. The reading that was tracked keeps what it knew.
+/// Looks for frames from `position` on. The hypothesis that was tracked keeps what it knew.
 void deframer::start_search(std::int64_t position, const resume_point* from)
 {
-    for (std::size_t index = 0; index < d_readings.size(); ++index) {
+    for (std::size_t index = 0; index < d_hypotheses.size(); ++index) {
         if (from != nullptr && index == d_tracked) {
-            d_readings[index].start_search(*from);
+            d_hypotheses[index].start_search(*from);
         } else {
-            d_readings[index].start_search(even(position - round_symbols));
+            d_hypotheses[index].start_search(even(position - round_symbols));
         }
     }
     d_mode = mode::searching;
-    d_found.assign(d_readings.size(), {});
+    d_found.assign(d_hypotheses.size(), {});
     d_searched = even(position);
     d_awake_until = 0;
     stay_awake_after(position);
@@ -207,11 +157,12 @@ bool deframer::search(std::vector<received_frame>& frames)
 {
     for (;;) {
         const std::int64_t piece_end = d_searched + search_piece;
-        for (std::size_t index = 0; index < d_readings.size(); ++index) {
-            d_readings[index].search(std::min(piece_end, paired_end()), d_found[index]);
+        for (std::size_t index = 0; index < d_hypotheses.size(); ++index) {
+            d_hypotheses[index].search(std::min(piece_end, paired_end()), d_found[index]);
         }
         note_lock();
-        if (deliver_found(horizon(), true, frames)) {
+        if (deliver_found(horizon() - (d_hypotheses.size() > 1 ? rival_symbols : 0), true,
+                          frames)) {
             return true;
         }
         if (piece_end > paired_end()) {
@@ -229,10 +180,13 @@ bool deframer::search(std::vector<received_frame>& frames)
 
 bool deframer::start_resting()
 {
+    if (!std::all_of(d_found.begin(), d_found.end(),
+                     [](const auto& found) { return found.empty(); })) {
+        return false;
+    }
     const std::int64_t position = horizon();
-    d_detectors.clear();
-    for (reading& each : d_readings) {
-        if (!d_detectors.emplace_back(each.make_detector(even(position)))) {
+    for (hypothesis& each : d_hypotheses) {
+        if (!each.start_resting(even(position))) {
             return false;
         }
     }
@@ -244,8 +198,8 @@ bool deframer::start_resting()
 bool deframer::rest()
 {
     std::optional<std::int64_t> alarm;
-    for (const auto& detector : d_detectors) {
-        if (const auto position = detector->run(d_input)) {
+    for (hypothesis& each : d_hypotheses) {
+        if (const auto position = each.stream().rest()) {
             alarm = std::min(*position, alarm.value_or(*position));
         }
     }
@@ -259,17 +213,17 @@ bool deframer::rest()
 void deframer::note_lock()
 {
     d_tally.status.code_locked = false;
-    for (const reading& each : d_readings) {
-        const sync_status sync = each.status();
+    for (const hypothesis& each : d_hypotheses) {
+        const sync_status sync = each.stream().status();
         d_tally.status.code_locked = d_tally.status.code_locked || sync.locked;
         d_tally.status.code_lock_seen = d_tally.status.code_lock_seen || sync.lock_seen;
         if (sync.lock_seen && d_tally.status.markers == 0) { // a frame's own estimate is better
-            d_tally.status.ebn0_db = sync.ebn0_db - 10 * std::log10(d_layout.format().rate());
+            d_tally.status.ebn0_db = sync.ebn0_db - 10 * std::log10(d_outer_rate);
         }
     }
 }
 
-/// Delivers, in order, the frames of all readings that start before a position. Returns true if
+/// Delivers, in order, the frames of all hypotheses that start before a position. Returns true if
 /// it has gone over to tracking.
 bool deframer::deliver_found(std::int64_t before,
                              bool may_track,
@@ -287,17 +241,19 @@ bool deframer::deliver_found(std::int64_t before,
         }
         located_frame frame = std::move(next->front());
         next->erase(next->begin());
-        if (frame.position < d_floor) {
+        if (frame.position < d_floor ||
+            (!is_verified(frame) && d_hypotheses.size() > 1 && has_verified_rival(frame))) {
             continue;
         }
-        deliver(frame, d_readings[next - d_found.begin()], frames);
         stay_awake_after(frame.position + d_span);
-        if (may_track && frame.found.is_in_step) {
+        const std::optional<resume_point> in_step =
+            frame.found.is_in_step ? std::optional(frame.after) : std::nullopt;
+        deliver(std::move(frame), d_hypotheses[next - d_found.begin()], frames);
+        if (may_track && in_step) {
             d_tracked = next - d_found.begin();
-            d_readings[d_tracked].start_tracking(frame.after);
+            d_hypotheses[d_tracked].start_tracking(*in_step);
             d_mode = mode::tracking;
-            d_tally.status.code_locked =
-                d_readings[d_tracked].finder().decoder().inner().has_value();
+            d_tally.status.code_locked = d_hypotheses[d_tracked].stream().has_code();
             d_tally.status.code_lock_seen =
                 d_tally.status.code_lock_seen || d_tally.status.code_locked;
             return true;
@@ -305,38 +261,32 @@ bool deframer::deliver_found(std::int64_t before,
     }
 }
 
-void deframer::deliver(const located_frame& frame,
-                       const reading& from,
+/// A hypothesis that is nearly right can rescue a frame that the right one decodes for sure.
+bool deframer::has_verified_rival(const located_frame& frame) const
+{
+    return std::any_of(
+        d_found.begin(), d_found.end(), [&](const std::vector<located_frame>& found) {
+            return !found.empty() && found.front().position < frame.position + rival_symbols &&
+                   is_verified(found.front());
+        });
+}
+
+void deframer::deliver(located_frame frame,
+                       const hypothesis& from,
                        std::vector<received_frame>& frames)
 {
-    const found_frame& found = frame.found;
-    const decoded_block& decoded = found.decoded;
-    if (found.is_cut) {
-        ++d_tally.status.cut;
-        return;
+    const double period = from.symbols_of(frame.found.length);
+    d_tally.add(frame, period, from.finder().never_pauses());
+    for (received_frame& each : frame.found.frames) {
+        const std::int64_t offset =
+            std::llround(from.symbols_of(static_cast<std::int64_t>(each.position)));
+        each.position = static_cast<std::uint64_t>((frame.position + offset) / d_item_symbols);
+        each.ebn0_db = frame.found.ebn0_db;
+        frames.push_back(std::move(each));
+        d_floor = frame.position + std::llround(period / 2);
+        d_tally.status.code_rate =
+            from.stream().has_code() ? from.stream().code_rate() : d_code_rate;
     }
-    if (d_counts_gaps) {
-        const double since =
-            static_cast<double>(frame.position - d_last_counted.value_or(frame.position)) /
-            from.period_symbols();
-        if (!decoded.passed && d_last_counted && since < 0.5) {
-            return; // another reading has counted it
-        }
-        d_tally.add_failure(found.ebn0_db, false, std::max(std::llround(since) - 1, 0LL));
-        d_last_counted = frame.position;
-    }
-    if (!decoded.passed) {
-        d_tally.add_failure(found.ebn0_db, found.was_shed);
-        d_tally.status.lookalikes += found.is_lookalike ? 1 : 0;
-        return;
-    }
-    d_floor = frame.position + std::llround(from.period_symbols() / 2);
-    frames.push_back({ d_layout.frame_of(decoded.block, d_keeps_parity),
-                       static_cast<std::uint64_t>(frame.position / d_item_symbols),
-                       decoded.corrected, found.marker.errors, found.marker.inverted,
-                       decoded.rescued, found.ebn0_db, found.is_verified });
-    d_tally.add_frame(frames.back(), d_layout.words() > 0 && is_constant(d_layout, decoded.block));
-    d_tally.status.code_rate = from.code_rate();
 }
 
 } // namespace gr::convcode

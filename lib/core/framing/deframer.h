@@ -1,19 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/framing/frame_tally.h"
 #include "core/framing/link_decoder.h"
-#include "core/framing/stream/hypothesis.h"
-
-#include <gnuradio/convcode/link.h>
-
-#include <gnuradio/convcode/frame.h>
 
 namespace gr::convcode {
 
-/// From the symbols of a continuous or DVB link to its frames. Only failure costs:
+/// From a link's symbols to its frames. Only failure costs:
 ///
 /// - *Tracking*: while frames pass back to back, the work is one Viterbi pass and their checks.
-/// - *Searching*: from a frame that fails, every reading tries every alignment and looks for
+/// - *Searching*: from a frame that fails, every hypothesis tries every alignment and looks for
 ///   markers at every bit, until a frame passes with the next marker in its place.
 /// - *Resting*: after a stretch with no lock and no frame, only the code_detector runs. When it
 ///   raises the alarm, the search starts two frames earlier.
@@ -22,15 +18,11 @@ namespace gr::convcode {
 class deframer final : public link_decoder
 {
 public:
-    /// `code` is empty on an uncoded link, and `ambiguities` are those of the modulation.
-    /// Throws std::invalid_argument for options that do not go together.
-    deframer(const frame_format& format,
-             framing shape,
-             const std::optional<scheme>& code,
+    /// `ambiguities` are those of the symbols that it gets. Throws std::invalid_argument for
+    /// options that do not go together.
+    deframer(link_plan plan,
              const std::vector<symbol_transform>& ambiguities,
-             const frame_options& options,
-             const undone_stages& undone = {});
-    deframer(const frame_layout& layout, const deframer_options& options);
+             const frame_options& options);
 
     void push(symbol_view symbols, std::vector<received_frame>& frames) override;
     void finish(std::vector<received_frame>& frames) override;
@@ -53,29 +45,27 @@ private:
     void stay_awake_after(std::int64_t position);
     bool start_resting();
     bool deliver_found(std::int64_t before, bool may_track, std::vector<received_frame>& frames);
-    void
-    deliver(const located_frame& frame, const reading& from, std::vector<received_frame>& frames);
+    void deliver(located_frame frame, const hypothesis& from, std::vector<received_frame>& frames);
+    bool has_verified_rival(const located_frame& frame) const;
     void note_lock();
     std::int64_t horizon() const;
     std::int64_t paired_end() const { return d_input.end() - d_input.end() % d_item_symbols; }
 
-    frame_layout d_layout;
-    bool d_keeps_parity;
+    link_plan d_plan;
+    double d_outer_rate;
+    double d_code_rate;
     int d_item_symbols;
     symbol_history d_input;
-    std::deque<reading> d_readings;
-    bool d_counts_gaps; ///< packets never pause, so those in a gap were lost
+    std::deque<hypothesis> d_hypotheses;
     std::int64_t d_span = 0;
     std::int64_t d_look_back = 0;
 
     mode d_mode = mode::searching;
-    std::size_t d_tracked = 0;                       ///< the reading that gave the last frame
-    std::vector<std::vector<located_frame>> d_found; ///< by reading, until all have got as far
-    std::vector<std::unique_ptr<code_detector>> d_detectors;
-    std::int64_t d_searched = 0;    ///< the end of the last whole piece
-    std::int64_t d_awake_until = 0; ///< the search goes on at least this far
-    std::int64_t d_floor = 0;       ///< frames that start before this have been dealt with
-    std::optional<std::int64_t> d_last_counted; ///< the position of the latest frame or failure
+    std::size_t d_tracked = 0;                       ///< the hypothesis that gave the last frame
+    std::vector<std::vector<located_frame>> d_found; ///< by hypothesis, until all have got as far
+    std::int64_t d_searched = 0;                     ///< the end of the last whole piece
+    std::int64_t d_awake_until = 0;                  ///< the search goes on at least this far
+    std::int64_t d_floor = 0; ///< frames that start before this have been dealt with
     frame_tally d_tally;
 };
 

@@ -38,17 +38,4 @@ public:
     virtual std::int64_t spacing() const = 0;
 };
 
-/// Keeps the counts of a deframer_status.
-class frame_tally
-{
-public:
-    deframer_status status;
-
-    void add_failure(double ebn0_db, bool was_shed, std::uint64_t count = 1);
-    void add_frame(const received_frame& frame, bool is_constant);
-
-private:
-    std::uint64_t d_measured_frames = 0;
-};
-
 } // namespace gr::convcode

@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/find/sync_byte_finder.h"
-#include "core/framing/layout/block_layout.h"
-#include "core/stages/line_codes.h"
-
-#include <gnuradio/convcode/encoder.h>
+#include "core/link/frame_encoder.h"
 
 namespace gr::convcode {
 
@@ -15,37 +11,24 @@ class link_encoder
 public:
     /// Throws std::invalid_argument.
     explicit link_encoder(const link_description& link);
+    link_encoder(const link_encoder&) = delete;
+    link_encoder& operator=(const link_encoder&) = delete;
 
-    void begin_burst(byte_string& sent);
+    void begin_burst(bit_string& sent);
     /// Takes up to data_size() bytes, and pads them with zeros to the link's next size of frame.
-    void encode(const std::uint8_t* data, std::size_t count, byte_string& sent);
-    void end_burst(byte_string& sent);
+    void encode(const std::uint8_t* data, std::size_t count, bit_string& sent);
+    void end_burst(bit_string& sent);
 
     /// About how many bits are sent before a frame of the first burst.
     double bits_before(std::uint64_t frame) const;
 
 private:
-    /// One convolutional encoder, and its place in the puncture pattern.
-    struct rail {
-        stream_encoder encoder;
-        std::uint64_t code_bits = 0;
-    };
+    /// Through the stream's stages from `first` on.
+    void send(bit_string bits, bit_string& sent, std::size_t first = 0);
 
-    void send_line(byte_string& sent);
-    byte_string encode_rails();
-    void interleave(const byte_string& bits, byte_string& sent);
-
-    link_description d_link;
-    std::vector<block_layout> d_blocks;
-    std::optional<framer> d_framer;
-    std::optional<packet_framer> d_packet_framer;
-    std::optional<self_sync_scrambler> d_scrambler;
-    pair_differential d_differential;
-    std::vector<rail> d_rails;
-    std::optional<stream_interleaver> d_interleaver;
-    std::uint64_t d_interleaved = 0;
-    byte_string d_line;      ///< bits that have just been framed
-    byte_string d_unencoded; ///< less than a step
+    link_plan d_plan;
+    std::unique_ptr<frame_encoder> d_frames;
+    std::vector<std::unique_ptr<bit_encoder>> d_stream;
 };
 
 } // namespace gr::convcode

@@ -9,7 +9,7 @@
 
 namespace gr::convcode {
 
-/// The readers that take a link's soft symbols to its frames, joined. Throws std::invalid_argument.
+/// What takes a link's soft symbols to its frames. Throws std::invalid_argument.
 std::unique_ptr<link_decoder> make_link_decoder(const link_description& link,
                                                 const frame_options& options);
 

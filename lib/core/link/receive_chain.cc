@@ -2,6 +2,7 @@
 #include "core/link/receive_chain.h"
 
 #include "core/link/make_decoder.h"
+#include "core/link/short_form.h"
 
 #include <cmath>
 #include <stdexcept>
@@ -59,7 +60,9 @@ link_timing receive_chain::measure() const
     timing.symbol = 1 / d_link.symbol_rate;
     timing.span = static_cast<double>(d_frame_span) / value_rate;
     timing.spacing = static_cast<double>(d_deframer->spacing()) / value_rate;
-    const bool has_one_length = d_link.block.lengths.empty() && d_link.framing != framing::dvb;
+    const link_plan plan = plan_of(d_link);
+    const bool has_one_length = plan.frames().has_one_size() && plan.group_size() == 1 &&
+                                plan.way() != delimiting::sync_byte;
     timing.shortest = has_one_length ? timing.span : timing.spacing;
     timing.lead =
         lead_symbols * timing.symbol * std::sqrt(d_waveform ? d_waveform->averaging() : 1);

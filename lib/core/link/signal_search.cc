@@ -2,6 +2,7 @@
 #include "core/link/signal_search.h"
 
 #include "core/link/make_decoder.h"
+#include "core/link/short_form.h"
 #include "core/modem/demodulator.h"
 
 #include <algorithm>
@@ -49,9 +50,9 @@ signal_search::signal_search(const link_description& link,
     const auto block_samples = static_cast<double>(d_survey.block_samples());
     d_trial_blocks = 2 * static_cast<std::size_t>(
                              std::ceil(std::min(wanted, longest_trial) / block_samples / 2));
-    d_proof = wanted <= longest_trial                        ? outcome::frame
-              : link.inner && link.framing != framing::block ? outcome::code
-                                                             : outcome::marker;
+    d_proof = wanted <= longest_trial                  ? outcome::frame
+              : plan_of(link).stream_code() != nullptr ? outcome::code
+                                                       : outcome::marker;
 }
 
 void signal_search::push(const float* samples, index count, const sink& pass_on)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/packets/packet_coder.h"
 
-#include "core/stages/stage.h"
+#include "core/stages/packed_bits.h"
 
 #include <gnuradio/convcode/encoder.h>
 

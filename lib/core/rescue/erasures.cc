@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/rescue/erasures.h"
 
-#include "core/rescue/rescuer.h"
+#include "core/rescue/word_rescuer.h"
 
 #include <cmath>
 #include <limits>
@@ -17,7 +17,7 @@ std::optional<byte_string> decode_by_erasing(const frame_layout& layout,
     std::vector<float> trust(received.size(), std::numeric_limits<float>::max());
     for (std::size_t bit = 0; bit < 8 * received.size(); ++bit) {
         const std::size_t place = layout.position_of(word, bit);
-        const std::size_t before = layout.format().differential && place > 0 ? place - 1 : place;
+        const std::size_t before = layout.is_differential() && place > 0 ? place - 1 : place;
         trust[bit / 8] =
             std::min({ trust[bit / 8], std::abs(symbols[place]), std::abs(symbols[before]) });
     }

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/rescue/fades.h"
 
-#include "core/sync/marker.h"
-
 #include <algorithm>
-#include <cmath>
-#include <numeric>
+#include <limits>
 
 namespace gr::convcode {
 namespace {
@@ -15,19 +12,20 @@ constexpr std::size_t fade_bits = 32;
 /// The power at the bottom of a fade is at most this share of the median.
 constexpr double fade_depth = 0.4;
 constexpr std::size_t most_fades = 4;
+/// A rescue is dear, so it is kept for the likeliest choices, after all have had a plain try.
+constexpr std::size_t rescued_choices = 4;
 
-std::vector<double> smoothed_power(const frame_decoder& decoder, const frame_view& frame)
+std::vector<double> smoothed_power(const std::vector<float>& symbols, std::size_t outputs)
 {
-    const std::vector<float> symbols = decoder.meter().symbols(frame, 0, frame.bits);
-    const std::size_t outputs = symbols.size() / frame.bits;
+    const std::size_t bits = symbols.size() / outputs;
     std::vector<double> sums{ 0 };
     for (const float symbol : symbols) {
         sums.push_back(sums.back() + static_cast<double>(symbol) * symbol);
     }
-    std::vector<double> power(frame.bits);
-    for (std::size_t bit = 0; bit < frame.bits; ++bit) {
+    std::vector<double> power(bits);
+    for (std::size_t bit = 0; bit < bits; ++bit) {
         const std::size_t first = bit - std::min(bit, fade_bits / 2);
-        const std::size_t end = std::min(bit + fade_bits / 2, frame.bits);
+        const std::size_t end = std::min(bit + fade_bits / 2, bits);
         power[bit] =
             (sums[end * outputs] - sums[first * outputs]) / static_cast<double>(end - first);
     }
@@ -35,9 +33,9 @@ std::vector<double> smoothed_power(const frame_decoder& decoder, const frame_vie
 }
 
 /// Deepest first.
-std::vector<std::size_t> find_fades(const frame_decoder& decoder, const frame_view& frame)
+std::vector<std::size_t> find_fades(const std::vector<float>& symbols, std::size_t outputs)
 {
-    std::vector<double> power = smoothed_power(decoder, frame);
+    std::vector<double> power = smoothed_power(symbols, outputs);
     std::vector<double> sorted = power;
     const auto median = sorted.begin() + static_cast<std::ptrdiff_t>(sorted.size() / 2);
     std::nth_element(sorted.begin(), median, sorted.end());
@@ -63,64 +61,47 @@ std::vector<std::size_t> find_fades(const frame_decoder& decoder, const frame_vi
     return fades;
 }
 
-} // namespace
-
-std::vector<std::vector<std::size_t>>
-flip_choices(const frame_decoder& decoder, const frame_view& frame, std::optional<bool> is_odd)
+/// Likeliest first.
+std::vector<repair> flip_choices(const fade_search& search)
 {
-    if (frame.source == nullptr ||
-        (decoder.inner() && !is_shift_register(decoder.inner()->code()))) {
-        return {};
-    }
-    const std::vector<std::size_t> fades = find_fades(decoder, frame);
-    std::vector<std::vector<std::size_t>> choices;
+    const std::vector<std::size_t> fades = find_fades(search.symbols, search.bit_symbols);
+    std::vector<repair> choices;
     for (unsigned chosen = 1; chosen < 1U << fades.size(); ++chosen) {
-        std::vector<std::size_t> flips;
+        std::vector<std::int64_t> cuts;
         for (std::size_t fade = 0; fade < fades.size(); ++fade) {
             if ((chosen >> fade & 1U) != 0) {
-                flips.push_back(fades[fade]);
+                cuts.push_back(static_cast<std::int64_t>(fades[fade] * search.bit_places));
             }
         }
-        if (!is_odd || *is_odd == (flips.size() % 2 == 1)) {
-            choices.push_back(std::move(flips));
+        const bool is_odd = cuts.size() % 2 == 1;
+        if (search.is_odd.value_or(is_odd) != is_odd) {
+            continue;
+        }
+        if (search.keeps_end && is_odd) {
+            cuts.push_back(std::numeric_limits<std::int32_t>::min());
+        }
+        std::sort(cuts.begin(), cuts.end());
+        repair& seams = choices.emplace_back();
+        for (const std::int64_t cut : cuts) {
+            seams.push_back({ cut, 0, { false, false, seams.size() % 2 == 0 } });
         }
     }
     return choices;
 }
 
-flipped_frame::flipped_frame(const frame_decoder& decoder,
-                             const frame_view& frame,
-                             std::vector<std::size_t> flips,
-                             bool marker_follows,
-                             bool keeps_end)
-    : d_source(*frame.source),
-      d_outputs(decoder.inner() ? decoder.inner()->code().outputs() : 1),
-      d_flips(std::move(flips)),
-      d_starts_flipped(keeps_end && d_flips.size() % 2 == 1),
-      d_bits(frame.line_bits, frame.line_bits + frame.bits),
-      d_view{ d_bits.data(), frame.bits, this, frame.place, frame.inverted, marker_follows }
-{
-    for (std::size_t bit = 0; bit < d_bits.size(); ++bit) {
-        d_bits[bit] ^= is_flipped(static_cast<std::int64_t>(bit)) ? 1U : 0U;
-    }
-}
+} // namespace
 
-bool flipped_frame::is_flipped(std::int64_t bit) const
+bool repair_fades(const fade_search& search, const repair_test& test)
 {
-    const auto passed = std::count_if(d_flips.begin(), d_flips.end(), [=](std::size_t flip) {
-        return bit >= static_cast<std::int64_t>(flip);
-    });
-    return (passed % 2 == 1) != d_starts_flipped;
-}
-
-void flipped_frame::read_symbols(std::int64_t first_step, std::size_t steps, float* symbols) const
-{
-    d_source.read_symbols(first_step, steps, symbols);
-    for (std::size_t step = 0; step < steps; ++step, symbols += d_outputs) {
-        if (is_flipped(first_step + static_cast<std::int64_t>(step) - d_view.place)) {
-            std::transform(symbols, symbols + d_outputs, symbols, std::negate());
+    std::vector<repair> choices = flip_choices(search);
+    for (const repair_effort effort : { repair_effort::plain, repair_effort::rescue }) {
+        if (std::any_of(choices.begin(), choices.end(),
+                        [&](const repair& seams) { return test(seams, effort).passed; })) {
+            return true;
         }
+        choices.resize(std::min(choices.size(), rescued_choices));
     }
+    return false;
 }
 
 } // namespace gr::convcode

@@ -16,6 +16,19 @@ code with_nrzm(const code& feed_forward)
     return code::from_registers({ reg }, inverted);
 }
 
+std::vector<float>
+soft_input_of(const std::vector<float>& llrs, const std::vector<std::int8_t>& known, bool inverted)
+{
+    const std::size_t outputs = llrs.size() / known.size();
+    std::vector<float> soft_input(llrs.size() + known.size());
+    float* next = soft_input.data();
+    for (std::size_t step = 0; step < known.size(); ++step) {
+        next = std::copy_n(&llrs[step * outputs], outputs, next);
+        *next++ = known[step] < 0 ? 0 : (known[step] != 0) != inverted ? impossible : -impossible;
+    }
+    return soft_input;
+}
+
 frame_trellis::frame_trellis(const code& code)
     : d_best(code, path_sum::max_log), d_summed(code, path_sum::log_map), d_states(d_best.states())
 {

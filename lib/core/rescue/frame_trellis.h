@@ -13,6 +13,11 @@ namespace gr::convcode {
 /// The code whose inputs are the bits before NRZ-M: the same register, with feedback 1 + D.
 code with_nrzm(const code& feed_forward);
 
+/// The soft input of a code of rate 1/n, from the log-likelihood ratios of its symbols. `known` has
+/// for each step 0 or 1 as it was sent, or -1. Those bits are pinned, and may be `inverted`.
+std::vector<float>
+soft_input_of(const std::vector<float>& llrs, const std::vector<std::int8_t>& known, bool inverted);
+
 /// A Viterbi pass over one frame that keeps every comparison, so that it can be questioned.
 ///
 /// The code has one register. Soft input is as in core/soft/soft_input.h, in log-likelihood ratios.

@@ -41,18 +41,12 @@ std::vector<float> expected_symbols(const code* code, const std::uint8_t* bits, 
     return signs;
 }
 
-void check_continuous_marker(const frame_format& format)
+marker::marker(const std::vector<std::uint8_t>& word,
+               bool is_differential,
+               const code* code,
+               std::optional<int> max_errors)
+    : d_bits(8 * word.size()), d_is_differential(is_differential)
 {
-    if (format.marker.size() < 2 || format.marker.size() > 8) {
-        throw std::invalid_argument("the marker of a continuous link has 2 to 8 bytes, not " +
-                                    std::to_string(format.marker.size()));
-    }
-}
-
-marker::marker(const frame_format& format, const code* code, std::optional<int> max_errors)
-    : d_bits(8 * format.marker.size()), d_is_differential(format.differential)
-{
-    check_continuous_marker(format);
     const auto size = static_cast<int>(bits());
     const int tolerated = max_errors.value_or(size / 8);
     if (tolerated < 0 || tolerated > size / 4) {
@@ -67,7 +61,7 @@ marker::marker(const frame_format& format, const code* code, std::optional<int> 
     }
 
     for (int i = 0; i < size; ++i) {
-        d_bits[i] = (format.marker[i / 8] >> (7 - i % 8)) & 1U;
+        d_bits[i] = (word[i / 8] >> (7 - i % 8)) & 1U;
     }
     if (code == nullptr) {
         return;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <gnuradio/convcode/code.h>
-#include <gnuradio/convcode/frame_format.h>
 
 #include <array>
 #include <cstdint>
@@ -17,9 +16,6 @@ bool is_shift_register(const code& code);
 /// What such a code sends for `steps` bits, as +1 and -1; with no code, the bits themselves.
 /// The first K-1 steps depend on earlier bits, so they are 0.
 std::vector<float> expected_symbols(const code* code, const std::uint8_t* bits, std::size_t steps);
-
-/// Throws std::invalid_argument for a marker that a continuous link cannot have.
-void check_continuous_marker(const frame_format& format);
 
 /// How the marker looks at one place, in its likelier polarity.
 struct marker_match {
@@ -38,7 +34,10 @@ class marker
 public:
     /// Tolerates `max_errors` wrong bits, by default one in eight. `code` may be null.
     /// Throws std::invalid_argument if that is more than a quarter.
-    marker(const frame_format& format, const code* code, std::optional<int> max_errors);
+    marker(const std::vector<std::uint8_t>& word,
+           bool is_differential,
+           const code* code,
+           std::optional<int> max_errors);
 
     std::size_t bits() const { return d_bits.size(); }
     /// The evidence of a marker without errors.

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/periodic_sync.h"
 
-#include "core/stages/stage.h"
 #include <algorithm>
 #include <cmath>
 
@@ -23,16 +22,14 @@ periodic_sync::periodic_sync(const std::vector<std::uint8_t>& marker,
                              std::size_t interval,
                              std::vector<symbol_transform> turns,
                              const symbol_history& input)
-    : d_period(static_cast<std::int64_t>(8 * marker.size() + interval)),
+    : d_marker(unpack_bits(marker)),
+      d_period(static_cast<std::int64_t>(8 * marker.size() + interval)),
       d_turns(std::move(turns)),
       d_input(input),
       d_lag(lag_symbols / static_cast<std::int64_t>(8 * marker.size())),
       d_metrics(d_turns.size() * d_period, -change_cost),
       d_entered(d_metrics.size())
 {
-    for (std::size_t bit = 0; bit < 8 * marker.size(); ++bit) {
-        d_marker.push_back(bit_at(marker, bit) ? 1 : -1);
-    }
 }
 
 bool periodic_sync::step()
@@ -60,9 +57,9 @@ void periodic_sync::finish()
 void periodic_sync::score_period()
 {
     const std::int64_t now = d_best.end();
-    std::vector<float> symbols(d_period + d_marker.size());
-    std::vector<float> gains(d_period);
+    std::vector<float> symbols;
     for (std::size_t turn = 0; turn < d_turns.size(); ++turn) {
+        symbols.resize(d_period + d_marker.size());
         d_input.read(now * d_period, symbols.size(), d_turns[turn], symbols.data());
         make_finite(symbols.data(), symbols.size());
         float level = 0;
@@ -72,17 +69,13 @@ void periodic_sync::score_period()
         for (float& symbol : symbols) {
             symbol = level > 0 ? std::clamp(symbol / level, -clip_level, clip_level) : 0;
         }
-        std::fill(gains.begin(), gains.end(),
-                  -marker_allowance * static_cast<float>(d_marker.size()));
-        for (std::size_t bit = 0; bit < d_marker.size(); ++bit) {
-            for (std::int64_t place = 0; place < d_period; ++place) {
-                gains[place] += d_marker[bit] * symbols[place + bit];
-            }
-        }
+        symbols.resize(symbols.size() + marker_correlator::padding);
+        const std::vector<float> sums = d_marker.sums(symbols.data(), d_period);
+        const float allowance = marker_allowance * static_cast<float>(d_marker.size());
         for (std::int64_t place = 0; place < d_period; ++place) {
             const std::size_t state = turn * d_period + place;
             d_entered[state] = d_metrics[state] <= -change_cost ? now : d_entered[state];
-            d_metrics[state] = std::max(d_metrics[state], -change_cost) + gains[place];
+            d_metrics[state] = std::max(d_metrics[state], -change_cost) + sums[place] - allowance;
         }
     }
     // Being lost gains nothing, and costs nothing to enter.

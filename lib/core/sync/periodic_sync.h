@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/sync/marker_correlator.h"
 #include "core/sync/symbol_history.h"
 
 #include <map>
@@ -50,7 +51,7 @@ private:
     void score_period();
     void decide_period();
 
-    std::vector<float> d_marker; ///< as +1 and -1
+    marker_correlator d_marker;
     std::int64_t d_period;
     std::vector<symbol_transform> d_turns;
     const symbol_history& d_input;

@@ -66,6 +66,9 @@ class symbol_history
 public:
     /// `piece` must stay valid until keep_from().
     void append(symbol_view piece) { d_piece = piece; }
+    /// For an owner that makes the symbols itself, and appends no piece.
+    void restart(std::int64_t position) { d_kept.restart(position); }
+    float* extend(std::int64_t count) { return d_kept.extend(count); }
     /// Copies what is still needed out of the piece, and may forget all before `position`.
     void keep_from(std::int64_t position);
 

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "binding.h"
-#include "core/framing/deframer.h"
-#include "core/stages/scrambler.h"
+#include "core/framing/decode/frame_decoder.h"
+#include "core/framing/layout/setting_error.h"
+#include "core/link/make_decoder.h"
+#include "core/link/short_form.h"
+#include "core/stages/algebra/sequences.h"
 
 #include <gnuradio/convcode/ccsds_deframer.h>
 #include <gnuradio/convcode/ccsds_framer.h>
@@ -58,7 +61,7 @@ private:
     std::size_t d_outputs;
 };
 
-frame_layout make_layout(int frame_size,
+frame_format make_format(int frame_size,
                          const std::optional<reed_solomon>& rs,
                          int interleave,
                          bool differential,
@@ -67,20 +70,38 @@ frame_layout make_layout(int frame_size,
                          bool crc,
                          bool marker_in_frame)
 {
-    return frame_layout({ frame_size, rs, interleave, differential,
-                          byte_string(marker.begin(), marker.end()),
-                          byte_string(scrambler.begin(), scrambler.end()), crc, marker_in_frame });
+    frame_format format{ frame_size,
+                         rs,
+                         interleave,
+                         differential,
+                         byte_string(marker.begin(), marker.end()),
+                         byte_string(scrambler.begin(), scrambler.end()),
+                         crc,
+                         marker_in_frame };
+    format.check();
+    return format;
 }
 
-array_of<std::uint8_t> encode_frames(const frame_layout& layout, const array_of<std::uint8_t>& data)
+/// Becomes a ValueError with the attribute `key`.
+void translate_setting_error(std::exception_ptr thrown) // NOLINT: pybind11 passes it so
 {
-    const frame_format& format = layout.format();
+    try {
+        std::rethrow_exception(std::move(thrown));
+    } catch (const setting_error& error) {
+        const py::object raised = py::handle(PyExc_ValueError)(error.what());
+        raised.attr("key") = error.key();
+        PyErr_SetObject(PyExc_ValueError, raised.ptr());
+    }
+}
+
+array_of<std::uint8_t> encode_frames(const frame_format& format, const array_of<std::uint8_t>& data)
+{
     const std::size_t frames = data.size() / format.data_size();
     array_of<std::uint8_t> bits({ frames, format.sent_bits() });
     std::uint8_t* output = bits.mutable_data();
     {
         const py::gil_scoped_release unlocked;
-        framer encoder(layout);
+        framer encoder(layout_of(format));
         for (std::size_t i = 0; i < frames; ++i) {
             encoder.encode(data.data() + i * format.data_size(), output + i * format.sent_bits());
         }
@@ -89,15 +110,14 @@ array_of<std::uint8_t> encode_frames(const frame_layout& layout, const array_of<
 }
 
 /// A frame a row: `bits` from a first pass and, if there is a code, the symbols behind them.
-py::tuple decode_codeblocks(const frame_layout& layout,
+py::tuple decode_codeblocks(const frame_format& format,
                             const deframer_options& options,
                             const array_of<std::uint8_t>& bits,
                             const array_of<float>& symbols)
 {
-    const frame_format& format = layout.format();
     const auto frames = static_cast<std::size_t>(bits.shape(0));
     const auto steps = static_cast<std::size_t>(bits.shape(1));
-    frame_decoder decoder(layout, options.inner, options.effort);
+    frame_decoder decoder(layout_of(format), frame_meter(options.inner), options.effort);
     const std::size_t outputs = options.inner ? options.inner->code().outputs() : 0;
     const std::size_t row_symbols =
         options.inner ? steps / options.inner->code().inputs() * outputs : 0;
@@ -116,8 +136,8 @@ py::tuple decode_codeblocks(const frame_layout& layout,
                 decoder.decode({ bits.data() + i * steps,
                                  std::min(steps, format.sent_bits() + frame_decoder::lead_out),
                                  options.inner ? &row : nullptr });
-            output =
-                std::copy_n(&decoded.block[layout.codeblock_start()], format.frame_size, output);
+            output = std::copy_n(&decoded.block[decoder.layout().codeblock_start()],
+                                 format.frame_size, output);
             corrected[i] = decoded.passed ? decoded.corrected : -1;
         }
     }
@@ -126,24 +146,24 @@ py::tuple decode_codeblocks(const frame_layout& layout,
 
 /// The frames, and the status.
 py::tuple
-decode_frames(const frame_layout& layout, const deframer_options& options, const py::array& input)
+decode_frames(const frame_format& format, const deframer_options& options, const py::array& input)
 {
     const symbol_view symbols = to_symbols(input, options.inner ? "f32" : "hard");
     std::vector<received_frame> frames;
-    deframer decoder(layout, options);
+    const auto decoder = make_link_decoder(link_of(format, options), frame_options_of(options));
     constexpr std::size_t piece = 1 << 20; // between looks for Ctrl-C
     for (std::size_t first = 0; first < symbols.size; first += piece) {
         if (PyErr_CheckSignals() != 0) {
             throw py::error_already_set();
         }
         const py::gil_scoped_release unlocked;
-        decoder.push(symbols.subview(first, std::min(piece, symbols.size - first)), frames);
+        decoder->push(symbols.subview(first, std::min(piece, symbols.size - first)), frames);
     }
     {
         const py::gil_scoped_release unlocked;
-        decoder.finish(frames);
+        decoder->finish(frames);
     }
-    return py::make_tuple(to_list(frames), decoder.status());
+    return py::make_tuple(to_list(frames), decoder->status());
 }
 
 void bind(py::module_& module)
@@ -167,21 +187,23 @@ void bind(py::module_& module)
     module.def("scramblers", &scrambler_names);
     module.def("scrambler_sequence",
                [](std::string_view name) { return to_bytes(scrambler_sequence(name)); });
+    py::register_exception_translator(translate_setting_error);
     py::class_<frame_layout>(module, "FrameLayout")
-        .def(py::init(&make_layout))
-        .def("build",
-             [](const frame_layout& self, const std::string& frame) {
-                 if (frame.size() < self.format().data_size()) {
-                     throw std::invalid_argument("a frame of this link has " +
-                                                 std::to_string(self.format().frame_size) +
-                                                 " bytes, not " + std::to_string(frame.size()));
-                 }
-                 return to_bytes(self.build(reinterpret_cast<const std::uint8_t*>(frame.data())));
-             })
-        .def("sizes", [](const frame_layout& self) {
-            const frame_format& format = self.format();
-            return py::make_tuple(format.data_size(), format.codeblock_size(), format.sent_bits());
+        .def("build", [](const frame_layout& self, const std::string& frame) {
+            if (frame.size() < self.checks().frame_size()) {
+                throw std::invalid_argument("a frame of this link has " +
+                                            std::to_string(self.checks().frame_size()) +
+                                            " bytes, not " + std::to_string(frame.size()));
+            }
+            return to_bytes(self.build(reinterpret_cast<const std::uint8_t*>(frame.data())));
         });
+    py::class_<frame_format>(module, "FrameFormat")
+        .def(py::init(&make_format))
+        .def("layout", &layout_of)
+        .def("sizes", [](const frame_format& self) {
+            return py::make_tuple(self.data_size(), self.codeblock_size(), self.sent_bits());
+        });
+
     py::class_<deframer_options>(module, "DeframerOptions")
         .def(py::init([](const std::optional<scheme>& inner, std::string_view effort, bool qpsk,
                          std::optional<int> marker_errors, bool keep_parity) {
@@ -210,13 +232,13 @@ void bind(py::module_& module)
         .def_readonly("shed", &deframer_status::shed)
         .def_readonly("code_rate", &deframer_status::code_rate);
     py::class_<ccsds_framer, gr::block, gr::basic_block, ccsds_framer::sptr>(module, "ccsds_framer")
-        .def(py::init([](const frame_layout& layout, bool stream) {
-            return ccsds_framer::make(layout.format(), stream);
+        .def(py::init([](const frame_format& format, bool stream) {
+            return ccsds_framer::make(format, stream);
         }));
     py::class_<ccsds_deframer, gr::block, gr::basic_block, ccsds_deframer::sptr>(module,
                                                                                  "ccsds_deframer")
-        .def(py::init([](const frame_layout& layout, const deframer_options& options) {
-            return ccsds_deframer::make(layout.format(), options);
+        .def(py::init([](const frame_format& format, const deframer_options& options) {
+            return ccsds_deframer::make(format, options);
         }))
         .def("status", &ccsds_deframer::status);
 }

@@ -3,8 +3,10 @@
 #include "blocks/link/receiver_block.h"
 #include "blocks/link/transmitter_block.h"
 #include "core/codes/text.h"
-#include "core/framing/layout/frame_layout.h"
+#include "core/link/short_form.h"
 #include "core/modem/modulation.h"
+#include "core/stages/frame/reed_solomon.h"
+#include "core/stages/frame/turbo.h"
 
 namespace gr::convcode {
 namespace {
@@ -20,11 +22,13 @@ byte_string bytes_in(const py::handle& object)
     return { text.begin(), text.end() };
 }
 
+using named_parameters = std::pair<std::string, decltype(stage_description::parameters)>;
+
 /// From a convcode.Link, with the checked forms of its code and its frames.
 link_description make_link(const py::object& given,
                            const std::optional<scheme>& inner,
                            const std::optional<turbo_code>& turbo,
-                           const frame_layout& layout)
+                           const frame_format& format)
 {
     link_description link;
     const auto take = [&](auto& field, const char* name) {
@@ -45,13 +49,17 @@ link_description make_link(const py::object& given,
     take(link.encoders, "encoders");
     link.inner = inner;
     link.turbo = turbo;
-    link.frames = layout.format();
+    link.frames = format;
     link.framing = static_cast<framing>(choose(given.attr("framing").cast<std::string>(), "framing",
                                                { "continuous", "block", "dvb" }));
     link.interleaver_marker = bytes_in(given.attr("interleaver_sync"));
     for (const py::handle pair : given.attr("length_words")) {
         link.block.lengths.push_back(
             { pair[py::int_(1)].cast<int>(), bytes_in(pair[py::int_(0)]) });
+    }
+    for (const py::handle stage : given.attr("stages")) {
+        auto [name, parameters] = stage.cast<named_parameters>();
+        link.stages.push_back({ std::move(name), std::move(parameters) });
     }
     link.check();
     return link;
@@ -150,8 +158,10 @@ void bind_transmitter(py::module_& module)
             py::init([](const link_description& link, std::string_view output, double sample_rate) {
                 return transmitter(link, parse_kind(output), sample_rate);
             }))
-        .def("push", [](transmitter& self,
-                        const array_of<std::uint8_t>& frame) { self.push(frame.data()); })
+        .def("push",
+             [](transmitter& self, const array_of<std::uint8_t>& frame) {
+                 self.push(frame.data(), frame.size());
+             })
         .def("end_burst", &transmitter::end_burst)
         .def("available", &transmitter::available)
         .def("pop", [](transmitter& self, std::size_t count, std::size_t width) {
@@ -168,10 +178,64 @@ void bind_transmitter(py::module_& module)
         }));
 }
 
+/// The fields of convcode.link.traits.Traits.
+py::dict traits_of(const link_description& link)
+{
+    const link_plan plan = plan_of(link);
+    const stage_list& stages = plan.frames().stages();
+    const length_stage* length = plan.frames().length();
+    constexpr const char* framings[] = { "continuous", "block", "dvb", "hdlc" };
+    py::dict traits;
+    traits["framing"] = framings[static_cast<int>(plan.way())];
+    traits["has_check"] = find_stage<check_stage>(stages) != nullptr ||
+                          find_stage<reed_solomon_stage>(stages) != nullptr;
+    traits["has_turbo_code"] = find_stage<turbo_stage>(stages) != nullptr;
+    traits["has_code_lock"] = plan.stream_code() != nullptr;
+    traits["shows_code"] =
+        plan.stream_code() != nullptr && plan.channel_lines().empty() && !plan.has_sync_word();
+    traits["has_free_size"] = plan.frames().has_free_size();
+    traits["has_listed_sizes"] = length != nullptr && length->is_listed();
+    traits["group_size"] = plan.group_size();
+    traits["payload_start"] = plan.payload_start();
+    return traits;
+}
+
+/// For each stage: its name, its meaning, and the fields of its parameters.
+py::list table_of_stages()
+{
+    const auto row_of = [](const stage_parameter& each) {
+        return py::make_tuple(each.key, each.usual, each.meaning, each.lowest, each.highest);
+    };
+    py::list table;
+    for (const stage_type& type : stage_types()) {
+        py::list parameters;
+        for (const stage_parameter& each : type.parameters) {
+            parameters.append(row_of(each));
+        }
+        table.append(py::make_tuple(type.name, type.meaning, parameters));
+    }
+    return table;
+}
+
 void bind(py::module_& module)
 {
+    module.def("stage_types", &table_of_stages);
     py::class_<link_description>(module, "LinkDescription")
         .def(py::init(&make_link))
+        .def("traits", &traits_of)
+        .def("stages",
+             [](const link_description& self) {
+                 std::vector<named_parameters> stages;
+                 for (const stage_description& each : stages_of(self)) {
+                     stages.emplace_back(each.name, each.parameters);
+                 }
+                 return stages;
+             })
+        .def("layout",
+             [](const link_description& self) { // of a continuous link
+                 return continuous_layout(plan_of(self).frames().stages(), self.frames.data_size(),
+                                          false);
+             })
         .def_property_readonly("bits_per_symbol", &link_description::bits_per_symbol)
         .def_property_readonly(
             "data_share",

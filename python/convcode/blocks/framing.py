@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from .. import _native
 from ..code import Code
-from ..frame_format import FrameFormat, layout_of
+from ..frame_format import FrameFormat, native_format
 from ..frames import deframer_options
 from ..puncture import PunctureLike
 
@@ -24,7 +24,7 @@ class ccsds_framer(_native.ccsds_framer):
     """
 
     def __init__(self, frame_format: FrameFormat | None = None, stream: bool = False) -> None:
-        super().__init__(layout_of(frame_format), bool(stream))
+        super().__init__(native_format(frame_format), bool(stream))
 
 
 class ccsds_deframer(_native.ccsds_deframer):
@@ -60,4 +60,4 @@ class ccsds_deframer(_native.ccsds_deframer):
         keep_parity: bool = False,
     ) -> None:
         options = deframer_options(code, puncture, effort, qpsk, marker_errors, keep_parity)
-        super().__init__(layout_of(frame_format), options)
+        super().__init__(native_format(frame_format), options)

@@ -4,18 +4,16 @@
 from __future__ import annotations
 
 import os
-import stat
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import click
 
 from ..io.byte_sources import FileSource, UnusableInput
-from ..io.outputs import are_equal, holds_data, is_same_file, may_be_a_recording, set_aside
+from ..io.outputs import OutputFile, holds_data, is_same_file
 from .status import say
 
 
@@ -48,6 +46,7 @@ def open_output(
     name: str,
     input_name: str = "",
     *,
+    grows: bool = False,
     keeps_if_empty: bool = False,
     is_signal: bool = False,
     supersedes: Callable[[int], bool] = lambda _: True,
@@ -59,6 +58,7 @@ def open_output(
 
     Args:
         input_name, is_signal: a file that ``may_be_a_recording`` is kept beside the new one.
+        grows: it gets its name at the first write, and keeps it whatever happens then.
         keeps_if_empty: replacing a file by nothing is an error.
         supersedes: is asked at the end, of the earlier file's size. If not, that is kept too.
     """
@@ -75,42 +75,28 @@ def open_output(
         if path.exists() and not path.is_file():
             with path.open("wb") as device:
                 yield device
-        else:
-            is_precious = may_be_a_recording(path, input_name, is_signal)
-            with _replacing(
-                path.resolve(), name, lambda size: supersedes(size) and not is_precious
-            ) as file:
-                yield file
-                if keeps_if_empty and not file.tell() and holds_data(path):
+            return
+        with closing(_created(name, grows, input_name, is_signal)) as output:
+            try:
+                yield cast(BinaryIO, output if grows else output.begin())
+                if keeps_if_empty and not output.tell() and holds_data(path):
                     raise click.ClickException(
                         f"the input gave nothing to write; {name} is unchanged"
                     )
+                output.show()
+            finally:
+                if earlier := output.settle(supersedes):
+                    say(f"the earlier {name} is kept as {earlier}")
     except OSError as error:
         error.filename = error.filename or name
         raise
 
 
-@contextmanager
-def _replacing(path: Path, name: str, may_replace: Callable[[int], bool]) -> Iterator[BinaryIO]:
+def _created(name: str, grows: bool, input_name: str, is_signal: bool) -> OutputFile:
     try:
-        descriptor, partial = tempfile.mkstemp(".partial", f".{path.name[:50]}.", path.parent)
+        output = OutputFile(name, grows, input_name, is_signal)
+        if not grows:
+            output.begin()
     except OSError as error:
         raise click.UsageError(f"cannot write {name}: {error.strerror}") from None
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            os.fchmod(descriptor, stat.S_IMODE(path.stat().st_mode) if path.exists() else _mode())
-            yield file
-        if holds_data(path) and not (
-            may_replace(path.stat().st_size) or are_equal(path, Path(partial))
-        ):
-            say(f"the earlier {name} is kept as {set_aside(path)}")
-        os.replace(partial, path)
-    finally:
-        Path(partial).unlink(missing_ok=True)
-
-
-def _mode() -> int:
-    """The permissions that a new file gets."""
-    mask = os.umask(0)
-    os.umask(mask)
-    return 0o666 & ~mask
+    return output

@@ -6,18 +6,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from typing import Any
 
-import click
 import pmt
 
 from ..frames import Frame, fields_of
-from ..io.outputs import GrowingFile
 from ..io.sockets import Publisher, is_address
 from ..io.writers import names_a_file
 from ..link.frame_styles import RESTORING, recorder_of
 from ..link.frame_writer import FrameWriter
-from ..link.receiver import Reception
+from ..link.reception import Reception
 from .files import open_output
 from .options import checking_usage
 from .status import say
@@ -80,32 +77,11 @@ def open_frame_output(
 
         can_seek, is_finished = names_a_file(name), False
         grows = can_seek and (is_live or (style != "payload" and recording.is_endless))
-        file: Any = stack.enter_context(
-            _open_growing(name, supersedes)
-            if grows
-            else open_output(name, recording.name, supersedes=supersedes)
+        file = stack.enter_context(
+            open_output(name, recording.name, grows=grows, supersedes=supersedes)
         )
         writer = FrameWriter(file, can_seek, style, link)
         output = FrameOutput(name, writer, style in RESTORING, record=recorder_of(style, link))
         yield output
         output.frames.finish()
-        if grows:
-            file.begin()
         is_finished = True
-
-
-@contextmanager
-def _open_growing(name: str, supersedes: Callable[[int], bool]) -> Iterator[GrowingFile]:
-    try:
-        file = GrowingFile(name)
-    except OSError as error:
-        raise click.UsageError(f"cannot write {name}: {error.strerror}") from None
-    try:
-        with closing(file):
-            yield file
-    except OSError as error:
-        error.filename = error.filename or name
-        raise
-    finally:
-        if earlier := file.settle(supersedes):
-            say(f"the earlier {name} is kept as {earlier}")

@@ -15,7 +15,8 @@ from .. import _native
 from ..io.formats import FORMAT_NAMES, parse_format
 from ..io.quantities import parse_frequency, parse_rate
 from ..io.times import parse_time
-from ..link.description import Link, usual_name
+from ..link.description import Link
+from ..link.parts import usual_name
 from ..link.settings import SETTINGS, Setting, parse_flag, settings_of, with_settings
 from .options import Parsed, checking_usage
 

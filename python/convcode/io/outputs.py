@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes a file as its contents come, without losing the one that had its name."""
+"""Writes a file without losing the one that had its name."""
 
 from __future__ import annotations
 
+import contextlib
 import filecmp
 import io
 import itertools
 import os
-import shutil
 import stat
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -45,30 +46,53 @@ def set_aside(path: Path) -> Path:
     raise AssertionError
 
 
-class GrowingFile(io.RawIOBase):
-    """For what cannot be received again. Nothing changes until the first write.
+class OutputFile(io.RawIOBase):
+    """Writes under a hidden name until ``show``. An earlier file is then set aside, and ``settle``
+    deletes that only if nothing is lost by it. Closing a file that never showed leaves no trace.
 
-    An earlier file is then set aside. ``settle`` deletes it only if nothing is lost by that.
+    Args:
+        grows: it shows at the first write, since its contents cannot be received again.
+        input_name, is_signal: an earlier file that ``may_be_a_recording`` is always kept.
     """
 
-    def __init__(self, name: str) -> None:
+    def __init__(
+        self, name: str, grows: bool = True, input_name: str = "", is_signal: bool = False
+    ) -> None:
         self._path = Path(name).resolve()
-        self._replaces_recording = may_be_a_recording(self._path)
+        self._grows = grows
         self._file: Any = None
+        self._hidden: Path | None = None
         self._earlier: Path | None = None
+        self._replaces_recording = may_be_a_recording(self._path, input_name, is_signal)
         is_new = not self._path.exists()
         self._path.open("ab").close()  # fails now, if it is going to
+        self._mode = stat.S_IMODE(self._path.stat().st_mode)
         if is_new:
             self._path.unlink()
 
     def begin(self) -> Any:
-        if self._file is None:
-            if holds_data(self._path) and os.access(self._path.parent, os.W_OK):
-                self._earlier = set_aside(self._path)
+        """The open file."""
+        if self._file is None and self._grows and not os.access(self._path.parent, os.W_OK):
             self._file = self._path.open("w+b")
-            if self._earlier:
-                shutil.copymode(self._earlier, self._path)
+        elif self._file is None:
+            descriptor, name = tempfile.mkstemp(
+                ".partial", f".{self._path.name[:50]}.", self._path.parent
+            )
+            self._file, self._hidden = os.fdopen(descriptor, "w+b"), Path(name)
+            with contextlib.suppress(OSError):  # a memory card may have no permissions
+                self._hidden.chmod(self._mode)
+            if self._grows:
+                self.show()
         return self._file
+
+    def show(self) -> None:
+        """Gives the file its name."""
+        self.begin()
+        self.flush()
+        if self._hidden:
+            self._earlier = set_aside(self._path) if holds_data(self._path) else None
+            self._hidden.replace(self._path)
+            self._hidden = None
 
     def settle(self, supersedes: Callable[[int], bool]) -> Path | None:
         """``supersedes`` gets the earlier file's size. Returns where that is, if it stays."""
@@ -99,9 +123,13 @@ class GrowingFile(io.RawIOBase):
             self._file.flush()
 
     def close(self) -> None:
-        if self._file:
-            self._file.close()
-        super().close()
+        try:
+            if self._file:
+                self._file.close()
+        finally:
+            if self._hidden:
+                self._hidden.unlink(missing_ok=True)
+            super().close()
 
 
 def is_same_file(first: str | int, second: str | int) -> bool:

@@ -12,8 +12,9 @@ from gnuradio import gr
 from .. import _native
 from ..batch import checked_number
 from ..io.recording import Recording
-from .description import Link, LinkLike, as_link, native_link
-from .receiver import MAX_DELAY, Reception
+from .description import Link, LinkLike, as_link
+from .fields import native_link
+from .reception import MAX_DELAY, Reception
 from .report import diagnosis
 
 _SIGNALS = {"complex": "iq", "float": "audio", "symbols": "symbols"}

@@ -17,11 +17,11 @@ from .. import _native
 from ..frame_format import FrameFormat
 from ..io.byte_sources import FileSource
 from ..io.formats import files_of, open_recording
-from ..io.outputs import GrowingFile, is_same_file
+from ..io.outputs import OutputFile, is_same_file
 from ..io.sample_types import CF32, F32
 from ..io.streaming import ChunkReader, PduSink, PulledSource, frame_of
 from ..io.writers import names_a_file
-from .description import LinkLike, as_link, payload_span
+from .description import Link, LinkLike, as_link
 from .frame_styles import STYLES, check_style, style_for
 from .frame_writer import FrameWriter
 from .sending import FileFrames
@@ -99,16 +99,13 @@ class payload_source(_FileSource):
         *,
         link: LinkLike | None = None,
     ) -> None:
-        frame_format = (
-            as_link(link).frame_format if link else FrameFormat(frame_size, None, crc=crc)
-        )
-        span = payload_span(frame_format)
+        sent = as_link(link) if link else Link(frame_format=FrameFormat(frame_size, None, crc=crc))
         file = FileSource(os.fspath(path))
-        frames = FileFrames(file, span.stop - span.start)
+        frames = FileFrames(file, sent)
 
         def chunks() -> Iterator[NDArray[np.uint8]]:
             with closing(file):
-                yield from (np.pad(batch, ((0, 0), (span.start, 0))).ravel() for batch in frames)
+                yield from (batch.ravel() for batch in frames)
 
         super().__init__("payload_source", np.uint8, ChunkReader(chunks()))
         self._reads([os.fspath(path)])
@@ -157,7 +154,7 @@ class payload_sink(PduSink):
             _native.keep_log_off_standard_output()
         elif names_a_file(self._path):
             self._refuse_an_input()
-            self._file = GrowingFile(self._path)
+            self._file = OutputFile(self._path)
         else:
             self._file = open(self._path, "wb")  # noqa: SIM115
         span = slice(-_CRC_SIZE if crc else None)
@@ -187,7 +184,7 @@ class payload_sink(PduSink):
         lines = [] if self._failed else self._writer.notes() + self._writer.losses()
         if not self._frames and not self._failed:
             lines.append("no frames came, so nothing was written; 'convcode rx' says why")
-        if isinstance(self._file, GrowingFile) and (kept := self._file.settle(self._supersedes)):
+        if isinstance(self._file, OutputFile) and (kept := self._file.settle(self._supersedes)):
             lines.append(f"the earlier file is kept as {kept}")
         _writers.discard(self._writer)
         for line in lines:
@@ -209,7 +206,7 @@ class payload_sink(PduSink):
         try:
             if pdu is None:
                 self._writer.finish()
-                if isinstance(self._file, GrowingFile):
+                if isinstance(self._file, OutputFile):
                     self._file.begin()  # the frames may carry an empty file
                 return
             self._frames += 1

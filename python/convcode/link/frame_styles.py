@@ -11,11 +11,12 @@ import warnings
 from collections.abc import Callable
 from datetime import datetime
 
-from ..frame_format import FrameFormat, layout_of
+from ..frame_format import FrameFormat, native_format
 from ..frames import Frame, fields_of
 from ..io.formats import extension_of
-from ..turbo import turbo_name
 from .description import Link
+from .fields import native_link
+from .traits import traits_of
 
 STYLES = ("payload", "raw", "hex", "cadu", "kiss")
 #: A file from 'convcode tx' may itself be named .hex, so that name restores it all the same.
@@ -34,10 +35,14 @@ def style_for(name: str, given: str = "payload") -> str:
 
 
 def check_style(style: str, link: Link) -> None:
-    if style == "cadu" and link.framing != "continuous" and not turbo_name(link.code):
+    if (
+        style == "cadu"
+        and traits_of(link).framing != "continuous"
+        and not traits_of(link).has_turbo_code
+    ):
         raise ValueError(
             "a CADU is the frame of a continuous or a turbo link, and this one has "
-            f"{link.framing} framing; write raw, hex or KISS frames"
+            f"{traits_of(link).framing} framing; write raw, hex or KISS frames"
         )
 
 
@@ -46,15 +51,15 @@ def encoder_of(style: str, link: Link | None) -> Callable[[bytes], bytes]:
     if style in ("hex", PAYLOAD_OR_HEX):
         return lambda frame: f"{frame.hex()}\n".encode()
     if style == "kiss":
-        holds_packets = bool(link and link.length_words)
+        holds_packets = bool(link and traits_of(link).has_listed_sizes)
         return lambda frame: _as_kiss(_packet_in(frame) if holds_packets else frame)
     if style != "cadu":
         return bytes
     if link is None:
         return lambda frame: _usual_cadu(len(frame))(frame)
-    if turbo_name(link.code):
+    if traits_of(link).has_turbo_code:
         return FrameFormat().marker.__add__
-    build: Callable[[bytes], bytes] = layout_of(link.frame_format).build
+    build: Callable[[bytes], bytes] = native_link(link).layout().build
     return build
 
 
@@ -70,7 +75,7 @@ def recorder_of(style: str, link: Link) -> Callable[[Frame], bytes] | None:
 
 def needs_order(style: str, link: Link) -> bool:
     """Whether the output is a stream, and not records that each stand alone."""
-    return link.framing == "dvb" or style in ("payload", "raw", "cadu")
+    return traits_of(link).framing == "dvb" or style in ("payload", "raw", "cadu")
 
 
 def _as_json(frame: Frame) -> bytes:
@@ -114,8 +119,10 @@ def _usual_cadu(size: int) -> Callable[[bytes], bytes]:
         "no link is given, so the CADUs get the marker and the parity of CCSDS", stacklevel=1
     )
     with contextlib.suppress(ValueError):
-        build: Callable[[bytes], bytes] = layout_of(
-            FrameFormat(size, interleave=-(-size // FrameFormat().frame_size))
-        ).build
+        build: Callable[[bytes], bytes] = (
+            native_format(FrameFormat(size, interleave=-(-size // FrameFormat().frame_size)))
+            .layout()
+            .build
+        )
         return build
     return FrameFormat().marker.__add__

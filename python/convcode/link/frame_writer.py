@@ -9,9 +9,10 @@ from typing import BinaryIO
 
 from .. import _native
 from . import payload
-from .description import Link, has_check, payload_span
+from .description import Link
 from .frame_styles import PAYLOAD_OR_HEX, RESTORING, encoder_of
 from .reassembly import Reassembler
+from .traits import payload_span, traits_of
 
 
 class FrameWriter:
@@ -33,7 +34,10 @@ class FrameWriter:
         is_checked: bool = True,
     ) -> None:
         if link:
-            span, is_checked = payload_span(link.frame_format), has_check(link.frame_format)
+            span, is_checked = payload_span(link), traits_of(link).has_check
+        self._joiner = None
+        if link and traits_of(link).group_size > 1:
+            self._joiner, span = payload.Joiner(traits_of(link).group_size, span), slice(None)
         self._output = output
         self._restores = style in RESTORING and output is not None
         self._is_hex = style == PAYLOAD_OR_HEX
@@ -52,12 +56,15 @@ class FrameWriter:
         """``records``, if there are any, are written in the place of the frames."""
         for index, frame in enumerate(frames):
             self._first_frame = self._first_frame or frame
-            self._files.add(frame)
+            for whole in self._joiner.push(frame) if self._joiner else [frame]:
+                self._files.add(whole)
             if self._output is not None and not self._restores:
                 self._size += self._output.write(records[index] if records else self._encode(frame))
         self._flush()
 
     def finish(self) -> None:
+        for frame in self._joiner.finish() if self._joiner else []:
+            self._files.add(frame)
         self._files.finish()
         self._flush()
 

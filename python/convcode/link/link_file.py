@@ -12,9 +12,10 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from .description import Link
-from .flat_yaml import read_pairs
-from .settings import SETTINGS, VERSION, link_from, read_setting, settings_of
+from .bounded_yaml import Node, read_pairs
+from .fields import LinkFields
+from .settings import SETTINGS, VERSIONS, AnyLink, link_from, read_setting, settings_of, version_for
+from .stages import to_yaml_item
 
 _FOLDER = Path(__file__).parent.parent / "links"
 _MAX_SIZE = 2**20
@@ -26,11 +27,12 @@ def names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.yml"))
 
 
-def load(name: str | os.PathLike[str]) -> Link:
+def load(name: str | os.PathLike[str], link_type: type[AnyLink]) -> AnyLink:
     """A named link comes before a file of that name, for which ./NAME will do."""
     text = os.fspath(name)
-    if text.startswith(f"version: {VERSION}\n"):  # from to_yaml: GRC can pass only text
-        return link_from(_read(text.encode()))
+    # GRC can pass only text, so it passes that of to_yaml.
+    if text.startswith(tuple(f"version: {number}\n" for number in VERSIONS)):
+        return link_from(_read(text.encode()), link_type)
     listed = text.strip("\ufeff \t\r\n").lower().replace("_", "-").replace(" ", "-")
     path = _FOLDER / f"{listed}.yml" if listed in names() else Path(text).expanduser()
     try:
@@ -45,14 +47,17 @@ def load(name: str | os.PathLike[str]) -> Link:
             f"unknown link {text!r:.40}{guess}; give a YAML file, or one of {', '.join(names())}"
         ) from None
     try:
-        return link_from(_read(stored))
+        return link_from(_read(stored), link_type)
     except ValueError as error:
         raise ValueError(f"link file {text}: {error!s:.800}") from None
 
 
-def to_yaml(link: Link) -> str:
-    lines = [f"version: {VERSION}"]
+def to_yaml(link: LinkFields) -> str:
+    lines = [f"version: {version_for(link)}"]
     for key, text in settings_of(link).items():
+        if key == "stages":
+            lines += ["stages:", *(f"  - {to_yaml_item(stage)}" for stage in link.stages)]
+            continue
         value = text if _NEEDS_NO_QUOTES.fullmatch(text) else json.dumps(text, ensure_ascii=False)
         line = f"{key}: {value}"
         lines.append(line if key == "description" else f"{line:25} # {SETTINGS[key].meaning}")
@@ -75,12 +80,20 @@ def _read(stored: bytes) -> dict[str, Any]:
     # The version first, since a newer file may have keys that this release does not know.
     for pair in sorted(pairs, key=lambda pair: pair.key.lower() != "version"):
         try:
-            if pair.value is None:
-                raise ValueError(f"{pair.key:.40} takes one value; keys are not nested")
-            name, read = read_setting(pair.key, pair.value)
+            name, read = read_setting(pair.key, _text_of(pair.key, pair.value))
             if name in values:
                 raise ValueError(f"{name} is given twice")
         except ValueError as error:
             raise ValueError(f"line {pair.line}: {error}") from None
         values[name] = read
     return values
+
+
+def _text_of(key: str, value: Node) -> str:
+    """A list, as in ``code: [171, 133]``, is its items with commas between them."""
+    if key.strip().lower() == "stages":
+        return json.dumps(value)
+    items = value if isinstance(value, list) else [value]
+    if not all(isinstance(item, str) for item in items):
+        raise ValueError(f"{key:.40} takes one value; only the stages are nested")
+    return ",".join(map(str, items))

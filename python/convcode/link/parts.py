@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The rarer parts of a link, from text or from Python values, each into its one stored form."""
+"""The parts of a link, from text or from Python values, each into its one stored form."""
 
 from __future__ import annotations
 
@@ -7,8 +7,15 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from .. import _native
+from ..code import Code
 from ..frame_format import whole_number
+from ..frames import has_code
+from ..puncture import Puncture
+from ..turbo import LINK_MARKERS, turbo_name
 
+#: By name: the bits of a symbol, and whether its audio is that of an FM radio.
+MODULATIONS: dict[str, tuple[int, bool]] = _native.modulations()
 FRAMINGS = ("continuous", "block", "dvb")
 _NAMED_TAPS = {"g3ruh": (12, 17), "none": ()}
 
@@ -52,3 +59,33 @@ def parse_interleaver(value: str | None) -> str:
     """The core checks it."""
     text = " ".join(str(value).lower().split())
     return "" if text == "none" else text
+
+
+def usual_name(modulation: object) -> str:
+    """Ours, for one that has several."""
+    name = str(modulation).strip().lower()
+    return "nrz" if name in ("fsk", "2fsk", "2-fsk", "gfsk", "msk", "gmsk") else name
+
+
+def parse_modulation(text: object) -> str:
+    name = usual_name(text)
+    if name not in MODULATIONS:
+        raise ValueError(f"unknown modulation {text!r:.40}; choose from {', '.join(MODULATIONS)}")
+    return name
+
+
+def parse_code(code: Code | str | None) -> Code | str | None:
+    """A turbo code stays its name."""
+    if (turbo := turbo_name(code)) is None:
+        return Code.parse(code) if code is not None and has_code(code) else None
+    if turbo not in LINK_MARKERS:
+        raise ValueError(f"unknown turbo code {code!r:.40}; choose from {', '.join(LINK_MARKERS)}")
+    return turbo
+
+
+def parse_puncture(pattern: Any) -> str | None:
+    """The pattern as text, which keeps a preset's name; None if it removes nothing."""
+    checked = Puncture(pattern)
+    if checked.mask.all():
+        return None
+    return pattern.strip("\ufeff \t\r\n").lower() if isinstance(pattern, str) else str(checked)

@@ -124,10 +124,35 @@ class Packer:
         return body + _check(body)
 
 
-class RawPacker:
-    """Cuts a file into bare frames, with no header. Zeros fill the last."""
+class Joiner:
+    """Finds the frames of this format that were each sent as ``count`` frames of a link."""
 
-    def __init__(self, frame_size: int) -> None:
+    def __init__(self, count: int, span: slice) -> None:
+        self._count, self._span = count, span
+        self._waiting: list[bytes] = []
+
+    def push(self, frame: bytes) -> list[bytes]:
+        """The joined frame, if this completes one; or a frame that is of none."""
+        self._waiting.append(frame)
+        if len(self._waiting) < self._count:
+            return []
+        if resembles_payload(self._waiting[0] + bytes(_FIXED_SIZE)):
+            joined = b"".join(each[self._span] for each in self._waiting)
+            if version_of(joined) is not None:
+                self._waiting.clear()
+                return [joined]
+        return [self._waiting.pop(0)]
+
+    def finish(self) -> list[bytes]:
+        left, self._waiting = self._waiting, []
+        return left
+
+
+class RawPacker:
+    """Cuts a file into bare frames, with no header. Zeros fill the last, if it ``pads``."""
+
+    def __init__(self, frame_size: int, pads: bool = True) -> None:
+        self._pads = pads
         self._frame_size = frame_size
         self._waiting = bytearray()
 
@@ -141,7 +166,7 @@ class RawPacker:
     def finish(self) -> Iterator[bytes]:
         """The last frame, if any bytes are left."""
         if self._waiting:
-            yield bytes(self._waiting).ljust(self._frame_size, b"\0")
+            yield bytes(self._waiting).ljust(self._frame_size * self._pads, b"\0")
 
 
 def _check(body: bytes) -> bytes:

@@ -5,16 +5,14 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from ..crc import has_crc
 from ..frames import CONSTANT_FRAMES
 from ..turbo import turbo_name
-from .description import DEFAULT_SAMPLE_RATE, Link, has_code_lock, is_fm
+from .description import DEFAULT_SAMPLE_RATE, Link, is_fm
+from .reception import Reception
 from .settings import with_settings
-
-if TYPE_CHECKING:
-    from .receiver import Reception
+from .traits import traits_of
 
 _NO_SIGNAL_DB = -10  # an Es/N0 at which the lock was on something else
 _TELLING = 3  # frames, which are not all unverified by chance
@@ -34,9 +32,13 @@ def status_line(reception: Reception) -> str:
     if reception.sample_rate:
         carrier = f"carrier {demodulator.frequency_offset:+z.0f} Hz"
         parts.append(carrier if demodulator.locked else "no carrier")
-    if has_code_lock(reception.link) and progress != 1:  # every lock ends with the recording
+    if (
+        traits_of(reception.link).has_code_lock and progress != 1
+    ):  # every lock ends with the recording
         parts.append("code locked" if status.code_locked else "no code lock")
-    if (status.code_locked or not has_code_lock(reception.link)) and math.isfinite(status.ebn0_db):
+    if (status.code_locked or not traits_of(reception.link).has_code_lock) and math.isfinite(
+        status.ebn0_db
+    ):
         parts.append(f"Eb/N0 {status.ebn0_db:.1f} dB")
     parts.append(counted(status.frames, "frame"))
     if status.failures:
@@ -51,16 +53,18 @@ def summary(reception: Reception) -> str:
     now, link = reception.status(), reception.link
     status = now.deframer
     parts = [
-        counted(status.frames, "packet" if link.framing == "dvb" else "frame"),
+        counted(status.frames, "packet" if traits_of(link).framing == "dvb" else "frame"),
         f"{counted(status.corrected, 'byte')} corrected",
     ]
     if status.rescued:
         parts.append(f"{status.rescued} beyond plain decoding")
     if status.failures:
-        parts.append(f"{status.failures} more {'lost' if link.framing == 'dvb' else 'failed'}")
+        parts.append(
+            f"{status.failures} more {'lost' if traits_of(link).framing == 'dvb' else 'failed'}"
+        )
     if status.cut:
         parts.append(f"{status.cut} more cut short")
-    if link.framing == "dvb" and link.code is not None:
+    if traits_of(link).framing == "dvb" and traits_of(link).has_code_lock:
         parts.append(f"code rate {Fraction(status.code_rate).limit_denominator(99)}")
     if math.isfinite(status.mean_ebn0_db):
         parts.append(f"Eb/N0 {status.mean_ebn0_db:.1f} dB")
@@ -76,7 +80,8 @@ def doubts(reception: Reception) -> list[str]:
     status = reception.status().deframer
     found = []
     if 0 < status.frames == status.constant:
-        found.append(f"{CONSTANT_FRAMES}. If the link has no such code, give --rs none")
+        cure = "drop the stage rs" if reception.link.stages else "give --rs none"
+        found.append(f"{CONSTANT_FRAMES}. If the link has no such code, {cure}")
     elif status.frames > 2 * status.verified and (advice := _unverified_advice(reception)):
         found.append(advice)
     if status.shed:
@@ -93,7 +98,7 @@ def _unverified_advice(reception: Reception) -> str | None:
     """Where most frames are unverified, and an option may be the cause."""
     frame_format = reception.link.frame_format
     frames = [frame.data for frame in reception.first_frames]
-    if not frame_format.crc and has_crc(frames, least=1):
+    if not (frame_format.crc or reception.link.stages) and has_crc(frames, least=1):
         return "the frames are unverified, but they end in the CCSDS CRC-16: give --crc"
     status = reception.status().deframer
     if frame_format.rs and not status.verified and status.frames - status.constant >= _TELLING:
@@ -112,6 +117,9 @@ def diagnosis(reception: Reception) -> str:
         if recording.is_endless:
             return f"no samples came from {recording.name}. Check that the sender is running."
         return f"{recording.name} is empty: it holds no samples."
+    has_carrier = demodulator.carrier_found and demodulator.esn0_db > _NO_SIGNAL_DB
+    if reception.link.stages and (has_carrier or status.markers or not reception.sample_rate):
+        return _failed_stage(reception)
     if status.markers:
         return _failed_frames(reception)
     if status.cut:
@@ -122,11 +130,34 @@ def diagnosis(reception: Reception) -> str:
         )
     if status.code_lock_seen:
         return _no_marker(reception)
-    if reception.sample_rate and not (
-        demodulator.carrier_found and demodulator.esn0_db > _NO_SIGNAL_DB
-    ):
+    if reception.sample_rate and not has_carrier:
         return _no_carrier(reception)
-    return _no_code_lock(reception) if has_code_lock(reception.link) else _no_marker(reception)
+    return (
+        _no_code_lock(reception)
+        if traits_of(reception.link).has_code_lock
+        else _no_marker(reception)
+    )
+
+
+def _failed_stage(reception: Reception) -> str:
+    """For a link that lists its stages, and so has no options to try."""
+    status, link = reception.status().deframer, reception.link
+    word = {"hdlc": "run of flags", "dvb": "sync byte"}.get(traits_of(link).framing, "marker")
+    if status.markers:
+        return (
+            f"the checks failed. {counted(status.markers, 'frame')} showed"
+            f"{_at_level(status.ebn0_db)}, but none passed. {_frame_advice(reception)}"
+        )
+    if status.cut:
+        return f"cut short. A {word} was found, but the signal ended before its frame did."
+    rates = f", --modulation and --symbol-rate (now {link.symbol_rate:.10g})"
+    rest = f"{rates * bool(reception.sample_rate)}.{_input_advice(reception)}"
+    if traits_of(link).has_code_lock and not status.code_lock_seen:
+        return (
+            "no code lock. The symbols do not fit the stream's code, or are too noisy. Check the "
+            f"stage code and those after it{rest}"
+        )
+    return f"no marker. No {word} shows with a frame behind it. Check the link's stages{rest}"
 
 
 def _no_carrier(reception: Reception) -> str:
@@ -146,7 +177,7 @@ def _no_code_lock(reception: Reception) -> str:
         symbols = f"There is a signal (Es/N0 {esn0_db:.1f} dB), but its symbols"
         options = f"--puncture, --modulation, --sample-rate and --symbol-rate (now {rate:.10g})."
         source = " in what --save-symbols writes"
-    if link.framing == "dvb":  # the receiver tries each of its code rates
+    if traits_of(link).framing == "dvb":  # the receiver tries each of its code rates
         rates = f"--sample-rate and --symbol-rate (now {link.symbol_rate:.10g})"
         return (
             f"no code lock. {symbols} fit no code rate of DVB-S, or are too noisy. Check "
@@ -162,14 +193,14 @@ def _no_code_lock(reception: Reception) -> str:
 
 def _no_marker(reception: Reception) -> str:
     link = reception.link
-    if link.framing == "block":
+    if traits_of(link).framing == "block":
         return (
             "no marker. The symbols never fit the marker "
             f"{link.frame_format.marker.hex().upper()}. "
             f"Check --code, --marker, --modulation and --symbol-rate (now {link.symbol_rate:.10g})."
             f"{_input_advice(reception)}"
         )
-    if link.framing == "dvb":
+    if traits_of(link).framing == "dvb":
         return (
             "no sync bytes. The bits hold no packet of DVB-S. Check --sample-rate, and "
             f"--symbol-rate (now {link.symbol_rate:.10g}).{_input_advice(reception)}"
@@ -250,11 +281,13 @@ def _failed_frames(reception: Reception) -> str:
 def _frame_advice(reception: Reception) -> str:
     link, frame_format = reception.link, reception.link.frame_format
     is_strong = reception.status().deframer.ebn0_db > _STRONG_DB
-    if link.framing == "dvb":  # the standard leaves nothing to set
+    if traits_of(link).framing == "dvb":  # the standard leaves nothing to set
         return "The stream breaks too often." if is_strong else "The signal is too weak."
+    weakness = "" if is_strong else " If they are right, the signal is too weak."
+    if link.stages:
+        return f"Check the stages that act on each frame, and frame-size.{weakness}"
     options = "--rs-parity, --interleave, " * bool(frame_format.rs) + "--crc, " * frame_format.crc
     size = f"--frame-size (now {frame_format.frame_size}), " * (not link.length_words)
-    weakness = "" if is_strong else " If they are right, the signal is too weak."
     outer = "--code" if turbo_name(link.code) else "--rs (dual, conventional, none)"
     return f"Check {options}{size}{outer} and --scrambler.{weakness}"
 

@@ -12,41 +12,53 @@ from numpy.typing import NDArray
 
 from ..io.byte_sources import FileSource
 from .description import Link
+from .parts import parse_hex
 from .payload import Packer, RawPacker
+from .traits import payload_span, traits_of
 
 _READ_SIZE = 2**15
 
 
+def sync_byte_of(link: Link) -> int:
+    """Of a DVB link."""
+    given = dict(link.stages[0][1]).get("value", "47") if link.stages else link.frame_format.marker
+    return parse_hex(given)[0]
+
+
 def is_transport_stream(file: FileSource, link: Link) -> bool:
     """Whether the input is the packets of a DVB link already. A pipe is taken to be."""
-    if link.framing != "dvb" or not file.is_regular:
-        return link.framing == "dvb"
+    if traits_of(link).framing != "dvb" or not file.is_regular:
+        return traits_of(link).framing == "dvb"
     start, size = file.position, link.frame_format.frame_size
     head = memoryview(bytearray(8 * size))
     count = file.read_into(head) or 0
     file.position = start
-    return count >= size and set(head[:count:size]) == set(link.frame_format.marker)
+    return count >= size and set(head[:count:size]) == {sync_byte_of(link)}
 
 
 class FileFrames:
     """The frames of an input, in batches with a frame a row; a silent pipe gives empty ones.
 
     Args:
-        frame_size: bytes of data a frame.
         raw: cut the input into bare frames, not into the payload format.
         pipe_id: the identifier of a pipe, whose bytes cannot give it one; by default random.
     """
 
     def __init__(
-        self, file: FileSource, frame_size: int, raw: bool = False, pipe_id: int | None = None
+        self, file: FileSource, link: Link, raw: bool = False, pipe_id: int | None = None
     ) -> None:
+        span, traits = payload_span(link), traits_of(link)
+        self._sync_byte = sync_byte_of(link) if raw and traits.framing == "dvb" else None
+        self._lead = 0 if raw else span.start
+        self._frame_size = span.stop - self._lead
+        # The frames of a group are small, so a frame of the payload format fills the group.
+        frame_size = self._frame_size * traits.group_size
         self.bytes_read = 0
         self.frames = 0
         self._file = file
-        self._frame_size = frame_size
         self._packer: Packer | RawPacker
         if raw:
-            self._packer = RawPacker(frame_size)
+            self._packer = RawPacker(self._frame_size, pads=not traits.has_free_size)
         elif file.is_regular:
             self._packer = Packer(frame_size, *self._checksum_and_size())
         else:
@@ -72,6 +84,12 @@ class FileFrames:
             yield bytes(buffer[:count])
 
     def _batch(self, frames: Iterator[bytes]) -> NDArray[np.uint8]:
-        batch = np.frombuffer(b"".join(frames), np.uint8).reshape(-1, self._frame_size)
+        data = np.frombuffer(b"".join(frames), np.uint8)
+        batch = data.reshape(-1, min(len(data), self._frame_size) or self._frame_size)
+        if self._sync_byte is not None and (wrong := batch[batch[:, 0] != self._sync_byte]).size:
+            raise ValueError(
+                f"the input is not a transport stream: a packet starts with {wrong[0, 0]:#04x}, "
+                f"not {self._sync_byte:#04x}"
+            )
         self.frames += len(batch)
-        return batch
+        return np.pad(batch, ((0, 0), (self._lead, 0)))

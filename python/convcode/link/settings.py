@@ -7,7 +7,7 @@ import dataclasses
 import difflib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from .. import _native
 from ..code import Code
@@ -15,9 +15,15 @@ from ..frame_format import ChosenMarker, FrameFormat, ReedSolomon
 from ..io.quantities import parse_rate
 from ..turbo import LINK_MARKERS, turbo_name
 from . import parts
-from .description import MODULATIONS, Link, is_usual_marker, parse_code, parse_puncture, usual_name
+from .fields import BESIDE_STAGES, LinkFields, is_usual_marker
+from .parts import MODULATIONS, parse_code, parse_puncture, usual_name
+from .stages import parse_stages, to_json
 
-VERSION = 1
+#: Version 2 adds the key ``stages``.
+VERSIONS = (1, 2)
+_KEYS_BESIDE_STAGES = {"version", "frame-size", *(name.replace("_", "-") for name in BESIDE_STAGES)}
+
+AnyLink = TypeVar("AnyLink", bound=LinkFields)
 _YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 
 
@@ -57,7 +63,7 @@ def _whole(text: str) -> int:
 
 def _rolloff(text: str) -> float:
     try:
-        return Link(rolloff=float(text)).rolloff
+        return LinkFields(rolloff=float(text)).rolloff
     except ValueError:
         raise ValueError(f"{text!r:.40} is not a number from 0.1 to 1") from None
 
@@ -174,6 +180,7 @@ SETTINGS = {
         Setting("frame-size", "Without marker and parity.", _whole, metavar="BYTES"),
         Setting("crc", "A frame's last two bytes are the CCSDS CRC-16.", parse_flag),
         Setting("keep-parity", "Frames are delivered with parity.", parse_flag, is_option=False),
+        Setting("stages", "In the transmitter's order.", parse_stages, is_option=False),
     ]
 }
 
@@ -196,15 +203,20 @@ def read_setting(key: str, text: str) -> tuple[str, Any]:
 
 
 def _version(text: str) -> int:
-    if text.strip() not in (str(VERSION), f"{VERSION}.0"):
+    if (number := text.strip().removesuffix(".0")) not in map(str, VERSIONS):
         raise ValueError(
-            f"version: this gr-convcode reads version {VERSION}, not {text!r:.20}; "
+            f"version: this gr-convcode reads versions 1 and 2, not {text!r:.20}; "
             "a higher one needs a newer release"
         )
-    return VERSION
+    return int(number)
 
 
-def link_from(values: Mapping[str, Any]) -> Link:
+def version_for(link: LinkFields) -> int:
+    """The lowest that can say it, so that older releases read what they can."""
+    return 2 if link.stages else 1
+
+
+def link_from(values: Mapping[str, Any], link_type: type[AnyLink]) -> AnyLink:
     """The link with these settings, as ``read_setting`` gives them; the rest are the defaults."""
 
     def arguments(kind: type, prefix: str = "") -> dict[str, Any]:
@@ -213,8 +225,10 @@ def link_from(values: Mapping[str, Any]) -> Link:
         }
         return {name: values[key] for name, key in keys.items() if key in values}
 
+    if "stages" in values:
+        _check_beside_stages(values)
     turbo = turbo_name(values.get("code"))
-    basis = values.get("rs", "none" if turbo else "dual")
+    basis = values.get("rs", "none" if turbo or "stages" in values else "dual")
     if turbo and basis != "none":
         raise ValueError("rs: a turbo code takes the place of Reed-Solomon, so set it to none")
     if turbo and "marker" in values and values["marker"].hex().upper() != LINK_MARKERS[turbo]:
@@ -223,24 +237,23 @@ def link_from(values: Mapping[str, Any]) -> Link:
         rs = None if basis == "none" else ReedSolomon(basis, **arguments(ReedSolomon, "rs-"))
         frame_format = FrameFormat(**arguments(FrameFormat) | {"rs": rs})
     except ValueError as error:
-        raise ValueError(f"{_keys_behind(str(error))}{error}") from None
-    return Link(frame_format=frame_format, **arguments(Link))
+        raise ValueError(f"{error.key}: {error}" if hasattr(error, "key") else error) from None
+    return link_type(frame_format=frame_format, **arguments(link_type))
 
 
-def _keys_behind(message: str) -> str:
-    """The core's checks of several settings together speak in words, so this names the key."""
-    keys = {
-        "frame size": "frame-size",
-        "interleaving": "interleave",
-        "parity": "rs-parity",
-        "first root": "rs-first-root",
-        "exponent": "rs-primitive",
-        "field": "rs-field",
-    }
-    return next((f"{key}: " for words, key in keys.items() if words in message), "")
+def _check_beside_stages(values: Mapping[str, Any]) -> None:
+    if values.get("version") == 1:
+        raise ValueError("stages: a list of stages needs 'version: 2'")
+    if not values["stages"]:
+        raise ValueError("stages: the list is empty")
+    if key := next((key for key in values if key not in _KEYS_BESIDE_STAGES), None):
+        raise ValueError(
+            f"{key}: this link is a list of stages, which says all its coding and framing. Change "
+            "that list in a link file; 'convcode links NAME' prints one"
+        )
 
 
-def settings_of(link: Link) -> dict[str, str]:
+def settings_of(link: LinkFields) -> dict[str, str]:
     """The text of each setting. Rare ones are left out where they have their usual value, and so
     is a frame size that follows from the code."""
     frames, rs = link.frame_format, link.frame_format.rs
@@ -275,6 +288,9 @@ def settings_of(link: Link) -> dict[str, str]:
         values["rs-primitive"] = rs.primitive != usual.primitive and rs.primitive
     if not rs or frames.frame_size != (255 - rs.parity) * frames.interleave:
         values["frame-size"] = frames.frame_size
+    if link.stages:
+        values = {key: value for key, value in values.items() if key in _KEYS_BESIDE_STAGES}
+        values["stages"] = to_json(link.stages)
     return {
         key: str(values[key]).lower() if isinstance(values[key], bool) else str(values[key])
         for key, setting in SETTINGS.items()
@@ -282,8 +298,8 @@ def settings_of(link: Link) -> dict[str, str]:
     }
 
 
-def _unusual_settings(link: Link) -> dict[str, str]:
-    def texts(link: Link) -> dict[str, str]:
+def _unusual_settings(link: LinkFields) -> dict[str, str]:
+    def texts(link: LinkFields) -> dict[str, str]:
         return {
             "subcarrier": f"{link.subcarrier:.15g}",
             "modulation-index": f"{link.modulation_index:.15g}",
@@ -299,15 +315,17 @@ def _unusual_settings(link: Link) -> dict[str, str]:
             "spread-marker": str(link.spread_marker),
         }
 
-    usual = texts(Link())
+    usual = texts(LinkFields())
     return {key: text for key, text in texts(link).items() if text != usual[key]}
 
 
-def with_settings(link: Link, values: Mapping[str, Any]) -> Link:
+def with_settings(link: AnyLink, values: Mapping[str, Any]) -> AnyLink:
     """The link with some settings overridden."""
     if not values:
         return link
     own = dict(read_setting(key, text) for key, text in settings_of(link).items())
+    if link.stages:
+        _check_beside_stages(own | dict(values))
     if turbo_name(values.get("code")):
         own |= {
             "rs": "none",
@@ -329,7 +347,7 @@ def with_settings(link: Link, values: Mapping[str, Any]) -> Link:
         own |= {"subcarrier": 0, "modulation-index": 0}
     if values.get("bit-interleaver") == "":
         own |= {"interleaver-sync": b"", "spread-marker": 0}
-    changed = link_from(own | dict(values))
+    changed = link_from(own | dict(values), type(link))
     if changed.frame_format.rs is None and values.get("rs-parity", 32) != 32:
         raise ValueError("rs-parity: this link has no Reed-Solomon code; give rs as well")
     if not changed.interleaver_sync and values.get("interleaver-sync-every"):

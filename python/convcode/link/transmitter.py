@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from .. import _native
 from ..io.sample_types import SampleType
 from .channel import Channel
-from .description import DEFAULT_SAMPLE_RATE, MODULATIONS, Link, is_fm, native_link
+from .description import DEFAULT_SAMPLE_RATE, Link, is_fm
+from .fields import native_link
+from .parts import MODULATIONS
 
 IDLE_BITS: int = _native.idle_bits
 _FM_DEVIATION = 0.25  # in symbol rates, for audio of level 1
@@ -92,25 +94,14 @@ class Transmission:
         self._level = np.float32(1 / self._channel.peak if clips else float_level)
 
     def send(self, batches: Iterable[NDArray[np.uint8]]) -> Iterator[NDArray[Any]]:
-        """Turn batches of frames into one burst. A row is a whole frame, or its payload."""
-        frame = np.zeros(self._link.frame_format.data_size, np.uint8)
+        """Turn batches of frames into one burst. A row that is short is padded."""
         for batch in batches:
             for row in batch:
-                frame[len(frame) - len(row) :] = row
-                if self._link.framing == "dvb" and len(row) == len(frame):
-                    self._check_sync_byte(int(frame[0]))
-                self._transmitter.push(frame)
+                self._transmitter.push(np.ascontiguousarray(row))
                 yield from self._pieces(_SAMPLES_A_PIECE)
             yield from self._pieces(1)
         self._transmitter.end_burst()
         yield from self._pieces(1)
-
-    def _check_sync_byte(self, first: int) -> None:
-        if first != (sync := self._link.frame_format.marker[0]):
-            raise ValueError(
-                f"the input is not a transport stream: a packet starts with {first:#04x}, not "
-                f"{sync:#04x}"
-            )
 
     def _pieces(self, least: int) -> Iterator[NDArray[Any]]:
         is_iq = self._kind == "iq"

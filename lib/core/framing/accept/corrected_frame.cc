@@ -49,13 +49,14 @@ corrected_frame::corrected_frame(const frame_decoder& decoder,
     : d_decoder(decoder),
       d_frame(frame),
       d_fit(decoded.fit),
-      d_marker_bits(8 * decoder.layout().format().marker.size()),
+      d_marker_bits(8 * decoder.layout().marker().size()),
       d_block(decoded.block),
       d_received(decoder.layout().from_line(frame.line_bits, frame.inverted))
 {
-    const byte_string& marker = decoder.layout().format().marker;
+    const byte_string& marker = decoder.layout().marker();
     std::copy(marker.begin(), marker.end(), d_block.begin());
     d_line = decoder.layout().to_line(d_block, 0);
+    d_line.resize(d_block.size()); // without any filler
     d_line = frame.inverted ? complement(std::move(d_line)) : d_line;
 }
 
@@ -89,7 +90,7 @@ corrected_frame::end_support corrected_frame::start(bool shows_marker) const
     const std::size_t first = d_marker_bits - context_bits;
     const std::size_t count = std::min(context_bits + 16, 8 * d_line.size() - first);
     bit_string bits = line_bits(first, count);
-    if (!shows_marker && !d_decoder.layout().format().differential) {
+    if (!shows_marker && !d_decoder.layout().is_differential()) {
         std::copy_n(d_frame.line_bits + first, context_bits, bits.begin());
     }
     return support_around(first, bits, context_bits);
@@ -100,7 +101,7 @@ corrected_frame::end_support corrected_frame::end(bool precedes_marker) const
     const std::size_t first = 8 * d_line.size() - 8 - context_bits;
     bit_string bits = line_bits(first, context_bits + 8);
     if (precedes_marker) {
-        const bool turns = d_decoder.layout().format().differential && bits.back() != 0;
+        const bool turns = d_decoder.layout().is_differential() && bits.back() != 0;
         const bit_string marker = inverted(line_bits(0, 8), 0, turns ? 8 : 0);
         bits.insert(bits.end(), marker.begin(), marker.end());
     }
@@ -182,7 +183,7 @@ corrected_frame::support_around(std::size_t first, const bit_string& bits, std::
     const frame_stretch seen = stretch(first, bits.size(), anchor::before);
     const bit_string other = inverted(bits, 0, bits.size()); // NRZ-M may stand at either level
     const bool is_other =
-        d_decoder.layout().format().differential && seen.score(other) > seen.score(bits);
+        d_decoder.layout().is_differential() && seen.score(other) > seen.score(bits);
     const std::vector<float> agreements = seen.agreements(is_other ? other : bits);
     const std::size_t memory = seen.memory();
     double seam =

@@ -5,9 +5,6 @@
 
 namespace gr::convcode {
 
-/// A byte a bit.
-using bit_string = std::vector<std::uint8_t>;
-
 /// In nats: what the channel's phase pays to flip.
 constexpr float flip_cost = 10;
 

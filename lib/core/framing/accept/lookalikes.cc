@@ -26,6 +26,11 @@ constexpr std::size_t telling_bytes = 16;
 /// As in erasure decoding, this many parity bytes of each word must be left to check it.
 constexpr int checking_bytes = 4;
 
+bool has_marker_in_frame(const frame_layout& layout)
+{
+    return layout.marker_is() == frame_layout::marker_kind::in_frame;
+}
+
 /// A recurrence of a sequence's bits holds for its bytes too, from whichever bit they start.
 template <class Bytes>
 bool follows(unsigned taps, const Bytes& byte_at, std::size_t first)
@@ -57,8 +62,10 @@ unsigned sequence_taps_of(const byte_string& sequence)
 bool is_idle_line(frame_decoder& decoder, const frame_view& frame, const decoded_block& decoded)
 {
     const frame_layout& layout = decoder.layout();
-    const bool is_constant_on_line = is_constant(layout, layout.to_sent(decoded.block));
-    if (is_constant_on_line && !layout.format().scrambler.empty()) {
+    byte_string sent = layout.to_sent(decoded.block);
+    sent.resize(layout.block_size()); // without any filler
+    const bool is_constant_on_line = is_constant(layout, sent);
+    if (is_constant_on_line && !layout.scrambler().empty()) {
         return true;
     }
     return decoder.inner() && frame.source != nullptr &&
@@ -136,24 +143,22 @@ float polarity_margin(const corrected_frame& corrected,
 
 bool is_constant(const frame_layout& layout, const byte_string& block)
 {
-    const auto start = block.begin() + static_cast<std::ptrdiff_t>(layout.format().marker.size());
-    const int period = layout.format().interleave;
+    const auto start = block.begin() + static_cast<std::ptrdiff_t>(layout.marker().size());
+    const int period = std::max(layout.words(), 1);
     // A few equal bytes are no sign of anything.
     return block.end() - start >= 4 + period && std::equal(start + period, block.end(), start);
 }
 
 bool hides_polarity(const frame_layout& layout)
 {
-    const frame_format& format = layout.format();
-    return layout.words() > 0 && layout.code().is_transparent() && !format.differential &&
-           !format.marker_in_frame && !format.crc;
+    return layout.words() > 0 && layout.code().is_transparent() && !layout.is_differential() &&
+           !has_marker_in_frame(layout) && !layout.has_crc();
 }
 
 bool can_pass_shifted(const frame_layout& layout)
 {
-    const frame_format& format = layout.format();
-    return layout.words() > 0 && !format.marker_in_frame &&
-           (layout.code().size() == 255 || format.scrambler.empty());
+    return layout.words() > 0 && !has_marker_in_frame(layout) &&
+           (layout.code().size() == 255 || layout.scrambler().empty());
 }
 
 bool looks_shifted(const frame_layout& layout,
@@ -172,7 +177,7 @@ bool looks_shifted(const frame_layout& layout,
 
 lookalike_check::lookalike_check(const frame_layout& layout)
     : d_hides_polarity(hides_polarity(layout)),
-      d_sequence_taps(sequence_taps_of(layout.format().scrambler))
+      d_sequence_taps(sequence_taps_of(layout.scrambler()))
 {
 }
 
@@ -187,7 +192,7 @@ lookalike lookalike_check::as_scrambler_sequence(const frame_layout& layout,
     const auto is_sequence = [&](std::size_t i) {
         return step_at(i) != 0 && follows(d_sequence_taps, step_at, i);
     };
-    const std::size_t start = layout.format().marker.size();
+    const std::size_t start = layout.marker().size();
     const std::size_t end = block.size() - depth - sequence_degree;
     for (std::size_t first = start; first < end; first += telling_bytes) {
         std::size_t last = first;
@@ -207,7 +212,6 @@ bool lookalike_check::examine(frame_decoder& decoder,
                               decoded_block& decoded) const
 {
     const frame_layout& layout = decoder.layout();
-    const frame_format& format = layout.format();
     frame_proof& proof = decoded.proof;
     const bool is_one_byte = is_constant(layout, decoded.block);
     if ((is_one_byte && !around.shows_marker && !around.is_bracketed) ||
@@ -218,16 +222,17 @@ bool lookalike_check::examine(frame_decoder& decoder,
     if (layout.words() == 0) {
         // A CRC can make up for no more bits than it has.
         if (proof.check_bits >= crc_bits && decoder.inner() &&
-            corrected_frame(decoder, frame, decoded).longest_misfit() > 2 * crc_bits) {
+            corrected_frame(decoder, frame, decoded).longest_misfit() > 2 * proof.check_bits) {
             proof.doubt(lookalike::possible);
         }
         return false;
     }
-    if (format.marker_in_frame &&
-        !std::equal(format.marker.begin(), format.marker.end(), decoded.block.begin())) {
+    if (has_marker_in_frame(layout) &&
+        !std::equal(layout.marker().begin(), layout.marker().end(), decoded.block.begin())) {
         proof.doubt(lookalike::likely);
     }
-    if (format.crc) { // it tells the frame from all that follow
+    if (layout.has_crc() &&
+        layout.checks().check_bits() >= crc_bits) { // it tells the frame from all that follow
         return false;
     }
     if (layout.code().size() == 255) {
@@ -238,6 +243,13 @@ bool lookalike_check::examine(frame_decoder& decoder,
     const bool asks_place = decoder.can_slip() && can_pass_shifted(layout) &&
                             (!around.is_bracketed || decoded.corrected > 0);
     if (!is_one_byte && !asks_polarity && !asks_place && decoded.corrected == 0) {
+        return false;
+    }
+    if (!layout.is_in_place()) { // its bytes cannot be laid beside their symbols
+        const bool may_be_longer = decoded.block.back() == 0 && decoded.corrected > 0;
+        proof.doubt(is_one_byte || asks_polarity || asks_place || may_be_longer
+                        ? lookalike::possible
+                        : lookalike::ruled_out);
         return false;
     }
     const corrected_frame corrected(decoder, frame, decoded);

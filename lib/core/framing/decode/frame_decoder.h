@@ -2,7 +2,9 @@
 #pragma once
 
 #include "core/framing/decode/frame_meter.h"
-#include "core/rescue/rescuer.h"
+#include "core/rescue/crc_list.h"
+#include "core/rescue/rescues.h"
+#include "core/rescue/word_rescuer.h"
 
 #include <gnuradio/convcode/scheme.h>
 
@@ -21,11 +23,15 @@ struct decoded_block {
     frame_fit fit;
 };
 
-/// What other readers have undone before a frame's symbols come to its decoder.
+/// What has been undone before a frame's symbols come to its decoder.
 struct undone_stages {
     std::optional<scheme> code;
     /// A slip on the channel then scatters errors, and cannot shift a frame.
     bool bit_interleaver = false;
+    /// The frame was encoded by itself, and has been cut out of the stream.
+    bool block = false;
+    /// A line code has settled the polarity.
+    bool polarity = false;
 };
 
 /// Decodes one frame whose place and polarity are known. Each thread needs its own.
@@ -35,36 +41,49 @@ public:
     /// Steps after a frame whose symbols are worth handing in with it.
     static constexpr std::size_t lead_out = 48;
 
-    /// `inner` is empty for a link without a code, and for bits from another decoder.
+    /// `meter` is for the code whose symbols come with each frame, or for none.
     frame_decoder(frame_layout layout,
-                  std::optional<scheme> inner,
+                  frame_meter meter,
                   convcode::effort effort,
                   const undone_stages& undone = {});
 
     const frame_layout& layout() const { return d_layout; }
-    const std::optional<scheme>& inner() const { return d_inner; }
+    const std::optional<scheme>& inner() const { return d_meter.code(); }
+    /// Symbols for each step of that code.
+    int outputs() const { return inner() ? inner()->code().outputs() : 1; }
+    const rescue_set& rescues() const { return d_rescues; }
     convcode::effort effort() const { return d_effort; }
     bool can_slip() const { return d_can_slip; }
     frame_meter& meter() { return d_meter; }
     const frame_meter& meter() const { return d_meter; }
 
-    /// With effort::full, a frame that fails goes to the rescuer if `may_rescue`.
+    /// With effort::full, a frame that fails is rescued if `may_rescue`.
     decoded_block decode(const frame_view& frame, bool may_rescue = true);
 
+    /// Lists the likeliest sent bits from `listed.first` up to `listed.second`, and shows `passes`
+    /// the block with each. Returns the evidence that the CRC has left, if one passed.
+    std::optional<double> decode_by_list(const frame_view& frame,
+                                         const frame_fit& fit,
+                                         std::pair<std::size_t, std::size_t> listed,
+                                         const std::function<bool(const byte_string&)>& passes);
+
 private:
+    /// For each of the view's bits: 0 or 1 as it was sent, if that is known; else -1.
+    std::vector<std::int8_t> known_bits(const frame_view& frame) const;
     bool decode_words(const frame_view& frame, bool may_rescue, decoded_block& result);
     bool check_crc(const frame_view& frame, bool may_rescue, decoded_block& result);
     /// Each does its work once for a frame.
     const frame_fit& whole_fit(const frame_view& frame, decoded_block& result);
-    rescuer& started_rescuer(const frame_view& frame, decoded_block& result);
+    word_rescuer& started_rescuer(const frame_view& frame, decoded_block& result);
 
     frame_layout d_layout;
-    std::optional<scheme> d_inner;
     convcode::effort d_effort;
     bool d_is_catastrophic;
     bool d_can_slip;
     frame_meter d_meter;
-    std::optional<rescuer> d_rescuer;
+    rescue_set d_rescues;
+    std::optional<word_rescuer> d_rescuer;
+    std::optional<crc_list> d_list;
     bool d_is_measured = false; ///< the frame in hand, in full
     bool d_is_started = false;  ///< the rescuer, on that frame
 };

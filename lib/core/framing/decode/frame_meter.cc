@@ -108,7 +108,7 @@ void frame_fit::to_llrs(std::vector<float>& symbols) const
     }
 }
 
-frame_meter::frame_meter(const std::optional<scheme>& code)
+frame_meter::frame_meter(const std::optional<scheme>& code) : d_code(code)
 {
     if (!code) {
         return;

@@ -26,6 +26,8 @@ public:
     /// `code` is empty for a link without one, whose bits are the signs of its symbols.
     explicit frame_meter(const std::optional<scheme>& code);
 
+    const std::optional<scheme>& code() const { return d_code; }
+
     /// Of `count` of the frame's bits, from `first` on.
     frame_fit measure(const frame_view& frame, std::size_t first, std::size_t count);
     /// Of a few stretches that are spread over `count` bits: enough for a frame that has passed.
@@ -54,6 +56,7 @@ private:
     stretch whole_steps(const frame_view& frame, std::size_t first, std::size_t count) const;
     frame_fit fit_of(const symbol_source* source, const std::vector<stretch>& stretches);
 
+    std::optional<scheme> d_code;
     std::optional<reencoder> d_reencoder;
     int d_inputs = 1;
     int d_outputs = 1;

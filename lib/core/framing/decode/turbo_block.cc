@@ -16,62 +16,55 @@ constexpr double convergence_evidence = 64;
 class turbo_block final : public block_code
 {
 public:
-    turbo_block(const turbo_code& code, const frame_format& format, effort effort)
-        : d_format(format),
-          d_check(format.crc ? std::optional(crc::parse("ccsds")) : std::nullopt),
-          d_plain(code, {}),
-          d_full(code, { full_effort_iterations }),
-          d_has_full_effort(effort == effort::full),
-          d_mask(code.frame_symbols())
+    turbo_block(const block_layout& layout, effort effort)
+        : d_layout(layout),
+          d_has_crc(layout.frame.has_crc()),
+          d_plain(*layout.turbo, {}),
+          d_full(*layout.turbo, { full_effort_iterations }),
+          d_rescues({ false, d_has_crc, true, nullptr, true }, effort)
     {
-        for (std::size_t bit = 0; !format.scrambler.empty() && bit < d_mask.size(); ++bit) {
-            d_mask[bit] = bit_at(format.scrambler, bit % (8 * format.scrambler.size())) ? 1 : 0;
-        }
-    }
-
-    std::size_t symbols() const override { return d_mask.size(); }
-
-    byte_string encode(const std::uint8_t* data) const override
-    {
-        byte_string bits(d_plain.code().frame_bits());
-        unpack_bits({ data, data + d_format.data_size() }, bits.data());
-        if (d_check) {
-            d_check->seal(bits.data(), bits.size());
-        }
-        byte_string sent(symbols());
-        d_plain.code().encode(bits.data(), sent.data());
-        std::transform(sent.begin(), sent.end(), d_mask.begin(), sent.begin(), std::bit_xor<>());
-        return sent;
     }
 
     result decode(const std::vector<float>& symbols, const context& known) override
     {
-        std::vector<float> plain(symbols.size());
-        std::transform(
-            symbols.begin(), symbols.end(), d_mask.begin(), plain.begin(),
-            [](float symbol, std::uint8_t flips) { return flips != 0 ? -symbol : symbol; });
         const turbo_decoder& decoder =
-            d_has_full_effort && known.may_rescue && known.is_in_place ? d_full : d_plain;
-        byte_string bits(d_plain.code().frame_bits());
+            d_rescues.has(rescue::iterations) && known.may_rescue && known.is_in_place ? d_full
+                                                                                       : d_plain;
+        bit_string line(d_layout.frame.line_bits());
+        const bit_string::iterator body = line.begin() + block_layout::lead_bits;
         const turbo_report report =
-            decoder.decode({ plain.data(), plain.size() }, bits.data()).front();
+            decoder.decode({ symbols.data(), symbols.size() }, &*body).front();
 
-        result found;
-        found.frame.ebn0_db = ebn0_db(esn0_db_of(known.header));
+        result found{ std::vector<frame>(1), 0, ebn0_db(esn0_db_of(known.header)) };
         // The CRC is asked only now, and once, so that the decoder has not steered by it.
-        if (is_sure(report) && (!d_check || d_check->passes(bits.data(), bits.size()))) {
-            const turbo_fit fit(d_plain.code(), plain, bits.data());
-            found.passed = found.is_signal = true;
-            found.proof = { convergence_evidence, d_check ? crc_bits : 0 };
-            found.frame.rescued = report.iterations > turbo_options{}.iterations;
+        const std::optional<byte_string> data =
+            is_sure(report) ? d_layout.frame.open(d_layout.frame.from_line(line.data(), false))
+                            : std::nullopt;
+        if (data) {
+            const turbo_fit fit(d_plain.code(), symbols, &*body);
+            frame& own = found.frames.front();
+            own = { true,
+                    { convergence_evidence, d_layout.frame.checks().check_bits() },
+                    *data,
+                    report.iterations > turbo_options{}.iterations };
             // Wrong bits are slow to win over sound parity, and only a CRC would catch them.
-            const bool is_suspect = !d_check && report.iterations > 2 * turbo_options{}.iterations;
-            found.proof.stands = !fit.has_wrong_parity(is_suspect) &&
-                                 stands_without_misfits(decoder, std::move(plain), fit, bits);
-            found.frame.data = pack_bits(bits.data(), d_format.frame_size);
-            found.frame.ebn0_db = ebn0_db(fit.esn0_db());
+            const bool is_suspect =
+                !d_has_crc && report.iterations > 2 * turbo_options{}.iterations;
+            own.proof.stands = !fit.has_wrong_parity(is_suspect) &&
+                               stands_without_misfits(decoder, symbols, fit, { body, line.end() });
+            found.is_signal = true;
+            found.ebn0_db = ebn0_db(fit.esn0_db());
         }
         return found;
+    }
+
+    const rescue_set& rescues() const override { return d_rescues; }
+    /// A gap of L bits in a block of N hides L^2 / N bits from both encoders, and their states make
+    /// up for eight. With two on average, nearly every gap is made up for.
+    std::int64_t cut_step() const override
+    {
+        return std::llround(static_cast<double>(d_layout.span()) *
+                            std::sqrt(2.0 / static_cast<double>(d_layout.body_bits())));
     }
 
     /// Noise passes it at one place in 60,000, and a failure takes about a millisecond.
@@ -79,13 +72,13 @@ public:
     /// No misplaced block passes, but half of a marker may be the complement of the other.
     std::int64_t reach() const override
     {
-        return static_cast<std::int64_t>(4 * d_format.marker.size());
+        return static_cast<std::int64_t>(d_layout.marker_bits / 2);
     }
 
 private:
     bool is_sure(const turbo_report& report) const
     {
-        return report.doubts <= (d_check ? most_doubts_with_crc : 0);
+        return report.doubts <= (d_has_crc ? most_doubts_with_crc : 0);
     }
 
     bool stands_without_misfits(const turbo_decoder& decoder,
@@ -106,20 +99,18 @@ private:
         return esn0_db - 10 * std::log10(d_plain.code().rate());
     }
 
-    frame_format d_format;
-    std::optional<crc> d_check;
+    const block_layout& d_layout;
+    bool d_has_crc;
     turbo_decoder d_plain;
     turbo_decoder d_full;
-    bool d_has_full_effort;
-    byte_string d_mask; ///< the scrambler, a byte a bit
+    rescue_set d_rescues;
 };
 
 } // namespace
 
-std::unique_ptr<block_code>
-make_turbo_block(const turbo_code& code, const frame_format& format, const frame_options& options)
+std::unique_ptr<block_code> make_turbo_block(const block_layout& layout, effort effort)
 {
-    return std::make_unique<turbo_block>(code, format, options.effort);
+    return std::make_unique<turbo_block>(layout, effort);
 }
 
 } // namespace gr::convcode

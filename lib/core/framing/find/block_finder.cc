@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/find/block_finder.h"
 
+#include "core/rescue/fades.h"
+#include "core/rescue/slips.h"
+#include "core/stages/frame/group.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -8,39 +12,23 @@
 namespace gr::convcode {
 namespace {
 
-/// What the frame before lends to one that follows it without a gap.
+/// What the block before lends to one that follows it without a gap.
 constexpr double predecessor_evidence = 12;
 /// From here on, a block that fails is worth a rescue.
 constexpr double rescue_evidence = 15;
-
+/// A new size takes a new decoder, so with free sizes a weaker header is not followed up.
+constexpr double free_size_evidence = 10;
 /// A length word that fits this much worse than another is still worth a rescue: a short one may be
 /// misread, and a long one is not. It is in standard deviations of noise.
 constexpr double misread_correlation = 3;
-/// The share that a marker must reach of the highest correlation, which is the root of its length.
-/// A short marker at the threshold of a rate-1/2 code reaches 0.76.
-constexpr double least_share = 0.62;
 /// Blocks may seem to overlap by this many symbols after a slip.
-constexpr std::int64_t overlap = 8;
-constexpr std::int64_t correlated_at_a_time = 1024;
-
-/// -log2 of the chance that `count` symbols of noise correlate as well, in either polarity.
-double evidence_of(double correlation, std::size_t count)
-{
-    const auto size = static_cast<double>(count);
-    const double unexplained = std::max(1 - correlation * correlation / size, 1e-9);
-    return correlation > 0 ? std::min(-(size - 1) / 2 * std::log2(unexplained), size - 1) : 0;
-}
-
-double correlation_of(const float* agreements, std::size_t count)
-{
-    double sum = 0;
-    double energy = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-        sum += agreements[i];
-        energy += static_cast<double>(agreements[i]) * agreements[i];
-    }
-    return energy > 0 ? sum / std::sqrt(energy) : 0;
-}
+constexpr std::int64_t overlap = block_markers::most_displacement;
+/// A search for a slip that no marker shows takes as long as some 300 blocks. One that fails is
+/// paid for with the time of a few blocks, and the time of eight such searches can be saved up.
+constexpr std::int64_t blind_search_spans = 4;
+constexpr std::int64_t saved_spans = 8 * blind_search_spans;
+/// A turbo block takes ten times as long to try, so it gets only the likeliest changes.
+constexpr std::size_t turbo_changes = 5;
 
 /// Whether the word after a marker is about as strong as that marker, and of the right signs.
 bool shows_length_word(const std::vector<float>& agreements, std::size_t marker_bits)
@@ -52,253 +40,352 @@ bool shows_length_word(const std::vector<float>& agreements, std::size_t marker_
                static_cast<double>(agreements.end() - word);
 }
 
-/// Sums that stay in registers together.
-constexpr std::int64_t tile = 16;
-
-/// For each i, the sum of values[i + place] over the places. It reads up to a tile beyond those.
-std::vector<double>
-add_up_at(const double* values, const std::vector<std::size_t>& places, std::int64_t count)
+int errors_among(const std::vector<float>& agreements, std::size_t first, std::size_t end)
 {
-    std::vector<double> sums(count + tile);
-    for (std::int64_t first = 0; first < count; first += tile) {
-        std::array<double, tile> totals{};
-        for (const std::size_t place : places) {
-            const double* seen = values + first + place;
-            std::transform(totals.begin(), totals.end(), seen, totals.begin(), std::plus());
-        }
-        std::copy(totals.begin(), totals.end(), &sums[first]);
-    }
-    return sums;
+    return static_cast<int>(std::count_if(agreements.data() + first, agreements.data() + end,
+                                          [](float value) { return value < 0; }));
 }
 
 } // namespace
 
-block_deframer::block_deframer(const link_description& link,
-                               const std::vector<symbol_transform>& ambiguities,
-                               const frame_options& options)
-    : d_layouts(block_layouts(link, options)),
-      d_item_symbols(acts_on_pairs(ambiguities) ? 2 : 1),
-      d_has_full_effort(options.effort == effort::full),
-      d_marker_errors(options.marker_errors),
-      d_least_correlation(
-          static_cast<float>(std::min(d_layouts.back().code->least_correlation(),
-                                      least_share * std::sqrt(d_layouts.back().marker_bits)))),
-      d_reach(d_layouts.back().code->reach())
+std::size_t block_finder::attempt::failures() const
 {
-    std::copy_if(ambiguities.begin(), ambiguities.end(), std::back_inserter(d_turns),
-                 [](symbol_transform turn) { return !turn.inverted; });
+    return std::count(verdicts.begin(), verdicts.end(), verdict::rejected);
 }
 
-void block_deframer::restart()
+block_finder::block_finder(const link_plan& plan, const finder_settings& settings)
+    : d_variants(plan.frames(), settings.options),
+      d_group_size(plan.group_size()),
+      d_reach(d_variants.usual().code->reach()),
+      d_markers(d_variants.usual().header.part(0, d_variants.usual().layout.marker_bits),
+                d_variants.usual().code->least_correlation(),
+                d_reach),
+      d_usual_changes(usual_changes(settings.ambiguities)),
+      d_options(settings.options)
 {
-    d_input = {};
-    d_matches.restart(0);
-    d_cursor = d_floor = d_counted_until = 0;
-    d_expected = -1;
-}
-
-void block_deframer::push(symbol_view symbols, std::vector<received_frame>& frames)
-{
-    d_input.append(symbols);
-    d_tally.status.symbols += symbols.size / d_item_symbols;
-    run(d_input.end() - span() - d_reach - overlap, frames);
-    d_input.keep_from(d_cursor - overlap);
-}
-
-void block_deframer::finish(std::vector<received_frame>& frames)
-{
-    run(d_input.end(), frames);
+    std::tie(d_shortest, d_longest) = plan.frames().sent_range();
     restart();
 }
 
-void block_deframer::run(std::int64_t end, std::vector<received_frame>& frames)
+std::size_t block_finder::look_back() const
 {
-    while (d_cursor < end) {
-        const std::int64_t position = d_cursor++;
-        if (position + d_reach >= d_matches.end()) {
-            d_matches.forget_before(position - d_reach);
-            correlate_to(std::min(position + correlated_at_a_time, end) + d_reach + 1);
+    return block_markers::most_displacement + (d_variants.usual().layout.runs_on() ? d_longest : 0);
+}
+
+std::size_t block_finder::look_ahead() const
+{
+    const auto next_marker =
+        static_cast<place>(d_markers.is_spread() ? 0 : d_markers.marker().span());
+    return d_longest + std::max(d_reach, next_marker) + 2 * block_markers::most_displacement +
+           (d_variants.usual().layout.runs_on() ? d_longest : 0);
+}
+
+void block_finder::restart()
+{
+    d_state = {};
+    d_state.busy_until = -saved_spans * d_longest;
+    d_markers.restart(0);
+}
+
+std::optional<found_frame> block_finder::search(const bit_stream& stream, place stream_end)
+{
+    d_stream = &stream;
+    d_stream_end = stream_end;
+    const place end = stream.end() - static_cast<place>(look_ahead());
+    const bool seeks_halves =
+        d_markers.is_spread() && d_variants.usual().code->rescues().has(rescue::slips);
+    while (d_state.cursor < end) {
+        const place at = d_state.cursor++;
+        d_markers.advance(stream, at, end);
+        const bool is_expected = d_state.expected && d_state.expected->at == at;
+        const bool is_seen = d_markers.is_seen(at);
+        const bool shows_half = seeks_halves && d_markers.shows_half(at);
+        if (!is_expected && !is_seen && !shows_half) {
+            continue;
         }
-        const bool is_expected = position == d_expected;
-        if ((is_expected || d_matches[position].correlation >= d_least_correlation) &&
-            is_best_around(position)) {
-            examine(position, is_expected, frames);
+        std::optional<found_frame> found;
+        if ((is_expected || is_seen) && d_markers.is_best_around(at)) {
+            found =
+                examine({ at, is_seen ? d_markers.correlation(at) < 0 : d_state.expected->inverted,
+                          is_seen, is_expected });
+        }
+        if (shows_half && (!found || found->frames.empty())) {
+            std::optional<found_frame> repaired = examine_broken(at);
+            found = repaired ? std::move(repaired) : std::move(found);
+        }
+        if (found) {
+            return found;
         }
     }
+    return std::nullopt;
 }
 
 std::vector<float>
-block_deframer::read(std::int64_t first, std::size_t count, symbol_transform turn) const
+block_finder::read(const candidate& block, const repair& seams, place count) const
 {
     std::vector<float> symbols(count);
-    d_input.read(first, count, turn, symbols.data());
-    make_finite(symbols.data(), count);
+    repaired_symbols(*d_stream, 1, block.at, seams)
+        .read_symbols(block.at, symbols.size(), symbols.data());
+    if (block.inverted) {
+        std::transform(symbols.begin(), symbols.end(), symbols.begin(), std::negate());
+    }
     return symbols;
 }
 
-void block_deframer::correlate_to(std::int64_t end)
+/// The code symbols of a block at this place, if its marker shows.
+std::vector<float> block_finder::neighbour(place at) const
 {
-    const block_layout& layout = d_layouts.front();
-    const auto marker_end =
-        layout.header_places.begin() + static_cast<std::ptrdiff_t>(layout.marker_bits);
-    const std::int64_t first = d_matches.end();
-    const std::int64_t count = end - first;
-    match* matches = d_matches.extend(count);
-    std::fill_n(matches, count, match{});
-    for (const symbol_transform turn : d_turns) {
-        const std::vector<float> read_symbols =
-            read(first, count + *std::max_element(layout.header_places.begin(), marker_end), turn);
-        const std::size_t size = read_symbols.size() + tile;
-        std::vector<double> terms(3 * size); // negated, as they are, and squared
-        for (std::size_t i = 0; i < read_symbols.size(); ++i) {
-            const double symbol = read_symbols[i];
-            terms[i] = -symbol;
-            terms[size + i] = symbol;
-            terms[2 * size + i] = symbol * symbol;
-        }
-        std::vector<std::size_t> places(layout.header_places.begin(), marker_end);
-        const std::vector<double> energies = add_up_at(&terms[2 * size], places, count);
-        for (std::size_t bit = 0; bit < places.size(); ++bit) {
-            places[bit] += layout.header[bit] != 0 ? size : 0;
-        }
-        const std::vector<double> sums = add_up_at(terms.data(), places, count);
-        for (std::int64_t i = 0; i < count; ++i) {
-            const auto correlation = static_cast<float>(
-                energies[i] > 0 ? std::abs(sums[i]) / std::sqrt(energies[i]) : 0);
-            if (correlation > matches[i].correlation) {
-                matches[i] = { correlation, turn };
-                matches[i].turn.inverted = sums[i] < 0;
-            }
+    const block_variant& usual = d_variants.usual();
+    std::vector<float> symbols = read({ at, false, true, false }, {}, d_longest);
+    const std::vector<float> agreements = usual.header.agreements(symbols.data());
+    const double correlation = correlation_of(agreements.data(), agreements.size());
+    if (std::abs(correlation) < usual.code->least_correlation()) {
+        return {};
+    }
+    if (correlation < 0) {
+        std::transform(symbols.begin(), symbols.end(), symbols.begin(), std::negate());
+    }
+    return usual.layout.channel.inverse(symbols.data());
+}
+
+std::optional<found_frame> block_finder::examine(const candidate& block)
+{
+    const bool is_shedding = is_behind();
+    attempt result = decode(block, {}, !is_shedding);
+    if (result.variant == nullptr) {
+        return std::nullopt;
+    }
+    if (2 * result.failures() > d_group_size && !is_shedding &&
+        result.own_evidence >= rescue_evidence &&
+        is_beyond_chance(
+            { result.markers.evidence, result.markers.best, result.markers.lent, true })) {
+        rescue_by_repair(block, result);
+    }
+    if (result.best != verdict::rejected) {
+        return conclude(block, std::move(result), is_shedding);
+    }
+    if (!block.is_seen || !is_beyond_chance(result.markers)) {
+        return std::nullopt;
+    }
+    const bool is_counted = block.at < d_state.counted_until;
+    found_frame failed = conclude(block, std::move(result), is_shedding);
+    return is_counted ? std::nullopt : std::optional(std::move(failed));
+}
+
+std::optional<found_frame> block_finder::examine_broken(place at)
+{
+    const auto broken = is_behind() ? std::nullopt : d_markers.best_repair(*d_stream, at);
+    if (!broken) {
+        return std::nullopt;
+    }
+    const candidate block{ at, broken->inverted, true, false };
+    attempt result = decode(block, { broken->change }, true);
+    if (result.best == verdict::rejected) {
+        return std::nullopt;
+    }
+    for (block_code::frame& each : result.decoded.frames) {
+        each.rescued = true;
+    }
+    return conclude(block, std::move(result), false);
+}
+
+block_finder::attempt
+block_finder::decode(const candidate& block, const repair& seams, bool may_rescue)
+{
+    const frame_variants& frames = d_variants.frames();
+    const std::vector<float> symbols = read(block, seams, d_longest);
+    if (frames.has_free_size() && !block.is_expected) {
+        const std::vector<float> own = d_markers.marker().agreements(symbols.data());
+        if (evidence_of(correlation_of(own.data(), own.size()), own.size()) < free_size_evidence) {
+            return {};
         }
     }
-}
-
-/// A Reed-Solomon word that is read whole bytes out of place can pass, so a better marker rules out
-/// those near it.
-bool block_deframer::is_best_around(std::int64_t position) const
-{
-    const float own = std::max(d_matches[position].correlation, d_least_correlation);
-    return std::none_of(d_matches.at(std::max(position - d_reach, d_floor)),
-                        d_matches.at(position + d_reach + 1),
-                        [=](const match& other) { return other.correlation > own; });
-}
-
-/// The best first.
-std::vector<block_deframer::header_fit>
-block_deframer::fit_headers(const std::vector<float>& symbols) const
-{
     std::vector<header_fit> fits;
-    for (const block_layout& layout : d_layouts) {
-        std::vector<float> agreements(layout.header.size());
-        for (std::size_t bit = 0; bit < agreements.size(); ++bit) {
-            agreements[bit] =
-                (layout.header[bit] != 0 ? 1.0F : -1.0F) * symbols[layout.header_places[bit]];
-        }
-        fits.push_back({ &layout, correlation_of(agreements.data(), agreements.size()),
-                         std::move(agreements) });
+    for (block_variant* variant : d_variants.likeliest(symbols.data())) {
+        std::vector<float> agreements = variant->header.agreements(symbols.data());
+        const double correlation = correlation_of(agreements.data(), agreements.size());
+        fits.push_back({ variant, std::move(agreements), correlation });
     }
     std::stable_sort(fits.begin(), fits.end(),
                      [](const auto& a, const auto& b) { return a.correlation > b.correlation; });
-    return fits;
-}
-
-void block_deframer::examine(std::int64_t position,
-                             bool is_expected,
-                             std::vector<received_frame>& frames)
-{
-    const match found = d_matches[position];
-    const bool is_seen = found.correlation >= d_least_correlation;
-    const symbol_transform turn = is_seen ? found.turn : d_expected_turn;
-    const std::vector<float> symbols = read(position, span(), turn);
-    std::vector<header_fit> fits = fit_headers(symbols);
-
-    const header_fit& best = fits.front();
-    const std::size_t marker_bits = best.layout->marker_bits;
-    const auto errors = static_cast<int>(std::count_if(
-        best.agreements.begin(), best.agreements.begin() + static_cast<std::ptrdiff_t>(marker_bits),
-        [](float value) { return value < 0; }));
-    if (d_marker_errors && errors > *d_marker_errors) {
-        return;
+    fits.resize(seams.empty() ? fits.size() : std::min<std::size_t>(fits.size(), 1));
+    const attempt header = fits.empty() ? attempt{} : weigh_header(block, fits.front());
+    if (fits.empty() ||
+        header.marker_errors > d_options.marker_errors.value_or(header.marker_errors)) {
+        return {};
     }
-    const double marker_evidence =
-        std::max(evidence_of(correlation_of(best.agreements.data(), marker_bits), marker_bits),
-                 evidence_of(best.correlation, best.agreements.size()) - std::log2(fits.size()));
-    marker_proof markers{ marker_evidence + (is_expected ? predecessor_evidence : 0),
-                          static_cast<double>(marker_bits) - 1 -
-                              (is_expected ? predecessor_evidence : 0),
-                          predecessor_evidence };
-    const bool is_shedding = d_is_behind && d_is_behind();
 
     // The start of a padded frame passes as a constant frame of any shorter size. So a size that
     // the length word does not announce must be verified, or be a longer constant.
-    const block_layout* layout = best.layout;
-    block_code::result chosen;
-    verdict outcome = verdict::rejected;
-    for (const header_fit& fit : fits) {
-        std::vector<float> block(fit.layout->symbol_places.size());
-        std::transform(fit.layout->symbol_places.begin(), fit.layout->symbol_places.end(),
-                       block.begin(), [&](std::int64_t place) { return symbols[place]; });
-        const bool is_likely = fit.correlation > best.correlation - misread_correlation;
-        block_code::result decoded = fit.layout->code->decode(
-            block, { fit.agreements, marker_evidence >= needed_in_signal,
-                     is_likely && !is_shedding && markers.evidence >= rescue_evidence, is_seen,
-                     d_tally.status.verified > 0 && fit.layout == &d_layouts.back() });
-        const bool is_whole = position + fit.layout->span <= d_input.end() + overlap;
-        if (decoded.proof.evidence == 0 && !(is_seen && is_whole)) {
-            decoded.proof.doubt(lookalike::likely);
-        }
-        if (decoded.is_constant && fit.layout != &d_layouts.back() &&
-            !shows_length_word(fit.agreements, marker_bits)) {
-            decoded.proof.doubt(lookalike::likely);
-        }
-        markers.is_signal = decoded.is_signal;
-        const verdict own = decoded.passed ? judge(decoded.proof, markers) : verdict::rejected;
-        const bool is_longer_constant =
-            own != verdict::rejected && chosen.is_constant && fit.layout->span > layout->span;
-        if (&fit == &best || own == verdict::verified || is_longer_constant) {
-            layout = fit.layout;
-            chosen = std::move(decoded);
-            outcome = own;
-        }
-        if (outcome == verdict::verified) {
-            break;
+    attempt chosen;
+    for (std::size_t rank = 0; rank < fits.size() && chosen.best != verdict::verified; ++rank) {
+        const header_fit& fit = fits[rank];
+        const block_layout& layout = fit.variant->layout;
+        const bool is_likely = fit.correlation > fits.front().correlation - misread_correlation &&
+                               (rank == 0 || layout.frame.words() > 0);
+        const bool is_surest_size = frames.has_free_size() ? rank == 0 : layout.span() == d_longest;
+        attempt own = header;
+        decode_as(block, fit, symbols,
+                  { fit.agreements, header.own_evidence >= needed_in_signal,
+                    is_likely && may_rescue && header.markers.evidence >= rescue_evidence,
+                    block.is_seen, d_state.has_verified && is_surest_size },
+                  own);
+        const bool is_longer_constant = own.best != verdict::rejected &&
+                                        chosen.decoded.is_constant && layout.span() > chosen.span;
+        if (rank == 0 || own.best == verdict::verified || is_longer_constant) {
+            chosen = std::move(own);
         }
     }
+    return chosen;
+}
 
-    markers.is_signal = chosen.is_signal;
-    if (outcome != verdict::rejected) {
-        chosen.frame.position = static_cast<std::uint64_t>(position / d_item_symbols);
-        chosen.frame.marker_errors = errors;
-        chosen.frame.inverted = turn.inverted;
-        chosen.frame.verified = outcome == verdict::verified;
-        d_tally.add_frame(chosen.frame, chosen.is_constant);
-        frames.push_back(std::move(chosen.frame));
-        d_expected = position + layout->span;
-        d_expected_turn = turn;
-        d_cursor = d_floor = std::max(d_expected - overlap, d_cursor);
-        d_matches.restart(d_cursor);
-    } else if (is_seen && is_beyond_chance(markers)) {
-        note_failure(position, *layout, chosen, is_shedding && d_has_full_effort);
-        d_expected_turn = turn;
+block_finder::attempt block_finder::weigh_header(const candidate& block,
+                                                 const header_fit& best) const
+{
+    const std::size_t marker_bits = d_markers.marker().size();
+    const length_stage* length = d_variants.frames().length();
+    const double lent = block.is_expected ? predecessor_evidence : 0;
+    attempt header;
+    header.marker_errors = errors_among(best.agreements, 0, marker_bits);
+    header.own_evidence =
+        std::max(evidence_of(correlation_of(best.agreements.data(), marker_bits), marker_bits),
+                 evidence_of(best.correlation, best.agreements.size()) -
+                     (length != nullptr ? length->information() : 0));
+    header.markers = { header.own_evidence + lent, static_cast<double>(marker_bits) - 1 - lent,
+                       predecessor_evidence };
+    return header;
+}
+
+void block_finder::decode_as(const candidate& block,
+                             const header_fit& fit,
+                             const std::vector<float>& symbols,
+                             block_code::context known,
+                             attempt& result) const
+{
+    const block_layout& layout = fit.variant->layout;
+    if (layout.runs_on()) {
+        known.before = neighbour(block.at - layout.span());
+        known.after = neighbour(block.at + layout.span());
+    }
+    result.variant = fit.variant;
+    result.span = layout.span();
+    result.decoded = fit.variant->code->decode(layout.channel.inverse(symbols.data()), known);
+    result.markers.is_signal = result.decoded.is_signal;
+
+    // A frame with no check rests on its header alone, so that must be plain to see.
+    const bool is_whole = block.at + layout.span() - overlap <= d_stream_end;
+    const bool is_plain =
+        block.is_seen && is_whole &&
+        (!d_variants.frames().has_free_size() ||
+         errors_among(fit.agreements, layout.marker_bits, fit.agreements.size()) == 0);
+    const bool may_be_longer = result.decoded.is_constant && layout.span() < d_longest &&
+                               !shows_length_word(fit.agreements, layout.marker_bits);
+    for (block_code::frame& each : result.decoded.frames) {
+        if ((each.proof.evidence == 0 && !is_plain) || may_be_longer) {
+            each.proof.doubt(lookalike::likely);
+        }
+        result.verdicts.push_back(each.passed ? judge(each.proof, result.markers)
+                                              : verdict::rejected);
+        result.best = std::max(result.best, result.verdicts.back());
     }
 }
 
-void block_deframer::note_failure(std::int64_t position,
-                                  const block_layout& layout,
-                                  const block_code::result& failed,
-                                  bool was_shed)
+void block_finder::rescue_by_repair(const candidate& block, attempt& result)
 {
-    d_expected = position + layout.span;
-    if (position < d_counted_until) {
+    const rescue_set rescues = result.variant->code->rescues();
+    const place span = result.span;
+    const place step = result.variant->code->cut_step();
+    const std::size_t bit_symbols = std::max<std::size_t>(
+        result.variant->layout.channel.places.size() / result.variant->layout.body_bits(), 1);
+    if (!rescues.has(rescue::slips) ||
+        block.at + span - block_markers::most_displacement > d_stream_end) {
         return;
     }
-    d_counted_until = position + layout.span / 2;
-    if (d_expected > d_input.end()) {
-        ++d_tally.status.cut;
-    } else {
-        d_tally.add_failure(failed.frame.ebn0_db, was_shed);
-        d_tally.status.lookalikes += failed.passed ? 1 : 0;
+    const std::size_t failures = result.failures();
+    bool is_repaired = false;
+    const repair_test test = [&](const repair& seams, repair_effort effort) {
+        attempt own = decode(block, seams, effort != repair_effort::plain);
+        const bool is_sure =
+            own.variant != nullptr && (effort == repair_effort::chosen ||
+                                       own.decoded.frames.front().proof.evidence >= sure_bits);
+        const repair_outcome outcome{ is_sure && own.failures() < failures, own.decoded.misfit };
+        if (outcome.passed) {
+            result = std::move(own);
+            is_repaired = true;
+        }
+        return outcome;
+    };
+
+    // The head that a repair rests on must hold some bytes, or it would prove neither place nor
+    // polarity.
+    const auto header_end =
+        static_cast<place>(d_markers.is_spread() ? 0 : result.variant->header.size());
+    slip_search slip{ {},
+                      header_end + std::min(step, span / 8) / 2,
+                      span + step / 2,
+                      step,
+                      result.decoded.misfit < 1 ? result.decoded.misfit : 0,
+                      result.variant->layout.turbo.has_value() };
+    const std::optional<seam> next =
+        d_markers.is_spread() ? std::nullopt
+                              : d_markers.next_marker(*d_stream, block.at, span, block.inverted);
+    const bool is_in_place = next && next->shift == 0;
+    if (next && (!is_in_place || next->turn.inverted)) {
+        slip.changes = { *next };
+        repair_slip(slip, test);
     }
+    if (!is_repaired && rescues.has(rescue::fades)) {
+        repair_fades({ read(block, {}, span), bit_symbols, bit_symbols,
+                       is_in_place ? std::optional(next->turn.inverted) : std::nullopt },
+                     test);
+    }
+    if (!is_repaired && !is_in_place && !d_markers.is_spread() && d_state.busy_until <= block.at) {
+        slip.changes =
+            part_of(d_usual_changes, 0, slip.erases ? turbo_changes : d_usual_changes.size());
+        if (!repair_slip(slip, test)) {
+            d_state.busy_until = std::max(d_state.busy_until, block.at - saved_spans * span) +
+                                 blind_search_spans * span;
+        }
+    }
+    for (block_code::frame& each : result.decoded.frames) {
+        each.rescued = each.rescued || is_repaired;
+    }
+}
+
+found_frame block_finder::conclude(const candidate& block, attempt result, bool was_shed)
+{
+    found_frame found;
+    found.at = block.at;
+    found.length = result.span;
+    found.ebn0_db = result.decoded.ebn0_db;
+    found.is_constant = result.decoded.is_constant;
+    found.failures = result.failures();
+    found.is_cut = found.failures > 0 && block.at + found.length > d_stream_end;
+    found.was_shed = was_shed && d_options.effort == effort::full;
+    const byte_string idle =
+        group_stage::idle_frame(d_group_size > 1 ? d_variants.frames().usual().size : 0);
+    for (std::size_t index = 0; index < d_group_size; ++index) {
+        block_code::frame& each = result.decoded.frames[index];
+        const verdict outcome = result.verdicts[index];
+        found.is_lookalike = found.is_lookalike || (each.passed && outcome == verdict::rejected);
+        if (outcome != verdict::rejected &&
+            (idle.empty() || !std::equal(idle.begin(), idle.end(), each.data.begin()))) {
+            found.frames.push_back({ std::move(each.data), index * found.length / d_group_size,
+                                     std::exchange(result.decoded.corrected, 0),
+                                     result.marker_errors, block.inverted, each.rescued,
+                                     found.ebn0_db, outcome == verdict::verified });
+        }
+    }
+
+    d_state.expected = { block.at + found.length, block.inverted, 0, 0 };
+    d_state.counted_until =
+        block.at < d_state.counted_until ? d_state.counted_until : block.at + found.length / 2;
+    d_state.has_verified = d_state.has_verified || result.best == verdict::verified;
+    if (result.best != verdict::rejected) {
+        d_state.cursor = std::max(block.at + found.length - overlap, d_state.cursor);
+        d_markers.restart(d_state.cursor);
+    }
+    return found;
 }
 
 } // namespace gr::convcode

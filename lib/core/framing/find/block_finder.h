@@ -1,77 +1,82 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/layout/block_layout.h"
-#include "core/framing/link_decoder.h"
-#include "core/sync/symbol_history.h"
+#include "core/framing/decode/block_variants.h"
+#include "core/framing/find/block_markers.h"
+#include "core/framing/find/frame_finder.h"
 
 namespace gr::convcode {
 
 /// Finds uncoded markers among the symbols by soft correlation, and decodes the block behind each.
 ///
 /// A block is tried wherever its marker fits better than anywhere near, and right after another
-/// block.
-class block_deframer final : public link_decoder
+/// block. The search skips each block that passes, so there is no need to track.
+class block_finder final : public frame_finder
 {
 public:
-    /// `ambiguities` are those of the modulation. Throws std::invalid_argument.
-    block_deframer(const link_description& link,
-                   const std::vector<symbol_transform>& ambiguities,
-                   const frame_options& options);
+    block_finder(const link_plan& plan, const finder_settings& settings);
 
-    void push(symbol_view symbols, std::vector<received_frame>& frames) override;
-    void finish(std::vector<received_frame>& frames) override;
+    std::size_t look_back() const override;
+    std::size_t look_ahead() const override;
+    place span() const override { return d_longest; }
+    place spacing() const override { return d_shortest / static_cast<place>(d_group_size); }
+
+    std::optional<found_frame> search(const bit_stream& stream, place stream_end) override;
     void restart() override;
-    void shed_effort_when(const std::function<bool()>& is_behind) override
-    {
-        d_is_behind = is_behind;
-    }
-    deframer_status status() const override { return d_tally.status; }
-    std::int64_t span() const override { return d_layouts.back().span; }
-    std::int64_t spacing() const override { return d_layouts.front().span; }
 
 private:
-    /// How the marker fits at one position, under the best turn of the symbols.
-    struct match {
-        float correlation = 0; ///< in standard deviations of noise
-        symbol_transform turn;
+    struct candidate {
+        place at;
+        bool inverted;
+        bool is_seen;
+        bool is_expected;
     };
-
-    /// How one size's marker and length word fit.
+    /// How one variant's marker and length word fit.
     struct header_fit {
-        const block_layout* layout;
-        double correlation;
+        block_variant* variant;
         std::vector<float> agreements;
+        double correlation;
+    };
+    /// The block as one variant, and the verdict on each of its frames.
+    struct attempt {
+        /// Null if nothing was decoded. It is valid only until the next attempt.
+        const block_variant* variant = nullptr;
+        place span = 0;
+        marker_proof markers;
+        double own_evidence = 0; ///< of its header alone
+        int marker_errors = 0;
+        block_code::result decoded;
+        std::vector<verdict> verdicts;
+        verdict best = verdict::rejected;
+
+        std::size_t failures() const;
     };
 
-    void run(std::int64_t end, std::vector<received_frame>& frames);
-    void correlate_to(std::int64_t end);
-    bool is_best_around(std::int64_t position) const;
-    std::vector<float> read(std::int64_t first, std::size_t count, symbol_transform turn) const;
-    std::vector<header_fit> fit_headers(const std::vector<float>& symbols) const;
-    void examine(std::int64_t position, bool is_expected, std::vector<received_frame>& frames);
-    void note_failure(std::int64_t position,
-                      const block_layout& layout,
-                      const block_code::result& failed,
-                      bool was_shed);
+    std::vector<float> read(const candidate& block, const repair& seams, place count) const;
+    std::vector<float> neighbour(place at) const;
+    std::optional<found_frame> examine(const candidate& block);
+    std::optional<found_frame> examine_broken(place at);
+    attempt decode(const candidate& block, const repair& seams, bool may_rescue);
+    attempt weigh_header(const candidate& block, const header_fit& best) const;
+    void decode_as(const candidate& block,
+                   const header_fit& fit,
+                   const std::vector<float>& symbols,
+                   block_code::context known,
+                   attempt& result) const;
+    void rescue_by_repair(const candidate& block, attempt& result);
+    found_frame conclude(const candidate& block, attempt result, bool was_shed);
 
-    std::vector<block_layout> d_layouts;
-    std::vector<symbol_transform> d_turns; ///< the marker is sought in both polarities
-    int d_item_symbols;
-    bool d_has_full_effort;
-    std::optional<int> d_marker_errors;
-    float d_least_correlation;
-    std::int64_t d_reach;
-    std::function<bool()> d_is_behind;
+    block_variants d_variants;
+    std::size_t d_group_size;
+    place d_shortest;
+    place d_longest;
+    place d_reach;
+    block_markers d_markers;
+    std::vector<seam> d_usual_changes;
+    frame_options d_options;
 
-    symbol_history d_input;
-    history<match> d_matches;
-    std::int64_t d_cursor = 0;
-    std::int64_t d_floor = 0;         ///< the end of the last frame
-    std::int64_t d_counted_until = 0; ///< failures before this are counted already
-    std::int64_t d_expected = -1;
-    symbol_transform d_expected_turn;
-    frame_tally d_tally;
+    const bit_stream* d_stream = nullptr;
+    place d_stream_end = 0;
 };
 
 } // namespace gr::convcode

@@ -2,7 +2,7 @@
 #include "core/framing/find/marker_finder.h"
 
 #include "core/rescue/fades.h"
-#include "core/rescue/spliced_symbols.h"
+#include "core/rescue/slips.h"
 
 #include <algorithm>
 #include <cstdlib>
@@ -25,8 +25,6 @@ constexpr std::int64_t scanned_places = 1024;
 /// Bits at each end of a frame that show whether its signal lasted.
 constexpr std::int64_t end_bits = 256;
 
-constexpr std::size_t rescued_choices = 4;
-
 /// The code, if its marker can be sought among the symbols.
 const code* correlated_code(const std::optional<scheme>& inner)
 {
@@ -35,14 +33,20 @@ const code* correlated_code(const std::optional<scheme>& inner)
 
 } // namespace
 
-marker_finder::marker_finder(frame_decoder decoder,
-                             std::optional<int> marker_errors,
-                             bool is_upright)
-    : finder(std::move(decoder)),
-      d_marker(d_decoder.layout().format(), correlated_code(d_decoder.inner()), marker_errors),
-      d_length(static_cast<place>(d_decoder.layout().format().sent_bits())),
+marker_finder::marker_finder(const link_plan& plan, const finder_settings& settings)
+    : d_decoder(continuous_layout(
+                    plan.frames().stages(), plan.frames().usual().size, plan.is_differential()),
+                frame_meter(settings.code),
+                settings.options.effort,
+                settings.undone),
+      d_marker(d_decoder.layout().marker(),
+               plan.is_differential(),
+               correlated_code(settings.code),
+               settings.options.marker_errors),
+      d_length(static_cast<place>(d_decoder.layout().line_bits())),
       d_reach(std::max(least_reach, static_cast<int>(d_decoder.layout().parity_bits()))),
-      d_is_upright(is_upright),
+      d_is_upright(settings.undone.polarity),
+      d_keeps_parity(settings.options.keep_parity),
       d_lookalikes(d_decoder.layout())
 {
     restart();
@@ -65,7 +69,7 @@ marker_match marker_finder::look(place at)
     return d_marker.in_symbols(d_stream->bits(at), d_looked_at.data());
 }
 
-std::optional<found_frame> marker_finder::search(const decoded_stream& stream, place stream_end)
+std::optional<found_frame> marker_finder::search(const bit_stream& stream, place stream_end)
 {
     d_stream = &stream;
     d_stream_end = stream_end;
@@ -98,7 +102,7 @@ std::optional<found_frame> marker_finder::search(const decoded_stream& stream, p
     return std::nullopt;
 }
 
-std::optional<found_frame> marker_finder::follow(const decoded_stream& stream)
+std::optional<found_frame> marker_finder::follow(const bit_stream& stream)
 {
     d_stream = &stream;
     d_stream_end = std::numeric_limits<place>::max();
@@ -163,11 +167,10 @@ std::optional<found_frame> marker_finder::examine(candidate frame)
     decoded_block decoded = decode(frame);
     const marker_proof markers = proof_of_markers(frame, decoded);
     const verdict outcome = decoded.passed ? judge(decoded.proof, markers) : verdict::rejected;
-    const bool is_lookalike = decoded.passed && outcome == verdict::rejected;
-    decoded.passed = outcome != verdict::rejected;
+    const bool failed = outcome == verdict::rejected;
     d_state.has_verified = d_state.has_verified || outcome == verdict::verified;
     const place end = frame.at + d_length;
-    if (!decoded.passed && (!is_beyond_chance(markers) || frame.at < d_state.counted_until)) {
+    if (failed && (!is_beyond_chance(markers) || frame.at < d_state.counted_until)) {
         if (frame.expected && frame.expected->misses < max_misses) {
             d_state.expected = { end, frame.expected->inverted, frame.expected->misses + 1, 0 };
         }
@@ -175,28 +178,23 @@ std::optional<found_frame> marker_finder::examine(candidate frame)
     }
 
     // A search could do no better for a frame that is too noisy, but whole and in its place.
-    const bool failed = !decoded.passed;
     const bool is_in_step =
         frame.precedes_marker() &&
         (!failed ||
          (frame.own.is_seen() && frame.follows_frame() &&
           (d_is_shedding || d_decoder.meter().is_signal_throughout(view_of(frame), d_length))));
-    d_state.expected = { end, frame.own.inverted, 0, decoded.passed ? frame.run() + 1 : 0 };
+    d_state.expected = { end, frame.own.inverted, 0, failed ? 0 : frame.run() + 1 };
     d_state.counted_until = end - d_length / 2;
-    if (is_in_step || decoded.passed) {
+    if (is_in_step || !failed) {
         d_state.cursor = is_in_step ? end : end - d_reach;
     }
-    const double ebn0_db =
-        d_decoder.meter().ebn0_db(decoded.fit, d_decoder.layout().format().rate());
-    return found_frame{ frame.at,
-                        frame.own,
-                        std::move(decoded),
-                        outcome == verdict::verified,
-                        ebn0_db,
-                        failed && is_cut(frame),
-                        failed && d_is_shedding && d_decoder.effort() == effort::full,
-                        is_in_step,
-                        is_lookalike };
+    found_frame found = report_of(d_decoder, decoded, outcome, frame.own, d_keeps_parity);
+    found.at = frame.at;
+    found.length = d_length;
+    found.is_cut = failed && is_cut(frame);
+    found.was_shed = failed && d_is_shedding && d_decoder.effort() == effort::full;
+    found.is_in_step = is_in_step;
+    return found;
 }
 
 decoded_block marker_finder::decode(candidate& frame)
@@ -251,74 +249,71 @@ decoded_block marker_finder::decode_across_slip(candidate& frame)
 {
     const frame_layout& layout = d_decoder.layout();
     const bool has_flipped = frame.next.inverted != frame.own.inverted;
-    if (d_decoder.effort() != effort::full || layout.words() == 0 || !frame.own.is_seen() ||
-        !frame.next.is_seen() || std::abs(frame.displacement) >= 8 ||
-        (frame.displacement == 0 && !has_flipped)) {
+    if (!d_decoder.rescues().has(rescue::slips) || !frame.own.is_seen() || !frame.next.is_seen() ||
+        std::abs(frame.displacement) >= 8 || (frame.displacement == 0 && !has_flipped)) {
         return {};
     }
-    const std::uint8_t* head = d_stream->bits(frame.at);
-    const std::uint8_t* tail = d_stream->bits(frame.at + frame.displacement);
-    std::vector<std::uint8_t> bits(d_length + d_marker.bits());
-    std::transform(tail, tail + bits.size(), bits.begin(),
-                   [&](std::uint8_t bit) { return bit ^ (has_flipped ? 1U : 0U); });
     // With a shorter head, the frame's complement could pass.
     const int shortest =
         has_flipped && hides_polarity(layout) ? d_reach / 2 + 8 * layout.words() : 0;
-    for (auto cut = static_cast<place>(d_marker.bits()) + shortest; cut < d_length;
-         cut += d_reach / 4) {
-        std::copy_n(head, cut, bits.begin());
+    const slip_search search{ { { 0, frame.displacement, { false, false, has_flipped } } },
+                              static_cast<place>(d_marker.bits()) + shortest,
+                              d_length,
+                              d_reach / 4 };
+    decoded_block found;
+    repair_slip(search, [&](const repair& seams, repair_effort) -> repair_outcome {
+        const repaired_frame repaired(view_of(frame), d_decoder.outputs(), seams);
+        const frame_view view = repaired.view();
         decoded_block decoded =
-            d_decoder.decode({ bits.data(), bits.size(), nullptr, 0, frame.own.inverted });
-        if (decoded.passed && decoded.proof.evidence >= sure_bits) {
-            decoded.rescued = true;
-            const spliced_symbols symbols(d_decoder, view_of(frame), cut, frame.displacement,
-                                          has_flipped);
-            const frame_view view{ bits.data(), bits.size(), &symbols, frame.at,
-                                   frame.own.inverted };
-            decoded.fit = d_decoder.meter().sample(view, d_length);
-            frame_surroundings around = surroundings_of(frame);
-            around.is_bracketed = true;
-            around.precedes_marker = !has_flipped; // else it says nothing of the head's polarity
-            frame.own.inverted ^= d_lookalikes.examine(d_decoder, view, around, decoded);
-            frame.next = {};
-            return decoded;
+            d_decoder.decode({ view.line_bits, view.bits, nullptr, 0, view.inverted }, false);
+        if (!decoded.passed || decoded.proof.evidence < sure_bits) {
+            return {};
         }
-    }
-    return {};
+        found = std::move(decoded);
+        found.rescued = true;
+        found.fit = d_decoder.meter().sample(view, d_length);
+        frame_surroundings around = surroundings_of(frame);
+        around.is_bracketed = true;
+        around.precedes_marker = !has_flipped; // else it says nothing of the head's polarity
+        frame.own.inverted ^= d_lookalikes.examine(d_decoder, view, around, found);
+        frame.next = {};
+        return { true };
+    });
+    return found;
 }
 
-/// The carrier's phase often comes out of a fade turned by half a cycle. So this tries the frame
-/// with its polarity changed at each choice of its fades.
 decoded_block marker_finder::decode_across_fades(const candidate& frame)
 {
-    const frame_layout& layout = d_decoder.layout();
-    if (d_decoder.effort() != effort::full || layout.words() == 0 || layout.format().differential ||
-        d_is_upright || !(frame.own.is_seen() || frame.precedes_marker()) ||
-        frame.displacement != 0) {
+    if (!d_decoder.rescues().has(rescue::fades) ||
+        !(frame.own.is_seen() || frame.precedes_marker()) || frame.displacement != 0) {
         return {};
     }
-    const frame_view view = view_of(frame);
+    const frame_view whole = view_of(frame);
     const bool is_bracketed = frame.own.is_seen() && frame.next.is_seen();
-    std::vector<std::vector<std::size_t>> choices = flip_choices(
-        d_decoder, view,
-        is_bracketed ? std::optional(frame.next.inverted != frame.own.inverted) : std::nullopt);
-    // A rescue is dear, so it is kept for the likeliest choices, after all have had a plain try.
-    for (const bool may_rescue : { false, true }) {
-        choices.resize(std::min(choices.size(), may_rescue ? rescued_choices : choices.size()));
-        for (const std::vector<std::size_t>& flips : choices) {
-            const flipped_frame turned(d_decoder, view, flips, is_bracketed, !frame.own.is_seen());
-            decoded_block decoded = d_decoder.decode(turned.view(), may_rescue);
-            if (decoded.passed && decoded.proof.evidence >= sure_bits) {
-                // Any other choice that passes gives this frame or its complement.
-                candidate alone = frame;
-                alone.expected.reset(); // what went before says nothing across a fade
-                decoded.rescued = true;
-                complete_proof(alone, turned.view(), decoded);
-                return decoded;
-            }
+    const fade_search search{ d_decoder.meter().symbols(whole, 0, whole.bits),
+                              static_cast<std::size_t>(d_decoder.outputs()), 1,
+                              is_bracketed
+                                  ? std::optional(frame.next.inverted != frame.own.inverted)
+                                  : std::nullopt,
+                              !frame.own.is_seen() };
+    decoded_block found;
+    repair_fades(search, [&](const repair& seams, repair_effort effort) -> repair_outcome {
+        const repaired_frame repaired(whole, d_decoder.outputs(), seams);
+        frame_view view = repaired.view();
+        view.marker_follows = is_bracketed;
+        decoded_block decoded = d_decoder.decode(view, effort != repair_effort::plain);
+        if (!decoded.passed || decoded.proof.evidence < sure_bits) {
+            return {};
         }
-    }
-    return {};
+        // Any other choice that passes gives this frame or its complement.
+        found = std::move(decoded);
+        found.rescued = true;
+        candidate alone = frame;
+        alone.expected.reset(); // what went before says nothing across a fade
+        complete_proof(alone, view, found);
+        return { true };
+    });
+    return found;
 }
 
 marker_proof marker_finder::proof_of_markers(const candidate& frame,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/framing/accept/lookalikes.h"
-#include "core/framing/find/finder.h"
+#include "core/framing/find/frame_finder.h"
 
 namespace gr::convcode {
 
@@ -10,11 +10,10 @@ namespace gr::convcode {
 ///
 /// A frame is tried wherever a marker is seen. So that a damaged marker does not lose its frame, it
 /// is also tried one frame's length after each frame and before each marker.
-class marker_finder final : public finder
+class marker_finder final : public frame_finder
 {
 public:
-    /// `is_upright` if a line code has settled the polarity.
-    marker_finder(frame_decoder decoder, std::optional<int> marker_errors, bool is_upright);
+    marker_finder(const link_plan& plan, const finder_settings& settings);
 
     std::size_t look_back() const override { return d_reach + d_marker.bits(); }
     std::size_t look_ahead() const override
@@ -22,8 +21,10 @@ public:
         return d_length + d_reach + d_marker.bits() + frame_decoder::lead_out;
     }
 
-    std::optional<found_frame> search(const decoded_stream& stream, place stream_end) override;
-    std::optional<found_frame> follow(const decoded_stream& stream) override;
+    place span() const override { return d_length; }
+
+    std::optional<found_frame> search(const bit_stream& stream, place stream_end) override;
+    std::optional<found_frame> follow(const bit_stream& stream) override;
     void restart() override;
 
 private:
@@ -57,13 +58,15 @@ private:
     bool is_cut(const candidate& frame);
     bool is_misplaced(const candidate& frame, const decoded_block& decoded);
 
+    frame_decoder d_decoder;
     marker d_marker;
     place d_length;
-    int d_reach; ///< a frame that is misplaced by more bits cannot pass
-    bool d_is_upright;
+    int d_reach;       ///< a frame that is misplaced by more bits cannot pass
+    bool d_is_upright; ///< a line code has settled the polarity
+    bool d_keeps_parity;
     lookalike_check d_lookalikes;
 
-    const decoded_stream* d_stream = nullptr;
+    const bit_stream* d_stream = nullptr;
     place d_stream_end = 0;
     bool d_is_shedding = false;
     std::vector<float> d_scanned; ///< the symbols of the places that search() is passing

@@ -3,14 +3,12 @@
 
 #include <algorithm>
 #include <bitset>
-#include <random>
-#include <stdexcept>
 
 namespace gr::convcode {
 namespace {
 
-constexpr int branches = 12;
-constexpr int group_packets = 8;
+constexpr int branches = sync_byte_stage::branches;
+constexpr int group_packets = sync_byte_stage::group_packets;
 
 /// Of the 96 bits of a span's sync bytes. Random bits come as near at one place in 2^40.
 constexpr int most_errors = 14;
@@ -22,92 +20,25 @@ constexpr int least_margin = 12;
 /// spoils more.
 constexpr int vouched_packets = 4;
 
-interleaver pattern_of(const frame_format& format)
-{
-    return interleaver::convolutional(branches, format.codeblock_size() / branches);
-}
-
-/// The Reed-Solomon word alone, with neither marker nor scrambler.
-frame_layout word_layout(frame_format format, bool is_spread)
-{
-    const auto spreader =
-        std::make_shared<byte_spreader>(pattern_of(format), format.codeblock_size());
-    format.marker.clear();
-    format.marker_in_frame = false;
-    format.scrambler.clear();
-    return { std::move(format), is_spread ? spreader : nullptr };
-}
-
-std::uint8_t sync_byte(const frame_format& format, int phase)
-{
-    return format.marker[0] ^ (phase == 0 ? 0xFFU : 0U);
-}
-
-/// The sequence runs on over the sync bytes, but leaves them as they are.
-void scramble(const frame_format& format, int phase, byte_string& packet)
-{
-    const std::size_t size = format.scrambler.size();
-    for (std::size_t byte = 1, at = size == 0 ? 0 : phase * format.frame_size % size;
-         size > 0 && byte < format.data_size(); ++byte) {
-        packet[byte] ^= format.scrambler[at];
-        at = at + 1 == size ? 0 : at + 1;
-    }
-}
+/// The sync bytes that are read for a repair: those of a packet's span, and two more.
+constexpr int repair_bytes = branches + 2;
+/// The most bits by which a slip moves the sync bytes, and the errors that its repair must save.
+constexpr int most_packet_slip = 32;
+constexpr int least_errors_saved = 4;
 
 } // namespace
 
-void check_packet_format(const frame_format& format)
-{
-    if (format.marker.size() != 1 || !format.marker_in_frame || !format.rs ||
-        format.interleave != 1 || format.codeblock_size() % branches != 0 || format.crc ||
-        format.differential) {
-        throw std::invalid_argument(
-            "dvb framing has a marker of one byte in the frame, and one Reed-Solomon word whose "
-            "length is a multiple of 12; it has no CRC and no differential coding");
-    }
-}
-
-packet_framer::packet_framer(const frame_format& format)
-    : d_format(format),
-      d_layout(word_layout(format, false)),
-      d_interleaver(pattern_of(format), 0xFF)
-{
-}
-
-void packet_framer::encode(const std::uint8_t* packet, byte_string& bits)
-{
-    byte_string bytes(packet, packet + d_format.data_size());
-    bytes[0] = sync_byte(d_format, d_phase);
-    scramble(d_format, d_phase, bytes);
-    send(d_layout.build(bytes.data()), bits);
-}
-
-void packet_framer::flush(byte_string& bits)
-{
-    std::minstd_rand random;
-    byte_string filler(d_format.codeblock_size());
-    for (std::size_t left = d_interleaver.flush_items(); left > 0; left -= filler.size()) {
-        std::generate(filler.begin(), filler.end(), [&] { return random() >> 16; });
-        filler[0] = sync_byte(d_format, d_phase);
-        send(filler, bits);
-    }
-}
-
-void packet_framer::send(const byte_string& word, byte_string& bits)
-{
-    byte_string sent;
-    d_interleaver.push(word.data(), word.size(), sent);
-    bits.resize(bits.size() + 8 * sent.size());
-    unpack_bits(sent, &bits[bits.size() - 8 * sent.size()]);
-    d_phase = (d_phase + 1) % group_packets;
-}
-
-sync_byte_finder::sync_byte_finder(const frame_format& format,
-                                   const std::optional<scheme>& code,
-                                   effort effort)
-    : finder({ word_layout(format, true), code, effort }),
-      d_format(format),
-      d_period(static_cast<place>(format.sent_bits()))
+sync_byte_finder::sync_byte_finder(const link_plan& plan, const finder_settings& settings)
+    : d_sync(*plan.delimiter().as<sync_byte_stage>()),
+      d_decoder({ plan.frames().stages(),
+                  plan.frames().usual().size,
+                  {},
+                  frame_layout::marker_kind::unknown,
+                  false },
+                frame_meter(settings.code),
+                settings.options.effort),
+      d_keeps_parity(settings.options.keep_parity),
+      d_period(static_cast<place>(8 * d_decoder.layout().block_size()))
 {
 }
 
@@ -118,13 +49,13 @@ void sync_byte_finder::restart()
         -d_period / 3; // a recording may cut into a packet, and still hold enough of it
     d_rescued.clear();
     d_last_passed.reset();
+    d_last_was_repaired = false;
 }
 
 /// Against the usual sync byte: 8 for an inverted one.
 int sync_byte_finder::sync_errors(place at) const
 {
-    return static_cast<int>(
-        std::bitset<8>(pack_byte(d_stream->bits(at)) ^ d_format.marker[0]).count());
+    return static_cast<int>(std::bitset<8>(pack_byte(d_stream->bits(at)) ^ d_sync.value()).count());
 }
 
 bool sync_byte_finder::may_be_sync(place at) const
@@ -158,7 +89,7 @@ sync_byte_finder::sync_fit sync_byte_finder::fit_sync(place at) const
     return best;
 }
 
-std::optional<found_frame> sync_byte_finder::search(const decoded_stream& stream, place stream_end)
+std::optional<found_frame> sync_byte_finder::search(const bit_stream& stream, place stream_end)
 {
     d_stream = &stream;
     while (d_state.cursor + static_cast<place>(look_ahead()) <= stream.end()) {
@@ -172,7 +103,7 @@ std::optional<found_frame> sync_byte_finder::search(const decoded_stream& stream
     return std::nullopt;
 }
 
-std::optional<found_frame> sync_byte_finder::follow(const decoded_stream& stream)
+std::optional<found_frame> sync_byte_finder::follow(const bit_stream& stream)
 {
     d_stream = &stream;
     const state before = d_state;
@@ -187,56 +118,151 @@ std::optional<found_frame> sync_byte_finder::follow(const decoded_stream& stream
 std::optional<found_frame> sync_byte_finder::examine(place at, place stream_end)
 {
     sync_fit sync = fit_sync(at);
-    if (d_last_passed) {
-        const auto& [last_at, last] = *d_last_passed;
-        if (const place since = (at - last_at) / d_period;
-            at == last_at + since * d_period && since > 0 && since <= vouched_packets) {
-            sync = { sync.errors, least_margin, last.inverted,
-                     static_cast<int>((last.phase + since) % group_packets) };
-        }
+    const place since = d_last_passed ? (at - d_last_passed->first) / d_period : 0;
+    const bool is_vouched =
+        since > 0 && since <= vouched_packets && at == d_last_passed->first + since * d_period;
+    if (is_vouched) {
+        const sync_fit& last = d_last_passed->second;
+        sync = { sync.errors, least_margin, last.inverted,
+                 static_cast<int>((last.phase + since) % group_packets) };
+        sync.inverted ^= errors_as(at, 0, sync) >= 7; // the phase has flipped since
     }
-    const bool is_expected = d_state.expected && d_state.expected->at == at;
-    const auto span = static_cast<place>(d_decoder.layout().line_bits());
     // The last packets of a stream never leave the interleaver, so they are not even cut short.
-    if (sync.errors > (is_expected ? most_expected_errors : most_errors) ||
-        at + span - d_period / 2 > stream_end) {
+    if (at + span() - d_period / 2 > stream_end) {
         return std::nullopt;
     }
+    const bool is_expected = d_state.expected && d_state.expected->at == at;
+    const bool shows_sync = sync.errors <= (is_expected ? most_expected_errors : most_errors);
     const bool is_shedding = is_behind();
-    decoded_block decoded = decode(at, sync, !is_shedding);
+    decoded_block decoded = shows_sync ? decode(at, sync, !is_shedding) : decoded_block{};
+    bool is_repaired = false;
+    if (!decoded.passed && is_vouched && !is_shedding) {
+        decoded_block repaired = decode_repaired(at, sync);
+        is_repaired = repaired.passed;
+        decoded = is_repaired ? std::move(repaired) : std::move(decoded);
+    }
     // A word is descrambled by its place in the group, which Reed-Solomon does not check.
-    if (sync.margin < least_margin || decoded.block[0] != sync_byte(d_format, sync.phase)) {
+    if (decoded.passed &&
+        (sync.margin < least_margin || decoded.block[0] != d_sync.sent_value(sync.phase))) {
         decoded.proof.doubt(lookalike::likely);
     }
     // So few errors in the sync bytes are beyond chance.
     const verdict outcome =
         decoded.passed ? judge(decoded.proof, { needed_evidence }) : verdict::rejected;
-    decoded.passed = outcome != verdict::rejected;
-    if (decoded.passed) {
-        scramble(d_format, sync.phase, decoded.block);
-        decoded.block[0] = d_format.marker[0];
-        d_last_passed = { at, sync };
-    }
-
-    // A slip shows in the sync bytes that follow it.
+    const bool passed = outcome != verdict::rejected;
     const auto is_sync = [&](place offset) { return std::abs(sync_errors(at + offset) - 4) >= 3; };
-    const bool is_in_step = decoded.passed || is_sync(span) || is_sync(span + d_period);
-    d_state.expected = { at + d_period, sync.inverted, 0, 0 };
-    d_state.cursor = is_in_step ? at + d_period : at + 1;
+    // A slip shows in the sync bytes that follow it.
+    const bool is_in_step =
+        passed || (shows_sync && (is_sync(span()) || is_sync(span() + d_period)));
     if (!is_in_step) {
+        if (is_expected && since == 1 &&
+            d_last_was_repaired) { // the packets behind a slip may start earlier
+            d_state.expected.reset();
+            d_state.cursor = at - most_packet_slip;
+        } else if (shows_sync || (is_expected && is_vouched)) {
+            d_state.expected = { at + d_period, sync.inverted, 0, 0 };
+        }
         return std::nullopt; // the signal may have ended; if not, the gap counts this packet
     }
-    const int own = sync_errors(at);
-    const double ebn0_db = d_decoder.meter().ebn0_db(decoded.fit, d_format.rate());
-    const bool was_shed = !decoded.passed && is_shedding && d_decoder.effort() == effort::full;
-    return found_frame{ at,
-                        { (sync.phase == 0) != sync.inverted ? 8 - own : own, sync.inverted, 1 },
-                        std::move(decoded),
-                        outcome == verdict::verified,
-                        ebn0_db,
-                        false,
-                        was_shed,
-                        is_in_step };
+    d_state.expected = { at + d_period, sync.inverted, 0, 0 };
+    d_state.cursor = at + d_period;
+    if (passed) {
+        d_sync.scramble(sync.phase, d_decoder.layout().checks().frame_size(), decoded.block);
+        decoded.block[0] = d_sync.value();
+        d_last_passed = { at, sync };
+        d_last_was_repaired = is_repaired;
+    }
+    found_frame found = report_of(d_decoder, decoded, outcome,
+                                  { errors_as(at, 0, sync), sync.inverted }, d_keeps_parity);
+    found.at = at;
+    found.length = d_period;
+    found.was_shed = !passed && is_shedding && d_decoder.effort() == effort::full;
+    found.is_in_step = true;
+    return found;
+}
+
+/// Of the sync byte that lies `packet` periods on.
+int sync_byte_finder::errors_as(place at, int packet, const sync_fit& sync) const
+{
+    const int errors = sync_errors(at + packet * d_period);
+    return ((sync.phase + packet) % group_packets == 0) != sync.inverted ? 8 - errors : errors;
+}
+
+/// The change that the later sync bytes show, if the packet's own is still in its place. Those
+/// behind the slip must go on in the same group, or the packet would be descrambled wrongly.
+std::optional<slip_search> sync_byte_finder::find_slip(place at, const sync_fit& sync) const
+{
+    std::array<int, repair_bytes + 1> head_errors{};
+    for (int packet = 0; packet < repair_bytes; ++packet) {
+        head_errors[packet + 1] = head_errors[packet] + errors_as(at, packet, sync);
+    }
+    seam best;
+    int fewest = std::min(head_errors.back() - least_errors_saved, most_errors) + 1;
+    for (int shift = -most_packet_slip; shift <= most_packet_slip; ++shift) {
+        for (const bool flips : { false, true }) {
+            int tail_errors = 0;
+            for (int packet = repair_bytes - 1; packet > 0; --packet) {
+                const int own = errors_as(at + shift, packet, sync);
+                const int errors = flips ? 8 - own : own;
+                tail_errors += errors == 8 ? most_errors : errors;
+                if (packet <= branches && head_errors[packet] + tail_errors < fewest) {
+                    fewest = head_errors[packet] + tail_errors;
+                    best = { packet * d_period, shift, { false, false, flips } };
+                }
+            }
+        }
+    }
+    if (best.cut == 0 || errors_as(at, 0, sync) > 2) {
+        return std::nullopt;
+    }
+    // A quarter of a period holds four of the packet's bytes.
+    return slip_search{ { best },
+                        std::max<place>(best.cut - 2 * d_period, 0) + d_period / 8,
+                        best.cut + d_period,
+                        d_period / 4 };
+}
+
+/// If the sync bytes are all in their places, in whichever polarity, and some are inverted.
+std::optional<fade_search>
+sync_byte_finder::find_flips(place at, const sync_fit& sync, const frame_view& view) const
+{
+    int errors = 0;
+    int flipped = 0;
+    for (int packet = 0; packet < branches; ++packet) {
+        const int own = errors_as(at, packet, sync);
+        errors += std::min(own, 8 - own);
+        flipped += own >= 7 ? 1 : 0;
+    }
+    if (errors > most_errors || flipped == 0 || errors_as(at, 0, sync) > 2) {
+        return std::nullopt;
+    }
+    return fade_search{ d_decoder.meter().symbols(view, 0, view.bits),
+                        static_cast<std::size_t>(d_decoder.outputs()), 1, std::nullopt };
+}
+
+decoded_block sync_byte_finder::decode_repaired(place at, const sync_fit& sync)
+{
+    const frame_view whole{ d_stream->bits(at), d_decoder.layout().line_bits(), d_stream, at,
+                            sync.inverted };
+    decoded_block found;
+    const repair_test test = [&](const repair& seams, repair_effort) -> repair_outcome {
+        const repaired_frame repaired(whole, d_decoder.outputs(), seams);
+        const frame_view view = repaired.view();
+        found = d_decoder.decode({ view.line_bits, view.bits, nullptr, 0, view.inverted }, false);
+        found.passed = found.rescued = found.passed && found.proof.evidence >= sure_bits;
+        found.fit = found.passed ? d_decoder.meter().sample(view, view.bits) : frame_fit{};
+        return { found.passed };
+    };
+    if (const auto slip =
+            d_decoder.rescues().has(rescue::slips) ? find_slip(at, sync) : std::nullopt) {
+        repair_slip(*slip, test);
+    }
+    if (const auto flips = !found.passed && d_decoder.rescues().has(rescue::fades)
+                               ? find_flips(at, sync, whole)
+                               : std::nullopt) {
+        repair_fades(*flips, test);
+    }
+    return found;
 }
 
 decoded_block sync_byte_finder::decode(place at, const sync_fit& sync, bool may_rescue)

@@ -1,45 +1,24 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/find/finder.h"
+#include "core/framing/find/frame_finder.h"
+#include "core/rescue/fades.h"
+#include "core/rescue/slips.h"
+#include "core/stages/delimit/sync_byte.h"
 
 #include <deque>
 
 namespace gr::convcode {
 
-// The framing of DVB-S. A packet starts with a sync byte, which is inverted in every eighth. There
-// the scrambler restarts. Then come Reed-Solomon and a convolutional interleaver of bytes, which
-// spreads each packet over the length of twelve.
-
-/// Throws std::invalid_argument unless frames of this format can be such packets.
-void check_packet_format(const frame_format& format);
-
-class packet_framer
-{
-public:
-    explicit packet_framer(const frame_format& format);
-
-    /// Appends line bits. The packet's first byte is taken to be the sync byte.
-    void encode(const std::uint8_t* packet, byte_string& bits);
-    /// Appends what the interleaver still holds.
-    void flush(byte_string& bits);
-
-private:
-    void send(const byte_string& word, byte_string& bits);
-
-    frame_format d_format;
-    frame_layout d_layout;
-    stream_interleaver d_interleaver;
-    int d_phase = 0; ///< of the next packet, in its group
-};
-
+/// Finds the packets of DVB-S, each of which lies spread over the length of twelve.
+///
 /// A packet is tried wherever the twelve sync bytes of its span show. One that fails goes to the
 /// rescuer with the bytes of its neighbours pinned, which leaves each of its own between known
 /// ones.
-class sync_byte_finder final : public finder
+class sync_byte_finder final : public frame_finder
 {
 public:
-    sync_byte_finder(const frame_format& format, const std::optional<scheme>& code, effort effort);
+    sync_byte_finder(const link_plan& plan, const finder_settings& settings);
 
     std::size_t look_back() const override { return neighbours * d_period; }
     std::size_t look_ahead() const override
@@ -47,8 +26,12 @@ public:
         return d_decoder.layout().line_bits() + neighbours * d_period;
     }
 
-    std::optional<found_frame> search(const decoded_stream& stream, place stream_end) override;
-    std::optional<found_frame> follow(const decoded_stream& stream) override;
+    place span() const override { return static_cast<place>(d_decoder.layout().line_bits()); }
+    place spacing() const override { return d_period; }
+    bool never_pauses() const override { return true; }
+
+    std::optional<found_frame> search(const bit_stream& stream, place stream_end) override;
+    std::optional<found_frame> follow(const bit_stream& stream) override;
     void restart() override;
 
 private:
@@ -68,13 +51,21 @@ private:
     sync_fit fit_sync(place at) const;
     std::optional<found_frame> examine(place at, place stream_end);
     decoded_block decode(place at, const sync_fit& sync, bool may_rescue);
+    int errors_as(place at, int packet, const sync_fit& sync) const;
+    std::optional<slip_search> find_slip(place at, const sync_fit& sync) const;
+    std::optional<fade_search>
+    find_flips(place at, const sync_fit& sync, const frame_view& view) const;
+    decoded_block decode_repaired(place at, const sync_fit& sync);
     std::optional<byte_string> neighbour_at(place at, bool inverted) const;
 
-    frame_format d_format;
+    const sync_byte_stage& d_sync;
+    frame_decoder d_decoder;
+    bool d_keeps_parity;
     place d_period; ///< in bits
-    const decoded_stream* d_stream = nullptr;
+    const bit_stream* d_stream = nullptr;
     std::deque<std::pair<place, byte_string>> d_rescued; ///< the latest, by place
     std::optional<std::pair<place, sync_fit>> d_last_passed;
+    bool d_last_was_repaired = false;
 };
 
 } // namespace gr::convcode

@@ -1,64 +1,100 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/layout/frame_layout.h"
 
-#include "core/stages/nrzm.h"
-#include "core/stages/scrambler.h"
-#include <gnuradio/convcode/crc.h>
+#include "core/stages/delimit/marker.h"
+#include "core/stages/frame/group.h"
+#include "core/stages/frame/reed_solomon.h"
+#include "core/stages/stream/nrz.h"
 
 #include <algorithm>
 
 namespace gr::convcode {
+namespace {
 
-frame_layout::frame_layout(frame_format format) : d_format(std::move(format))
+stage_list checking_part(const stage_list& stages)
 {
-    d_format.check();
-    add_stages();
+    return part_of(stages, 0,
+                   std::min({ place_of<group_stage>(stages), place_of<reed_solomon_stage>(stages),
+                              codeblock_stages(stages) }));
 }
 
-frame_layout::frame_layout(frame_format format,
-                           const std::shared_ptr<const byte_spreader>& spreader)
-    : d_format(std::move(format))
+stage_list mapping_part(const stage_list& stages)
 {
-    add_stages();
-    if (spreader) {
-        d_stages.push_back(spreader);
-        d_line_size = spreader->span();
-    }
+    const std::size_t first = codeblock_stages(stages);
+    return part_of(stages, first, stages.size() - first);
 }
 
-void frame_layout::add_stages()
+std::size_t frames_in(const stage_list& stages)
 {
-    d_line_size = d_format.sent_size();
-    if (d_format.rs) {
-        d_code = std::make_shared<rs_code>(*d_format.rs, d_format.frame_size / d_format.interleave);
-        const interleaver pattern = interleaver::block(words(), d_code->size());
-        for (std::size_t byte = 0; byte < d_format.codeblock_size(); ++byte) {
-            d_places.push_back(codeblock_start() +
-                               pattern.place_of(static_cast<std::int64_t>(byte)));
-        }
-    }
-    if (!d_format.scrambler.empty()) {
-        d_stages.push_back(std::make_shared<additive_scrambler>(
-            d_format.scrambler, d_format.sent_size(), d_format.marker.size()));
-    }
+    const auto* group = find_stage<group_stage>(stages);
+    return group != nullptr ? group->frames() : 1;
 }
 
-byte_string frame_layout::frame_of(const byte_string& block, bool keeps_parity) const
+int words_in(const stage_list& stages)
 {
-    const std::uint8_t* first = &block[codeblock_start()];
-    return { first, first + (keeps_parity ? d_format.codeblock_size() : d_format.frame_size) };
+    const auto* code = find_stage<reed_solomon_stage>(stages);
+    return code != nullptr ? code->depth() : 0;
+}
+
+std::shared_ptr<const rs_code> codec_for(const stage_list& stages, std::size_t data_size)
+{
+    const auto* code = find_stage<reed_solomon_stage>(stages);
+    return code != nullptr ? std::make_shared<rs_code>(code->code(),
+                                                       static_cast<int>(data_size) / code->depth())
+                           : nullptr;
+}
+
+} // namespace
+
+std::size_t codeblock_stages(const stage_list& stages)
+{
+    const auto last = std::find_if(stages.rbegin(), stages.rend(), [](const listed_stage& each) {
+        return each.as<check_stage>() != nullptr || each.as<group_stage>() != nullptr ||
+               each.as<reed_solomon_stage>() != nullptr;
+    });
+    return static_cast<std::size_t>(stages.rend() - last);
+}
+
+frame_layout
+continuous_layout(const stage_list& stages, std::size_t frame_size, bool is_differential)
+{
+    const marker_stage& marker = *stages.back().as<marker_stage>();
+    return { part_of(stages, 0, stages.size() - 1), frame_size, marker.word(),
+             marker.is_in_frame() ? frame_layout::marker_kind::in_frame
+                                  : frame_layout::marker_kind::before,
+             is_differential };
+}
+
+frame_layout::frame_layout(const stage_list& stages,
+                           std::size_t frame_size,
+                           byte_string marker,
+                           marker_kind kind,
+                           bool is_differential)
+    : d_marker(std::move(marker)),
+      d_marker_kind(kind),
+      d_is_differential(is_differential),
+      d_checks(checking_part(stages), frame_size, d_marker.size() - codeblock_start()),
+      d_frames(frames_in(stages)),
+      d_words(words_in(stages)),
+      d_code(codec_for(stages, d_frames * d_checks.sealed_size())),
+      d_line(map_of(mapping_part(stages), 8 * codeblock_size()).behind(8 * codeblock_start())),
+      d_is_in_place(kind != marker_kind::unknown && d_line.bits().keeps_bytes_in_place()),
+      d_scrambler(part_of(d_line.mask(), d_marker.size(), block_size() - d_marker.size()))
+{
+    if (std::all_of(d_scrambler.begin(), d_scrambler.end(), std::logical_not())) {
+        d_scrambler.clear();
+    }
 }
 
 byte_string frame_layout::build(const std::uint8_t* data) const
 {
-    byte_string block(d_format.sent_size());
-    std::copy_n(data, d_format.data_size(), &block[codeblock_start()]);
-    std::copy(d_format.marker.begin(), d_format.marker.end(), block.begin());
-    if (d_format.crc) {
-        const std::uint16_t value = crc_residue(block);
-        block[codeblock_start() + d_format.data_size()] = value >> 8;
-        block[codeblock_start() + d_format.data_size() + 1] = value & 0xFF;
+    byte_string block = part_of(d_marker, 0, codeblock_start());
+    for (std::size_t index = 0; index < d_frames; ++index, data += d_checks.frame_size()) {
+        byte_string frame(data, data + d_checks.frame_size());
+        std::copy_n(d_marker.begin(), d_marker.size() - codeblock_start(), frame.begin());
+        append(block, d_checks.seal(std::move(frame)));
     }
+    block.resize(block_size());
     for (int index = 0; index < words(); ++index) {
         byte_string bytes = word(block, index);
         d_code->encode(bytes);
@@ -67,27 +103,22 @@ byte_string frame_layout::build(const std::uint8_t* data) const
     return block;
 }
 
-byte_string frame_layout::to_sent(byte_string block) const
+std::optional<byte_string> frame_layout::open(const byte_string& block, std::size_t frame) const
 {
-    for (const auto& step : d_stages) {
-        block = step->forward(std::move(block));
-    }
-    return block;
+    return d_checks.open(&block[codeblock_start() + frame * d_checks.sealed_size()]);
 }
 
-byte_string frame_layout::from_sent(byte_string bytes) const
+byte_string frame_layout::delivered(const byte_string& block, bool keeps_parity) const
 {
-    for (auto step = d_stages.rbegin(); step != d_stages.rend(); ++step) {
-        bytes = (*step)->inverse(std::move(bytes));
-    }
-    return bytes;
+    return keeps_parity && words() > 0 ? part_of(block, codeblock_start(), codeblock_size())
+                                       : open(block).value_or(byte_string{});
 }
 
 byte_string frame_layout::to_line(const byte_string& block, std::uint8_t level) const
 {
     byte_string line = to_sent(block);
-    if (d_format.differential) {
-        line = nrzm().forward(std::move(line));
+    if (d_is_differential) {
+        line = nrz_m_stage::to_levels(std::move(line));
         line = level != 0 ? complement(std::move(line)) : line;
     }
     return line;
@@ -95,63 +126,49 @@ byte_string frame_layout::to_line(const byte_string& block, std::uint8_t level) 
 
 byte_string frame_layout::from_line(const std::uint8_t* line_bits, bool inverted) const
 {
-    if (!d_format.differential) {
+    if (!d_is_differential) {
         return from_sent_bits(line_bits, inverted);
     }
-    byte_string sent = nrzm().inverse(pack_bits(line_bits, d_format.sent_size()));
+    byte_string sent = nrz_m_stage::to_changes(pack_bits(line_bits, d_line.output_size()));
     // The first bit depends on the level before the frame, but it is the marker's.
-    sent[0] = (sent[0] & 0x7FU) | (d_format.marker[0] & 0x80U);
-    return from_sent(std::move(sent));
+    sent[0] = (sent[0] & 0x7FU) | (d_marker[0] & 0x80U);
+    return d_line.inverse(sent);
 }
 
 byte_string frame_layout::from_sent_bits(const std::uint8_t* bits, bool inverted) const
 {
-    byte_string sent = pack_bits(bits, d_line_size);
-    return from_sent(inverted ? complement(std::move(sent)) : std::move(sent));
+    byte_string sent = pack_bits(bits, line_bits() / 8);
+    append(sent, pack_bits({ bits + 8 * sent.size(), bits + line_bits() }));
+    return d_line.inverse(inverted ? complement(std::move(sent)) : std::move(sent));
 }
 
 byte_string frame_layout::word(const byte_string& block, int word) const
 {
     byte_string bytes(d_code->size());
-    const std::uint32_t* places = &d_places[word * bytes.size()];
-    std::transform(places, places + bytes.size(), bytes.begin(),
-                   [all = block.data()](std::uint32_t place) { return all[place]; });
+    const std::uint8_t* first = &block[codeblock_start() + word];
+    const std::size_t depth = d_words;
+    std::uint8_t* const out = bytes.data();
+    for (std::size_t i = 0, size = bytes.size(); i < size; ++i) {
+        out[i] = first[i * depth];
+    }
     return bytes;
 }
 
 void frame_layout::set_word(byte_string& block, int word, const byte_string& bytes) const
 {
-    std::uint8_t* const all = block.data();
-    const std::uint32_t* place = &d_places[word * bytes.size()];
+    std::uint8_t* const first = &block[codeblock_start() + word];
+    const std::size_t depth = d_words;
+    std::size_t place = 0;
     for (const std::uint8_t byte : bytes) {
-        all[*place++] = byte;
+        first[place] = byte;
+        place += depth;
     }
-}
-
-std::size_t frame_layout::position_of(int word, std::size_t bit) const
-{
-    std::size_t position = 8 * d_places[word * d_code->size() + bit / 8] + bit % 8;
-    for (const auto& step : d_stages) {
-        position = step->position_of(position);
-    }
-    return position;
-}
-
-std::uint16_t frame_layout::crc_residue(const byte_string& block) const
-{
-    if (!d_format.crc) {
-        return 0;
-    }
-    const std::uint8_t* frame = &block[codeblock_start()];
-    const std::size_t size = d_format.data_size();
-    static const crc ccsds = crc::parse("ccsds");
-    return ccsds.of_bytes(frame, size) ^ ((frame[size] << 8) | frame[size + 1]);
 }
 
 void framer::encode(const std::uint8_t* data, std::uint8_t* line_bits)
 {
     unpack_bits(d_layout.to_line(d_layout.build(data), d_level), line_bits);
-    d_level = line_bits[format().sent_bits() - 1];
+    d_level = line_bits[d_layout.line_bits() - 1];
 }
 
 } // namespace gr::convcode

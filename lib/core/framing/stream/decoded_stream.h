@@ -1,21 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/framing/decode/frame_view.h"
+#include "core/framing/stream/bit_stream.h"
 #include "core/sync/aligned_decoder.h"
 
 namespace gr::convcode {
 
 /// The bits of a first Viterbi pass, and the way back from each to its symbols and their place in
 /// the input. Without a code, the bits are the signs of the symbols.
-///
-/// A *place* counts bits. Zeros stand before the first and, once the stream has ended, after the
-/// last.
-class decoded_stream final : public symbol_source
+class decoded_stream final : public bit_stream
 {
 public:
-    using place = std::int64_t;
-
     decoded_stream(const std::optional<scheme>& code, const symbol_history& input);
 
     /// Whoever synchronises adds the splices.
@@ -29,13 +24,13 @@ public:
     place finish(std::size_t zeros);
     void forget_before(place first);
 
-    place end() const { return d_bits.end(); }
+    place end() const override { return d_bits.end(); }
     /// Bits to decode at a time for full speed.
     place batch() const;
     /// The most input symbols that restart() reads before those of its first bit.
     std::int64_t lead_in() const;
 
-    const std::uint8_t* bits(place at) const { return d_bits.at(at); }
+    const std::uint8_t* bits(place at) const override { return d_bits.at(at); }
     void read_symbols(std::int64_t first_step, std::size_t steps, float* symbols) const override;
     /// The input position at which a bit's step begins, and the splice that holds there.
     std::int64_t position_of(place at) const { return d_aligned.position_of(symbol_of(at)); }

@@ -1,23 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/stream/deinterleaving_decoder.h"
 
+#include "core/stages/frame/interleaver.h"
+#include "core/stages/stream/sync_word.h"
+
 #include <algorithm>
 
 namespace gr::convcode {
 namespace {
 
-/// Symbols that go to the next reader together.
+/// Symbols that go to the next decoder together.
 constexpr std::size_t piece = 1 << 18;
 
 } // namespace
 
-deinterleaving_decoder::deinterleaving_decoder(const link_description& link,
+deinterleaving_decoder::deinterleaving_decoder(const stage_list& stream,
+                                               double symbol_rate,
                                                const std::vector<symbol_transform>& ambiguities,
                                                std::unique_ptr<link_decoder> next)
-    : d_pattern(interleaver::parse(link.bit_interleaver)),
-      d_marker(link.interleaver_marker),
-      d_interval(link.interleaver_interval),
-      d_symbol_rate(link.symbol_rate),
+    : d_pattern(stream[stream.size() - 2].as<interleaver_stage>()->bits()),
+      d_marker(stream.back().as<sync_word_stage>()->word()),
+      d_interval(stream.back().as<sync_word_stage>()->interval()),
+      d_symbol_rate(symbol_rate),
       d_ambiguities(ambiguities),
       d_next(std::move(next))
 {

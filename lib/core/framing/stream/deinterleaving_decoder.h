@@ -2,24 +2,25 @@
 #pragma once
 
 #include "core/framing/link_decoder.h"
-#include "core/stages/interleaver.h"
+#include "core/stages/algebra/permutation.h"
+#include "core/stages/plan/listed_stage.h"
 #include "core/sync/periodic_sync.h"
-
-#include <gnuradio/convcode/link.h>
 
 #include <memory>
 
 namespace gr::convcode {
 
-/// Undoes the bit interleaver of a continuous link, and hands the symbols to another reader.
+/// Undoes the bit interleaver of a continuous link, and hands the symbols to another decoder.
 ///
 /// Symbols that were sent before the recording began, or after it ended, are erasures. So frames
 /// that are only partly in it decode too.
 class deinterleaving_decoder final : public link_decoder
 {
 public:
-    /// `next` takes symbols that need no turning.
-    deinterleaving_decoder(const link_description& link,
+    /// `stream` ends in the interleaver and its sync word. `next` takes symbols that need no
+    /// turning.
+    deinterleaving_decoder(const stage_list& stream,
+                           double symbol_rate,
                            const std::vector<symbol_transform>& ambiguities,
                            std::unique_ptr<link_decoder> next);
 
@@ -41,7 +42,7 @@ private:
     void hand_on(std::vector<received_frame>& frames);
     void relocate(std::vector<received_frame>& frames, std::size_t first) const;
 
-    interleaver d_pattern;
+    permutation d_pattern;
     std::vector<std::int64_t> d_places; ///< of its first period
     byte_string d_marker;
     std::size_t d_interval;

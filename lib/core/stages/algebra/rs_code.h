@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/stages/algebra/galois_field.h"
-#include "core/stages/stage.h"
+#include "core/stages/packed_bits.h"
 
 #include <gnuradio/convcode/frame_format.h>
 

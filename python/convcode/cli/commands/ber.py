@@ -19,7 +19,8 @@ from ...analysis.plots import plot_ber
 from ...analysis.simulation import DEFAULT_ERRORS, DEFAULT_MAX_BITS, simulate_ber
 from ...frame_format import FrameFormat
 from ...io.quantities import parse_frequency
-from ...link.description import Link, parse_code
+from ...link.description import Link
+from ...link.parts import parse_code
 from ...turbo import turbo_name
 from ..ber_monitor import BerMonitor
 from ..ebn0_list import EBN0_LIST
@@ -140,6 +141,11 @@ def command(
 
 def _options_from(link: Link) -> dict[str, Any]:
     """Those that the user has not given."""
+    if link.stages:
+        raise click.UsageError(
+            "ber cannot take its code from a list of stages; give --code and --frame-bits. To try "
+            "the whole link, send it with 'tx --ebn0', and count the frames that rx gives"
+        )
     frames = link.frame_format
     basis = frames.rs.basis if frames.rs else "none"
     if frames.rs != FrameFormat(rs=basis).rs:

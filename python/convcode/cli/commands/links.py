@@ -6,13 +6,14 @@ from __future__ import annotations
 import click
 
 from ...link import link_file
-from ...link.description import Link
+from ...link.description import Link, with_stages
 from ..link_options import LINK
 
 
 @click.command("links", short_help="List the named links, or print one as a file.")
 @click.argument("link", metavar="[NAME]", type=LINK, required=False)
-def command(link: Link | None) -> None:
+@click.option("--stages", is_flag=True, help="Print the link as a list of stages.")
+def command(link: Link | None, stages: bool) -> None:
     """List the links that --link takes by name, or print one as a link file to edit.
 
     NAME may also be a link file of your own, which is then checked.
@@ -22,8 +23,10 @@ def command(link: Link | None) -> None:
       convcode links goes-hrit > mine.yml
     """
     if link is not None:
-        click.echo(link.to_yaml(), nl=False)
+        click.echo((with_stages(link) if stages else link).to_yaml(), nl=False)
         return
+    if stages:
+        raise click.UsageError("--stages needs the NAME of a link")
     links = {name: Link.load(name) for name in link_file.names()}
     rows = [("Name", "Modulation", "Baud", "Sent by")] + [
         (name, link.modulation, f"{link.symbol_rate:,.0f}", link.description)

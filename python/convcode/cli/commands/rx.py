@@ -26,7 +26,8 @@ from ...io.sockets import is_address
 from ...link import report
 from ...link.description import Link
 from ...link.frame_styles import TIMED_KISS, check_style, needs_order, style_for
-from ...link.receiver import MAX_DELAY, Reception, recorded_link, sample_rate_for, stream_type_for
+from ...link.receiver import recorded_link, sample_rate_for, stream_type_for
+from ...link.reception import MAX_DELAY, Reception
 from ...link.search.result import NoLink, Result
 from ...link.search.spool import Spool
 from .. import link_search

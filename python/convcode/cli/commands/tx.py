@@ -17,10 +17,10 @@ from ...io.sample_types import SYMBOL_EXTENSIONS
 from ...io.sigmf import LINK_FIELD, SYMBOLS_FIELD
 from ...io.sockets import Publisher
 from ...io.writers import Destination, Write, names_a_file
-from ...link.description import describe_coding, is_fm, payload_span
+from ...link.description import describe_coding, is_fm
 from ...link.report import counted
 from ...link.sending import FileFrames, is_transport_stream
-from ...link.settings import VERSION, settings_of
+from ...link.settings import settings_of, version_for
 from ...link.transmitter import Impairments, Transmission, usual_sample_rate
 from ..files import open_output, refuse_same_file
 from ..link_options import HERTZ, LinkOptions, link_options, number
@@ -86,15 +86,14 @@ def command(
     description = describe_coding(link) if as_symbols else str(link)
     notes = {
         "core:description": description,
-        LINK_FIELD: {"version": str(VERSION)} | settings_of(link),
+        LINK_FIELD: {"version": str(version_for(link))} | settings_of(link),
         SYMBOLS_FIELD: as_symbols,
     }
-    span = payload_span(link.frame_format)
     with closing(file):
         with checking_usage():
             raw = raw or is_transport_stream(file, link)
             pipe_id = None if seed is None else seed % 2**32
-            frames = FileFrames(file, span.stop - (0 if raw else span.start), raw, pipe_id)
+            frames = FileFrames(file, link, raw, pipe_id)
         samples = _transmit(transmission, frames, destination, notes, input_name)
     say(
         f"sent {counted(frames.bytes_read, 'byte')} in {counted(frames.frames, 'frame')}: "

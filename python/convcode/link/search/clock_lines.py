@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 #: -ln of the chance that noise gives such a line anywhere.
-_LEAST_SURPRISE = 7
+_LEAST_SIGNIFICANCE = 7
 _BACKGROUND_BINS = 32
 _SHORTEST_SLICE = 2048
 _SQUARED_SLICE = 8192
@@ -67,10 +67,12 @@ def lines_of(product: NDArray[Any], lowest: float, highest: float) -> list[Line]
         for _ in range(2 if ratios.size else 0):
             row, peak = divmod(int(ratios.argmax()), ratios.shape[1])
             # A background that is a median of few bins is itself uncertain.
-            if (surprise := ratios[row, peak] / 1.15 - np.log(ratios.size)) > _LEAST_SURPRISE:
+            if (
+                significance := ratios[row, peak] / 1.15 - np.log(ratios.size)
+            ) > _LEAST_SIGNIFICANCE:
                 found.append(
                     Line(
-                        float(surprise),
+                        float(significance),
                         (first + peak) / size,
                         row * size + _onset(padded[row * size :][:size], (first + peak) / size),
                     )

@@ -17,9 +17,11 @@ from ...frames import Frame
 from ...io.recording import Recording
 from ...turbo import LINK_MARKERS
 from .. import link_file
-from ..description import MODULATIONS, Link, describe_code, has_check, has_code_lock
-from ..receiver import Reception
+from ..description import Link, describe_code
+from ..parts import MODULATIONS
+from ..reception import Reception
 from ..settings import with_settings
+from ..traits import traits_of
 from . import inner_code, markers, outer_code
 from .inner_code import Stream, Symbols
 
@@ -166,7 +168,7 @@ class CodingSearch:
 
         tried = set()
         for name, named in sorted(named_links().items(), key=lambda pair: distance(pair[1])):
-            if with_code_lock != (has_code_lock(named) and not named.interleaver_sync):
+            if with_code_lock != traits_of(named).shows_code:
                 continue
             link = (
                 self.adapted(named)
@@ -180,15 +182,20 @@ class CodingSearch:
                 continue
             symbols = self._read(_INTERLEAVED_SYMBOLS) if link.interleaver_sync else None
             frames, status = self.try_link(
-                link, "full" if link.framing == "block" else "plain", symbols
+                link, "full" if traits_of(link).framing == "block" else "plain", symbols
             )
             finding = Finding(link, frames, name)
             if finding.is_verified:
                 return finding
-            is_checked = has_check(link.frame_format)
+            is_checked = traits_of(link).has_check
             if _is_steady(frames) and not is_checked:
                 self.unverified = self.unverified or finding
-            elif status.markers and is_checked and link.framing != "block" and symbols is None:
+            elif (
+                status.markers
+                and is_checked
+                and traits_of(link).framing != "block"
+                and symbols is None
+            ):
                 self._near_misses.append((name, link))
         return None
 
@@ -252,7 +259,7 @@ class CodingSearch:
             if link is None:
                 continue
             finding = Finding(link, [])
-            is_checked = has_check(link.frame_format)
+            is_checked = traits_of(link).has_check
             if is_checked or self._may_be_unchecked(stream, seen):
                 finding.frames = self.try_link(link)[0]
             if finding.is_verified:
@@ -273,7 +280,11 @@ class CodingSearch:
 
 
 def _listed_markers() -> list[bytes]:
-    formats = (link.frame_format for link in named_links().values() if link.framing == "continuous")
+    formats = (
+        link.frame_format
+        for link in named_links().values()
+        if traits_of(link).framing == "continuous"
+    )
     return list(dict.fromkeys(each.marker for each in formats if not each.marker_in_frame))
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..description import MODULATIONS
+from ..parts import MODULATIONS
 from . import waveforms
 from .spectrum import Band, Spectrogram
 from .spool import Spool

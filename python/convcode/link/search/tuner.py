@@ -12,7 +12,9 @@ import numpy as np
 from ... import _native
 from ...analysis.identify import cleanest_symbols
 from ...analysis.identify_evidence import cleanness
-from ..description import MODULATIONS, Link, native_link
+from ..description import Link
+from ..fields import native_link
+from ..parts import MODULATIONS
 from .coding import EXCERPT_SYMBOLS
 from .inner_code import Symbols
 from .spool import Spool
