@@ -6,6 +6,7 @@
 // clang-format off
 #define CONVCODE_STAGES(STAGE) \
     STAGE(crc) \
+    STAGE(checksum) \
     STAGE(length) \
     STAGE(group) \
     STAGE(reed_solomon) \
