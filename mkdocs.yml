@@ -19,6 +19,8 @@ nav:
       - stock-modem.md
       - meteor.md
       - unknown.md
+      - passes.md
+      - combining.md
       - link-files.md
       - stages.md
       - choosing.md

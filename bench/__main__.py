@@ -17,6 +17,7 @@ OTHERS = [
         "link_effort",
         "link_files",
         "link_search",
+        "combining",
         "list_decoding",
         "live",
         "live_soak",

@@ -101,7 +101,7 @@ documentation: |-
     Status: five times a second, a dictionary of locked, code_locked, carrier_hz, ebn0_db, frames, verified and failures. The Receiver Panel shows it. If a signal gives no frames, the log says why.
     Symbols: for a constellation display.
 
-    Link: a name from the list, or the path of a link file. 'convcode links NAME' prints one to edit.
+    Link: a name from the list, a satellite such as AO-73, or the path of a link file. 'convcode links NAME' prints one to edit.
     Symbol Rate: 0 is the link's own.
     Frequency Offset: where the signal is, in Hz. With 0 it is sought in the whole band. A variable or a message on the port freq changes it while the flowgraph runs.
     Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.

@@ -39,6 +39,7 @@ from .crc import Crc
 from .frame_format import FrameFormat, ReedSolomon
 from .frames import Frame, decode_codeblocks, decode_frames, encode_frames
 from .link.blocks import receiver, transmitter
+from .link.combining.combination import combine
 from .link.description import Link
 from .link.file_blocks import payload_sink, payload_source, recording_source
 from .link.receiver import receive
@@ -81,6 +82,7 @@ __all__ = [
     "ccsds_deframer",
     "ccsds_framer",
     "code_info",
+    "combine",
     "decode",
     "decode_codeblocks",
     "decode_frames",

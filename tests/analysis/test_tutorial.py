@@ -34,7 +34,19 @@ def shell(tmp_path, monkeypatch, capfd):
 
 
 @pytest.mark.parametrize(
-    "page", ["tutorial", "analysis", "error-rates", "meteor", "unknown", "link-files", "choosing"]
+    "page",
+    [
+        "tutorial",
+        "analysis",
+        "error-rates",
+        "meteor",
+        "unknown",
+        "link-files",
+        "choosing",
+        "stages",
+        "passes",
+        "combining",
+    ],
 )
 def test_the_examples_print_what_the_page_shows(page, root, shell, tmp_path, request):
     if page == "meteor":

@@ -13,6 +13,7 @@ from gnuradio import convcode
 from gnuradio.convcode import FrameFormat, Link
 from gnuradio.convcode.link.search.coding import CodingSearch
 from random_links import RandomLink
+from scipy.io import wavfile
 from signals import mix, noise, shape
 
 
@@ -37,6 +38,9 @@ def symbols_of(rng, frames, data, code="ccsds", ebn0_db=5):
         ("ao-73/audio.wav", "funcube"),
         ("smog-p/audio.wav", "ao40-fec-short"),
         ("noaa/iq.wav", "noaa-dsb"),
+        ("au03/audio.wav", "u482c"),
+        ("cape-3/audio.wav", "ax5043"),
+        ("dora/audio.wav", "cc1101"),
     ],
 )
 def test_real_signals(run, shared_data, file, name):
@@ -204,3 +208,31 @@ def speech(rng):
 def test_no_link(rng, make, reached):
     link, notes = found_with_notes(make(rng), 48000)
     assert link is None and reached in notes
+
+
+def test_ax25_is_named_and_no_code(run, shared_data):
+    said = run(f"rx {shared_data}/tigrisat/audio.wav out --hex --link auto", 1)
+    assert "FSK at 9600 baud, no convolutional code" in said and "AX.25" in said
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "noise_db"),
+    [("aausat-4/audio.wav", "aausat-4", 6), ("orbicraft/iq.wav", "usp", 4)],
+)
+def test_a_weak_lone_burst_gives_the_frames_of_its_named_link(
+    rng, shared_data, file, name, noise_db
+):
+    rate, values = wavfile.read(shared_data / file)
+    values = values + values.std() * 10 ** (noise_db / 20) * rng.standard_normal(values.shape)
+    samples = values.view(complex).ravel() if values.ndim > 1 else values
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        named = [frame.data for frame in convcode.receive(samples, name, rate)]
+        link = convcode.find_link(samples, rate) or Link()
+        assert len(list(convcode.receive(samples, link, rate))) >= len(named)
+
+
+def test_two_frames_in_turn_with_no_check_are_found(rng):
+    frames = FrameFormat(100, None)
+    link, notes = found_with_notes(symbols_of(rng, frames, rng.bytes(200) * 20, ebn0_db=10))
+    assert link.frame_format.frame_size == 100 and "unverified" in notes

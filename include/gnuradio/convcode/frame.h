@@ -39,4 +39,12 @@ struct received_frame {
     double carrier_hz = std::numeric_limits<double>::quiet_NaN();
 };
 
+/// Frames whose marker was beyond doubt, and which failed.
+struct lost_frames {
+    std::uint64_t position; ///< as in received_frame
+    std::uint64_t count;
+    double ebn0_db;
+    double seconds = std::numeric_limits<double>::quiet_NaN();
+};
+
 } // namespace gr::convcode

@@ -29,6 +29,8 @@ struct receiver_options {
     bool in_order = true;
     /// Keeps a frame's worth of input, so that flush() loses nothing.
     bool resumes = false;
+    /// Keeps what take_log() gives.
+    bool keep_log = false;
 };
 
 /// How far each stage has got.
@@ -36,6 +38,22 @@ struct receiver_status {
     demodulator_status demodulator;
     deframer_status deframer;
     std::uint64_t samples = 0; ///< that were pushed, in all streams
+};
+
+/// What a receiver has seen beside its frames.
+struct reception_log {
+    /// Where a symbol was in the input. There is one for every 128 symbols that are demodulated.
+    struct mark {
+        double symbol; ///< its number in the stream
+        double seconds;
+        double carrier_hz; ///< NaN in the audio of an FM receiver
+        bool shows_signal;
+    };
+
+    std::vector<float> symbols;              ///< soft; for QPSK, I and Q in turn
+    std::vector<std::complex<float>> points; ///< one for each symbol, as a constellation shows it
+    std::vector<mark> marks;
+    std::vector<lost_frames> losses;
 };
 
 /// A whole receiver, which needs no scheduler: push samples, and take frames.
@@ -66,6 +84,8 @@ public:
     /// Symbols for a display, since the last call. Those of a live input are under a second
     /// old, but are pieced together, so they may not decode. The first call turns them on.
     std::vector<std::complex<float>> take_constellation();
+    /// All since the last call. It needs `keep_log`.
+    reception_log take_log();
     receiver_status status() const;
     /// Where in IQ the signal is, in hertz from the centre; with 0 it is sought everywhere.
     /// Throws std::invalid_argument for other input, or beyond half the sample rate.

@@ -39,19 +39,19 @@ double patience_for(const link_description& link, const receiver_options& option
 
 } // namespace
 
-receiver_block::receiver_block(const link_description& link,
+receiver_block::receiver_block(const std::vector<link_description>& links,
                                const receiver_options& options,
                                diagnoser diagnose)
     : gr::block("receiver",
                 ports(1, options.input == signal_kind::iq ? sizeof(gr_complex) : sizeof(float)),
                 io_signature::make(0, 1, sizeof(gr_complex))),
-      frame_giving_block(1 / samples_per_symbol(link, options), receiver_batch),
-      d_receiver(link, resuming(options)),
+      frame_giving_block(1 / samples_per_symbol(links.front(), options), receiver_batch),
+      d_receiver(links, resuming(options)),
       d_diagnose(std::move(diagnose)),
       d_is_live(options.live),
-      d_samples_per_symbol(samples_per_symbol(link, options)),
-      d_patience(patience_for(link, options)),
-      d_silence(std::max(d_patience, least_silence_seconds * link.symbol_rate))
+      d_samples_per_symbol(samples_per_symbol(links.front(), options)),
+      d_patience(patience_for(links.front(), options)),
+      d_silence(std::max(d_patience, least_silence_seconds * links.front().symbol_rate))
 {
     message_port_register_out(pmt::mp("status"));
     message_port_register_in(pmt::mp("frequency_offset"));

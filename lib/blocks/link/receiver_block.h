@@ -3,7 +3,7 @@
 
 #include "blocks/framing/frame_giving_block.h"
 
-#include <gnuradio/convcode/receiver.h>
+#include "core/link/receiver_bank.h"
 
 #include <thread>
 
@@ -17,7 +17,8 @@ public:
     /// Is told when a signal gives no frames. It must not wait for another thread.
     using diagnoser = std::function<void(const receiver_status&, double frequency_offset)>;
 
-    receiver_block(const link_description& link,
+    /// It receives whichever of the links the input holds.
+    receiver_block(const std::vector<link_description>& links,
                    const receiver_options& options,
                    diagnoser diagnose);
     ~receiver_block() override;
@@ -47,7 +48,7 @@ private:
     void watch_for_frames(const receiver_status& now);
     void diagnose(diagnosed stage, const receiver_status& now);
 
-    receiver d_receiver;
+    receiver_bank d_receiver;
     const diagnoser d_diagnose;
     const bool d_is_live;
     const double d_samples_per_symbol;

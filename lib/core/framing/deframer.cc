@@ -52,6 +52,7 @@ void deframer::restart()
 {
     d_input = {};
     d_floor = 0;
+    d_alarm = -1;
     d_tally.restart();
     start_search(0);
 }
@@ -185,6 +186,9 @@ bool deframer::start_resting()
         return false;
     }
     const std::int64_t position = horizon();
+    if (position <= d_alarm) { // it would raise the same alarm again
+        return false;
+    }
     for (hypothesis& each : d_hypotheses) {
         if (!each.start_resting(even(position))) {
             return false;
@@ -205,6 +209,7 @@ bool deframer::rest()
     }
     if (alarm) {
         start_search(horizon());
+        d_alarm = *alarm;
         stay_awake_after(*alarm);
     }
     return alarm.has_value();

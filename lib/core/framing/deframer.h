@@ -30,6 +30,8 @@ public:
     /// It then also searches only where markers are out of place.
     void shed_effort_when(const std::function<bool()>& is_behind) override;
     deframer_status status() const override { return d_tally.status; }
+    void keep_losses() override { d_tally.keep_losses(); }
+    std::vector<lost_frames> take_losses() override { return d_tally.take_losses(d_item_symbols); }
     std::int64_t span() const override { return d_span; }
     std::int64_t spacing() const override;
 
@@ -65,6 +67,7 @@ private:
     std::vector<std::vector<located_frame>> d_found; ///< by hypothesis, until all have got as far
     std::int64_t d_searched = 0;                     ///< the end of the last whole piece
     std::int64_t d_awake_until = 0;                  ///< the search goes on at least this far
+    std::int64_t d_alarm = -1;                       ///< the last that ended a rest
     std::int64_t d_floor = 0; ///< frames that start before this have been dealt with
     frame_tally d_tally;
 };

@@ -2,6 +2,7 @@
 #include "core/framing/frame_tally.h"
 
 #include <cmath>
+#include <utility>
 
 namespace gr::convcode {
 
@@ -21,9 +22,14 @@ void frame_tally::add(const located_frame& frame, double period, bool counts_gap
         status.shed = before.shed;
         status.lookalikes = before.lookalikes;
         status.cut = before.cut;
+        d_last_loss.reset();
     }
-    if (counts_gaps) {
-        add_failures(std::max(std::llround(periods) - 1, 0LL), found.ebn0_db, false);
+    settle_last_loss();
+    if (const std::int64_t lost = std::llround(periods) - 1; counts_gaps && lost > 0) {
+        add_failures(lost, found.ebn0_db, false);
+        d_last_loss = { static_cast<std::uint64_t>(frame.position - std::llround(period)),
+                        static_cast<std::uint64_t>(lost), NAN };
+        settle_last_loss();
     }
     d_last = { frame.position, period,
                found.frames.empty() ? std::optional(status) : std::nullopt };
@@ -31,11 +37,33 @@ void frame_tally::add(const located_frame& frame, double period, bool counts_gap
         ++status.cut;
     } else if (found.failures > 0) {
         add_failures(found.failures, found.ebn0_db, found.was_shed);
+        d_last_loss = { static_cast<std::uint64_t>(frame.position), found.failures, found.ebn0_db };
         status.lookalikes += found.is_lookalike ? 1 : 0;
     }
     for (const received_frame& each : found.frames) {
         add_frame(each, found);
     }
+}
+
+void frame_tally::restart()
+{
+    settle_last_loss();
+    d_last.reset();
+}
+
+void frame_tally::settle_last_loss()
+{
+    if (const auto lost = std::exchange(d_last_loss, std::nullopt); lost && d_keeps_losses) {
+        d_losses.push_back(*lost);
+    }
+}
+
+std::vector<lost_frames> frame_tally::take_losses(int item_symbols)
+{
+    for (lost_frames& lost : d_losses) {
+        lost.position /= item_symbols;
+    }
+    return std::exchange(d_losses, {});
 }
 
 void frame_tally::add_failures(std::uint64_t count, double ebn0_db, bool was_shed)

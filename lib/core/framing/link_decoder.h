@@ -32,6 +32,9 @@ public:
 
     /// Counts run on from stream to stream.
     virtual deframer_status status() const = 0;
+    /// From now on it keeps the frames that fail, and gives those since the last call.
+    virtual void keep_losses() = 0;
+    virtual std::vector<lost_frames> take_losses() = 0;
     /// The input symbols over which the longest frame lies.
     virtual std::int64_t span() const = 0;
     /// The fewest input symbols from the start of one frame to that of the next.

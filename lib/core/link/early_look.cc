@@ -29,7 +29,7 @@ double thread_seconds()
 
 receiver_options without_threads(receiver_options options)
 {
-    options.threaded = options.live = false;
+    options.threaded = options.live = options.keep_log = false;
     return options;
 }
 

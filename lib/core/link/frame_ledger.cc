@@ -65,7 +65,7 @@ bool frame_ledger::may_follow_lost_frame(double previous, double place) const
         return false;
     }
     return d_missed > std::max(previous + d_timing.span, d_settled) ||
-           (previous + d_timing.lag > place &&
+           (!d_timing.has_free_size && previous + d_timing.lag > place &&
             std::abs(periods - std::rint(periods)) <
                 slack_symbols * d_timing.symbol / d_timing.spacing);
 }

@@ -48,7 +48,17 @@ receive_chain::receive_chain(const link_description& link,
       d_waveform(waveform_for(link, options)),
       d_deframer(make_link_decoder(link, options.frames))
 {
+    if (options.keep_log) {
+        d_deframer->keep_losses();
+    }
     restart();
+}
+
+double receive_chain::lag_of(const link_description& link)
+{
+    receiver_options options;
+    options.input = signal_kind::symbols;
+    return receive_chain(link, options, false, {}).timing().lag;
 }
 
 link_timing receive_chain::measure() const
@@ -64,6 +74,7 @@ link_timing receive_chain::measure() const
     const bool has_one_length = plan.frames().has_one_size() && plan.group_size() == 1 &&
                                 plan.way() != delimiting::sync_byte;
     timing.shortest = has_one_length ? timing.span : timing.spacing;
+    timing.has_free_size = plan.frames().has_free_size();
     timing.lead =
         lead_symbols * timing.symbol * std::sqrt(d_waveform ? d_waveform->averaging() : 1);
     if (d_waveform && d_waveform->modulation().is_fm()) { // its clock takes longer to show
@@ -250,14 +261,18 @@ void receive_chain::report(std::vector<received_frame>& frames, const symbol_pie
         frame.carrier_hz = d_timeline.carrier_of(symbol, frame_symbols);
         frame.position += symbols_before;
     }
+    std::vector<lost_frames> losses = d_deframer->take_losses();
+    for (lost_frames& lost : losses) {
+        lost.seconds = seconds_at(static_cast<dsp::index>(lost.position));
+    }
     {
         const std::lock_guard lock(d_mutex);
         d_status.deframer = d_deframer->status();
     }
     const double from = seconds_at(d_deframed / d_symbol_values);
     d_deframed += static_cast<std::int64_t>(piece.symbols.size());
-    d_listen(
-        { frames, piece.symbols, piece.points, from, seconds_at(d_deframed / d_symbol_values) });
+    d_listen({ frames, piece.symbols, piece.points, piece.marks, losses, from,
+               seconds_at(d_deframed / d_symbol_values) });
 }
 
 } // namespace gr::convcode

@@ -17,11 +17,12 @@ struct link_timing {
     double sample_rate; ///< for an input of symbols, that of its values
     int sample_values;  ///< floats
     double symbol;
-    double span;     ///< of the longest frame, with its interleaver
-    double shortest; ///< the same of the shortest
-    double spacing;  ///< the least from the start of a frame to that of the next
-    double lead;     ///< what the demodulator and the code should see before a frame
-    double lag;      ///< the most by which a frame starts before the symbols that bring it out
+    double span;        ///< of the longest frame, with its interleaver
+    double shortest;    ///< the same of the shortest
+    double spacing;     ///< the least from the start of a frame to that of the next
+    double lead;        ///< what the demodulator and the code should see before a frame
+    double lag;         ///< the most by which a frame starts before the symbols that bring it out
+    bool has_free_size; ///< frames then keep no steady interval
 
     double seconds_of(std::int64_t values) const
     {
@@ -36,7 +37,7 @@ struct link_timing {
 
 using constellation = std::vector<std::complex<float>>;
 
-/// One pass over a stream: the scout, the demodulator and the deframer, joined.
+/// One pass over a stream: the signal search, the demodulator and the deframer, joined.
 class receive_chain
 {
 public:
@@ -45,7 +46,9 @@ public:
         std::vector<received_frame>& frames;
         const std::vector<float>& symbols;
         const constellation& points; ///< the same symbols, once plot() has been called
-        double from;                 ///< where those lie in the input, in seconds
+        const std::vector<modem::symbol_mark>& marks;
+        const std::vector<lost_frames>& losses; ///< with keep_log
+        double from;                            ///< where those lie in the input, in seconds
         double until;
     };
     /// It is called on the deframer's thread.
@@ -56,6 +59,9 @@ public:
                   const receiver_options& options,
                   bool roams,
                   listener listen);
+
+    /// link_timing::lag, for any input.
+    static double lag_of(const link_description& link);
 
     const link_timing& timing() const { return d_timing; }
     /// While `is_behind` says so of the pieces that wait, no frame is rescued.

@@ -2,6 +2,7 @@
 #include "core/link/early_look.h"
 #include "core/link/frame_ledger.h"
 #include "core/link/input_clock.h"
+#include "core/stages/packed_bits.h"
 
 #include <gnuradio/convcode/receiver.h>
 
@@ -44,6 +45,9 @@ public:
           d_timing(d_main->timing()),
           d_ledger(d_timing, options.in_order)
     {
+        if (options.keep_log) {
+            d_main->plot();
+        }
         if (options.live) {
             d_main->shed_effort_when([this](std::size_t backlog) {
                 return backlog >= shedding_backlog && !d_has_run_ahead;
@@ -135,6 +139,12 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         return std::exchange(d_kept_symbols, {});
+    }
+
+    reception_log take_log()
+    {
+        const std::lock_guard lock(d_mutex);
+        return std::exchange(d_log, {});
     }
 
     constellation take_constellation()
@@ -243,7 +253,22 @@ private:
         if (d_options.keep_symbols) {
             d_kept_symbols.insert(d_kept_symbols.end(), found.symbols.begin(), found.symbols.end());
         }
+        if (d_options.keep_log) {
+            add_to_log(found);
+        }
         show(found.points, found.from, found.until);
+    }
+
+    void add_to_log(const receive_chain::result& found)
+    {
+        append(d_log.symbols, found.symbols);
+        append(d_log.points, found.points);
+        append(d_log.losses, found.losses);
+        for (const modem::symbol_mark& mark : found.marks) {
+            d_log.marks.push_back({ static_cast<double>(mark.symbol),
+                                    mark.sample / d_timing.sample_rate, mark.carrier_hz,
+                                    mark.shows_signal });
+        }
     }
 
     void take_early(early_look::report& seen)
@@ -296,6 +321,7 @@ private:
     std::atomic<bool> d_has_run_ahead{ false };
 
     frame_ledger d_ledger;
+    reception_log d_log;
     input_clock d_clock;
     std::int64_t d_values = 0;
     std::uint64_t d_samples = 0;
@@ -340,6 +366,8 @@ std::vector<std::complex<float>> receiver::take_constellation()
 {
     return d_chain->take_constellation();
 }
+
+reception_log receiver::take_log() { return d_chain->take_log(); }
 
 receiver_status receiver::status() const { return d_chain->status(); }
 

@@ -49,7 +49,9 @@ public:
 
     /// Writes its bytes into the output of its map.
     virtual void seal(byte_string& output) const = 0;
-    /// A random frame passes it once in 2 to this power.
+    /// A frame with the errors that a decoder leaves passes it once in 2 to this power. Full effort
+    /// spends these bits on guesses, and 15 verify a frame. So a weak check claims less than its
+    /// width.
     virtual int proof_bits() const = 0;
     /// The bytes that it checks, of an input of `size`.
     virtual span covered(std::size_t size) const = 0;
@@ -88,6 +90,8 @@ public:
     virtual int phases() const { return 1; }
     /// How many more values it reads to each side.
     virtual std::int64_t reach() const = 0;
+    /// How many it may read before those.
+    virtual std::int64_t memory() const { return 0; }
     virtual void decode(const soft_source& sent,
                         int phase,
                         std::int64_t first,

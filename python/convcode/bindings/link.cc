@@ -3,6 +3,7 @@
 #include "blocks/link/receiver_block.h"
 #include "blocks/link/transmitter_block.h"
 #include "core/codes/text.h"
+#include "core/link/make_decoder.h"
 #include "core/link/short_form.h"
 #include "core/modem/modulation.h"
 #include "core/stages/frame/reed_solomon.h"
@@ -114,35 +115,62 @@ receiver_block::diagnoser python_diagnoser(const std::string& context)
     };
 }
 
+/// The fields of convcode.link.reception.Log, with the marks and the losses flat.
+py::tuple to_arrays(reception_log log)
+{
+    std::vector<double> marks;
+    for (const reception_log::mark& mark : log.marks) {
+        marks.insert(marks.end(),
+                     { mark.symbol, mark.seconds, mark.carrier_hz, mark.shows_signal ? 1.0 : 0.0 });
+    }
+    std::vector<double> losses;
+    for (const lost_frames& lost : log.losses) {
+        losses.insert(losses.end(),
+                      { lost.seconds, static_cast<double>(lost.count), lost.ebn0_db });
+    }
+    return py::make_tuple(to_array(std::move(log.symbols)), to_array(std::move(log.points)),
+                          to_array(std::move(marks)), to_array(std::move(losses)));
+}
+
 void bind_receiver(py::module_& module)
 {
     using unlocked = py::call_guard<py::gil_scoped_release>;
     py::class_<receiver_options>(module, "ReceiverOptions")
         .def(py::init(&make_options))
         .def_readwrite("max_delay", &receiver_options::max_delay)
+        .def_readwrite("keep_log", &receiver_options::keep_log)
         .def_readwrite("in_order", &receiver_options::in_order);
     py::class_<receiver_status>(module, "ReceiverStatus")
         .def_readonly("demodulator", &receiver_status::demodulator)
         .def_readonly("deframer", &receiver_status::deframer)
         .def_readonly("samples", &receiver_status::samples);
-    py::class_<receiver>(module, "Receiver")
-        .def(py::init<const link_description&, const receiver_options&>())
+    py::class_<receiver_bank>(module, "Receiver")
+        .def(py::init<const std::vector<link_description>&, const receiver_options&>())
         .def("push",
-             [](receiver& self, const array_of<float>& values) {
+             [](receiver_bank& self, const array_of<float>& values) {
                  const py::gil_scoped_release released;
                  self.push(values.data(), values.size());
              })
-        .def("finish", &receiver::finish, unlocked())
-        .def("take_frames", [](receiver& self) { return to_list(self.take_frames()); })
-        .def("take_symbols", [](receiver& self) { return to_array(self.take_symbols()); })
-        .def("status", &receiver::status)
-        .def("set_time", &receiver::set_time)
-        .def("set_frequency_offset", &receiver::set_frequency_offset);
+        .def("finish", &receiver_bank::finish, unlocked())
+        .def("take_frames", [](receiver_bank& self) { return to_list(self.take_frames()); })
+        .def("take_symbols", [](receiver_bank& self) { return to_array(self.take_symbols()); })
+        .def("take_logs",
+             [](receiver_bank& self) {
+                 py::list logs;
+                 for (reception_log& log : self.take_logs()) {
+                     logs.append(to_arrays(std::move(log)));
+                 }
+                 return logs;
+             })
+        .def("leader", &receiver_bank::leader)
+        .def("status", &receiver_bank::status)
+        .def("set_time", &receiver_bank::set_time)
+        .def("set_frequency_offset", &receiver_bank::set_frequency_offset);
     py::class_<receiver_block, gr::block, gr::basic_block, std::shared_ptr<receiver_block>>(
         module, "ReceiverBlock")
-        .def(py::init([](const link_description& link, const receiver_options& options,
-                         const std::string& context) {
-            return gnuradio::make_block_sptr<receiver_block>(link, options,
+        .def(py::init([](const std::vector<link_description>& links,
+                         const receiver_options& options, const std::string& context) {
+            return gnuradio::make_block_sptr<receiver_block>(links, options,
                                                              python_diagnoser(context));
         }))
         .def("_status", &receiver_block::status)
@@ -189,6 +217,11 @@ py::dict traits_of(const link_description& link)
     traits["framing"] = framings[static_cast<int>(plan.way())];
     traits["has_check"] = find_stage<check_stage>(stages) != nullptr ||
                           find_stage<reed_solomon_stage>(stages) != nullptr;
+    const auto* outer = find_stage<reed_solomon_stage>(stages);
+    traits["has_one_check"] =
+        find_stage<check_stage>(stages) != nullptr || (outer != nullptr && outer->depth() == 1);
+    traits["outer_rate"] = plan.outer_rate();
+    traits["code_rate"] = plan.code_rate();
     traits["has_turbo_code"] = find_stage<turbo_stage>(stages) != nullptr;
     traits["has_code_lock"] = plan.stream_code() != nullptr;
     traits["shows_code"] =
@@ -222,6 +255,10 @@ void bind(py::module_& module)
     module.def("stage_types", &table_of_stages);
     py::class_<link_description>(module, "LinkDescription")
         .def(py::init(&make_link))
+        .def("spacing",
+             [](const link_description& self) { // in soft values
+                 return make_link_decoder(self, { effort::plain, std::nullopt, false })->spacing();
+             })
         .def("traits", &traits_of)
         .def("stages",
              [](const link_description& self) {

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import pmt
 
 from ..frames import Frame, fields_of
+from ..io.recording import Recording
 from ..io.sockets import Publisher, is_address
 from ..io.writers import names_a_file
+from ..link.description import Link
 from ..link.frame_styles import RESTORING, recorder_of
 from ..link.frame_writer import FrameWriter
-from ..link.reception import Reception
 from .files import open_output
 from .options import checking_usage
 from .status import say
@@ -52,14 +53,13 @@ def _serialised_pdu(frame: Frame) -> bytes:
 
 @contextmanager
 def open_frame_output(
-    name: str, style: str, reception: Reception, is_live: bool
+    name: str, style: str, link: Link, recording: Recording, is_live: bool
 ) -> Iterator[FrameOutput]:
     """Open OUT. What cannot be received again goes straight to its file, frame by frame.
 
     Otherwise the file gets its name at the end, and only if the block raises nothing. Either way,
     an earlier file of that name is kept beside it, unless the new one supersedes it.
     """
-    link, recording = reception.link, reception.recording
     with ExitStack() as stack:
         if is_address(name):
             with checking_usage():

@@ -15,9 +15,9 @@ from .. import _native
 from ..io.formats import FORMAT_NAMES, parse_format
 from ..io.quantities import parse_frequency, parse_rate
 from ..io.times import parse_time
-from ..link.description import Link
+from ..link.description import Link, as_links
 from ..link.parts import usual_name
-from ..link.settings import SETTINGS, Setting, parse_flag, settings_of, with_settings
+from ..link.settings import SETTINGS, Setting, each_with_settings, parse_flag, settings_of
 from .options import Parsed, checking_usage
 
 RATE = Parsed("rate", parse_rate)
@@ -25,8 +25,8 @@ HERTZ = Parsed("hz", parse_frequency)
 TIME = Parsed("time", parse_time)
 LINK = Parsed("name|file", Link.load)
 
-_LINK_OR_AUTO = Parsed(
-    "name|file", lambda text: "auto" if text.strip().lower() == "auto" else Link.load(text)
+_LINKS_OR_AUTO = Parsed(
+    "name|file", lambda text: "auto" if text.strip().lower() == "auto" else as_links(text)
 )
 _SYMBOLS = "symbols"  # not a modulation, but the lack of one
 _CHOICES = {
@@ -70,18 +70,18 @@ def number(name: str, low: float, high: float) -> Parsed:
 class LinkOptions:
     """What the user has said of the link and the signal."""
 
-    named: Link | None
+    named: list[Link]  # a satellite may have several
     settings: dict[str, Any]
     as_symbols: bool
     sample_rate: float | None
     is_auto: bool = False
 
-    def link(self, recorded: Link | None = None) -> Link:
+    def links(self, recorded: Link | None = None) -> list[Link]:
         """The options override ``--link``, which overrides a recording's own."""
         if self.is_auto:
             raise click.UsageError("--link auto is for rx; a sender must name its link")
         with checking_usage():
-            return with_settings(self.named or recorded or Link(), self.settings)
+            return each_with_settings(self.named or [recorded or Link()], self.settings)
 
 
 def _option(setting: Setting, default: str) -> Any:
@@ -113,8 +113,9 @@ def _options() -> list[Any]:
         click.option(
             "--link",
             "named",
-            type=_LINK_OR_AUTO,
-            help="A link that 'convcode links' lists, a link file, or for rx 'auto' to search. "
+            type=_LINKS_OR_AUTO,
+            help="A link or a satellite that 'convcode links' lists, a link file, or for rx 'auto' "
+            "to search. "
             "Other options override it.",
         ),
         *(_option(s, defaults.get(s.key, "none")) for s in SETTINGS.values() if s.is_option),
@@ -138,7 +139,9 @@ def link_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options. The command gets ``format``, and the others as ``given``."""
 
     @functools.wraps(command)
-    def with_link(named: Link | str | None, sample_rate: float | None, **options: Any) -> None:
+    def with_link(
+        named: list[Link] | str | None, sample_rate: float | None, **options: Any
+    ) -> None:
         typed = {
             s.key: options.pop(s.key.replace("-", "_")) for s in SETTINGS.values() if s.is_option
         }
@@ -148,9 +151,9 @@ def link_options(command: Callable[..., None]) -> Callable[..., None]:
         settings = {
             key: _read(SETTINGS[key], text) for key, text in typed.items() if text is not None
         }
-        link = named if isinstance(named, Link) else None
+        links = named if isinstance(named, list) else []
         command(
-            given=LinkOptions(link, settings, as_symbols, sample_rate, named == "auto"), **options
+            given=LinkOptions(links, settings, as_symbols, sample_rate, named == "auto"), **options
         )
 
     for option in reversed(_options()):

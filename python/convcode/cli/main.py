@@ -13,7 +13,7 @@ import pkgutil
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import click
 
@@ -64,6 +64,17 @@ def _describe(error: OSError) -> str:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+
+    def run() -> None:
+        words = list(sys.argv[1:] if arguments is None else arguments)
+        with convcode.make_context("convcode", words) as context:
+            convcode.invoke(context)
+
+    return run_reporting_failure(run)
+
+
+def run_reporting_failure(work: Callable[[], None]) -> int:
+    """Returns the exit status."""
     _stand_in_for_closed_streams()
     if os.path.expanduser("~") == "~":  # matplotlib copes with a missing home, but not with none
         os.environ["HOME"] = "/nonexistent"
@@ -74,10 +85,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGHUP, signal.default_int_handler)
     _native.keep_log_off_standard_output()
     try:
-        with convcode.make_context(
-            "convcode", list(sys.argv[1:] if arguments is None else arguments)
-        ) as context:
-            convcode.invoke(context)
+        work()
         sys.stdout.flush()
     except click.exceptions.Exit as request:
         return request.exit_code

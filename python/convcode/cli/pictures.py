@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 _METADATA = {"svg": {"Date": None}, "png": {}, "pdf": {"CreationDate": None}}
 
 
-def _format_of(name: str) -> str:
+def format_of(name: str) -> str:
     return "svg" if name == "-" else Path(name).suffix[1:].lower()
 
 
 def _check_name(name: str) -> str:
-    if _format_of(name) not in _METADATA:
+    if format_of(name) not in _METADATA:
         raise ValueError(f"the name of a picture ends in .svg, .png or .pdf, and {name!r} does not")
     return name
 
@@ -33,6 +33,6 @@ def save_picture(figure: Figure, name: str, dpi: int = 150) -> None:
     """Write it in the format that the name ends in; '-' gets SVG."""
     import matplotlib
 
-    format = _format_of(name)
+    format = format_of(name)
     with open_output(name) as file, matplotlib.rc_context({"svg.hashsalt": "convcode"}):
         figure.savefig(file, format=format, dpi=dpi, metadata=_METADATA[format])

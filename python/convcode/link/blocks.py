@@ -12,9 +12,9 @@ from gnuradio import gr
 from .. import _native
 from ..batch import checked_number
 from ..io.recording import Recording
-from .description import Link, LinkLike, as_link
+from .description import Link, LinkLike, as_links
 from .fields import native_link
-from .reception import MAX_DELAY, Reception
+from .reception import MAX_DELAY, Reception, distinct_links
 from .report import diagnosis
 
 _SIGNALS = {"complex": "iq", "float": "audio", "symbols": "symbols"}
@@ -32,7 +32,8 @@ class receiver(_native.ReceiverBlock):
     constellation display. If a signal gives no frames, the block logs why.
 
     Args:
-        link: a ``Link``, a name that ``convcode links`` lists, or a link file.
+        link: a ``Link``, a name that ``convcode links`` lists, or a link file. Of a satellite,
+            it receives every link and rate.
         sample_rate: in hertz; for PSK, any number from 1.25 times the symbol rate up.
         input_type: ``complex`` for IQ, ``float`` for audio, or ``symbols`` for soft symbols as
             floats; for QPSK, I and Q in turn.
@@ -59,7 +60,8 @@ class receiver(_native.ReceiverBlock):
         max_delay: float = MAX_DELAY,
         in_order: bool = True,
     ) -> None:
-        chosen = _at_rate(link, symbol_rate)
+        links = distinct_links(_at_rate(link, symbol_rate), _signal(input_type) == "symbols")
+        chosen = links[0]
         options = _native.ReceiverOptions(
             _signal(input_type),
             checked_number("sample_rate", sample_rate),
@@ -72,7 +74,7 @@ class receiver(_native.ReceiverBlock):
         options.max_delay = checked_number("max_delay", max_delay)
         options.in_order = bool(in_order)
         context = pickle.dumps((chosen, _signal(input_type), float(sample_rate)))
-        super().__init__(native_link(chosen), options, context)
+        super().__init__([native_link(each) for each in links], options, context)
         self.set_frequency_offset(frequency_offset)
 
     def set_frequency_offset(self, hertz: float) -> None:
@@ -114,7 +116,7 @@ class transmitter(_native.TransmitterBlock):
         symbol_rate: float | None = None,
         stream: bool = False,
     ) -> None:
-        sent = native_link(_at_rate(link, symbol_rate), sending=True)
+        sent = native_link(_at_rate(link, symbol_rate)[0], sending=True)
         super().__init__(
             sent, _signal(output_type), checked_number("sample_rate", sample_rate), bool(stream)
         )
@@ -142,8 +144,9 @@ def _log_diagnosis(context: bytes, status: Any, frequency_offset: float) -> None
     gr.logger("receiver").warn(f"no frames: {diagnosis(reception)}")
 
 
-def _at_rate(link: LinkLike, symbol_rate: float | None) -> Link:
-    return replace(as_link(link), symbol_rate=symbol_rate) if symbol_rate else as_link(link)
+def _at_rate(link: LinkLike, symbol_rate: float | None) -> list[Link]:
+    links = (replace(each, symbol_rate=symbol_rate or each.symbol_rate) for each in as_links(link))
+    return list(dict.fromkeys(links))
 
 
 def _signal(name: str) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ..code import Code
 from ..frame_format import FrameFormat
-from . import link_file
+from . import link_file, satellites
 from .fields import BESIDE_STAGES, LinkFields, native_link, sent_code
 from .parts import MODULATIONS
 from .traits import traits_of
@@ -57,8 +57,11 @@ class Link(LinkFields):
 
     @staticmethod
     def load(name: str | os.PathLike[str]) -> Link:
-        """A link that ``convcode links`` lists, or the one in a YAML file."""
-        return link_file.load(name, Link)
+        """A link that ``convcode links`` lists, or the one in a YAML file.
+
+        A satellite's name or NORAD number gives the first of its links.
+        """
+        return satellites.load_all(name, Link)[0]
 
     def to_yaml(self) -> str:
         """The text of a link file."""
@@ -75,6 +78,11 @@ def as_link(link: LinkLike) -> Link:
     if not isinstance(link, Link | str | os.PathLike):
         raise TypeError(f"a link is a convcode.Link, a name or a path, not {link!r:.60}")
     return link if isinstance(link, Link) else Link.load(link)
+
+
+def as_links(link: LinkLike) -> list[Link]:
+    """For a receiver: every link that a satellite may send, or else the one."""
+    return satellites.load_all(link, Link) if isinstance(link, str) else [as_link(link)]
 
 
 def with_stages(link: Link) -> Link:

@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import codecs
-import difflib
 import json
 import os
 import re
@@ -17,14 +16,22 @@ from .fields import LinkFields
 from .settings import SETTINGS, VERSIONS, AnyLink, link_from, read_setting, settings_of, version_for
 from .stages import to_yaml_item
 
-_FOLDER = Path(__file__).parent.parent / "links"
+FOLDER = Path(__file__).parent.parent / "links"
 _MAX_SIZE = 2**20
 _NEEDS_NO_QUOTES = re.compile(r"[\w~][\w~,;/=.() -]*(?<! )")
 
 
 def names() -> list[str]:
     """Of the links that come with the module."""
-    return sorted(path.stem for path in _FOLDER.glob("*.yml"))
+    return sorted(path.stem for path in FOLDER.glob("*.yml"))
+
+
+class UnknownLink(ValueError):
+    """Text that is neither a link's name nor like that of a file."""
+
+
+def usual_spelling(name: str) -> str:
+    return name.strip("\ufeff \t\r\n").lower().replace("_", "-").replace(" ", "-")
 
 
 def load(name: str | os.PathLike[str], link_type: type[AnyLink]) -> AnyLink:
@@ -33,19 +40,15 @@ def load(name: str | os.PathLike[str], link_type: type[AnyLink]) -> AnyLink:
     # GRC can pass only text, so it passes that of to_yaml.
     if text.startswith(tuple(f"version: {number}\n" for number in VERSIONS)):
         return link_from(_read(text.encode()), link_type)
-    listed = text.strip("\ufeff \t\r\n").lower().replace("_", "-").replace(" ", "-")
-    path = _FOLDER / f"{listed}.yml" if listed in names() else Path(text).expanduser()
+    listed = usual_spelling(text)
+    path = FOLDER / f"{listed}.yml" if listed in names() else Path(text).expanduser()
     try:
         with path.open("rb") as file:
             stored = file.read(_MAX_SIZE + 1)
     except OSError as error:
         if os.path.lexists(path) or path.suffix or os.sep in text:
             raise ValueError(f"cannot read the link file {text}: {error.strerror}") from None
-        close = difflib.get_close_matches(listed[:40], names(), 1)
-        guess = f" (did you mean {close[0]}?)" if close else ""
-        raise ValueError(
-            f"unknown link {text!r:.40}{guess}; give a YAML file, or one of {', '.join(names())}"
-        ) from None
+        raise UnknownLink(text) from None
     try:
         return link_from(_read(stored), link_type)
     except ValueError as error:

@@ -21,7 +21,7 @@ from ..io.sample_types import CF32, F32
 from ..io.sockets import is_udp
 from ..io.times import parse_time
 from . import report
-from .description import DEFAULT_SAMPLE_RATE, Link, LinkLike, as_link
+from .description import DEFAULT_SAMPLE_RATE, Link, LinkLike, as_links
 from .parts import MODULATIONS
 from .reception import Reception
 from .settings import link_from, read_setting
@@ -61,6 +61,17 @@ def sample_rate_for(recording: Recording, given: float | None, link_is_known: bo
     return recording.hinted_rate if holds_samples else None
 
 
+def links_and_rate(
+    recording: Recording, given: list[Link], sample_rate: float | None
+) -> tuple[list[Link], float | None]:
+    """As the Python functions choose them. The rate is None for soft symbols."""
+    links = given or [recorded_link(recording) or Link()]
+    rate = sample_rate_for(recording, sample_rate, link_is_known=True)
+    if rate is None and recording.item_type is np.complex64 and not recording.holds_symbols:
+        raise ValueError(f"{recording.name} is IQ, and does not state its rate; give sample_rate")
+    return links, rate
+
+
 def open_source(
     source: str | os.PathLike[str] | ArrayLike,
     sample_rate: float | None,
@@ -92,8 +103,8 @@ def receive(
     Args:
         source: a file that ``convcode rx`` reads, or an array: complex for IQ, real for audio.
             Without any sample rate, real values are soft symbols; for QPSK, I and Q in turn.
-        link: a ``Link``, a name or a link file. By default that of a recording's metadata, or
-            else that of CCSDS.
+        link: a ``Link``, a name, a satellite or a link file. By default that of a recording's
+            metadata, or else that of CCSDS.
         sample_rate: samples per second, where the file does not state it.
         effort: ``full`` goes back to the symbols of a frame that fails; ``plain`` is one pass.
         frequency_offset: where in IQ the signal is, in hertz. With 0 it is sought everywhere.
@@ -106,16 +117,11 @@ def receive(
     >>> [frame.data for frame in receive(2.0 * convcode.encode("ccsds", bits) - 1, link)]
     [b'hello']
     """
-    given = None if link is None else as_link(link)
+    given = [] if link is None else as_links(link)
     start = None if start_time is None else parse_time(start_time)
-    recording = open_source(source, sample_rate, format, (given or Link()).modulation)
+    recording = open_source(source, sample_rate, format, [*given, Link()][0].modulation)
     try:
-        chosen = given or recorded_link(recording) or Link()
-        rate = sample_rate_for(recording, sample_rate, link_is_known=True)
-        if rate is None and recording.item_type is np.complex64 and not recording.holds_symbols:
-            raise ValueError(
-                f"{recording.name} is IQ, and does not state its rate; give sample_rate"
-            )
+        chosen, rate = links_and_rate(recording, given, sample_rate)
         reception = Reception(
             chosen, recording, rate, effort, frequency_offset=frequency_offset, start_time=start
         )

@@ -5,10 +5,12 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Generator, Iterator
-from typing import Any, BinaryIO
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, BinaryIO, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _native
 from ..batch import checked_number
@@ -19,7 +21,7 @@ from ..io.recording import Recording
 from .description import Link
 from .fields import native_link
 from .parts import MODULATIONS
-from .settings import with_settings
+from .settings import each_with_settings
 
 _SAMPLES_A_READ = 2**17  # few calls go through Python, and the samples stay in the cache
 _KEPT_FRAMES = 16
@@ -27,10 +29,39 @@ MAX_DELAY = 0.5
 _LOOK_AHEAD_SYMBOLS = 24_000  # before the demodulator knows of a signal
 
 
+class Log(NamedTuple):
+    """What the receiver of one link has seen since the last log."""
+
+    symbols: NDArray[np.float32]  # for QPSK, I and Q in turn
+    points: NDArray[np.complex64]
+    marks: NDArray[np.float64]  # rows of a symbol's number, seconds, carrier, and 1 for a signal
+    losses: NDArray[np.float64]  # rows of seconds, frames and Eb/N0
+
+
+class Observer(Protocol):
+    """Follows a reception."""
+
+    def add_samples(self, samples: NDArray[Any]) -> None: ...
+
+    def add(self, logs: list[Log], frames: list[Frame]) -> None:
+        """There is a log for each of the reception's links."""
+
+
+def distinct_links(links: Sequence[Link], as_symbols: bool) -> list[Link]:
+    """In soft symbols, links that differ only in their waveform are one."""
+    if not as_symbols or len(links) == 1:
+        return list(links)
+    kept: dict[Link, Link] = {}
+    for link in links:
+        kept.setdefault(replace(link, symbol_rate=links[0].symbol_rate), link)
+    return list(kept.values())
+
+
 class Reception:
     """Decodes one input, and tells how it goes.
 
     Args:
+        link: of several, it receives all. The attribute ``link`` is the one that has got furthest.
         sample_rate: None if the input holds soft symbols; complex ones are QPSK.
         frequency_offset: where in an IQ input the signal is, in Hz from its centre.
         timeout: seconds without a sample after which the input counts as ended.
@@ -42,7 +73,7 @@ class Reception:
 
     def __init__(
         self,
-        link: Link,
+        link: Link | Sequence[Link],
         recording: Recording,
         sample_rate: float | None,
         effort: str = "full",
@@ -53,11 +84,20 @@ class Reception:
         start_time: float | None = None,
         max_delay: float = MAX_DELAY,
         in_order: bool = True,
+        observer: Observer | None = None,
     ) -> None:
         self.is_complex = recording.item_type is np.complex64
-        if sample_rate is None and self.is_complex and MODULATIONS[link.modulation][0] != 2:
-            link = with_settings(link, {"modulation": "qpsk"})
-        self.link = link
+        links = [link] if isinstance(link, Link) else link
+        if sample_rate is None and self.is_complex and MODULATIONS[links[0].modulation][0] != 2:
+            links = each_with_settings(links, {"modulation": "qpsk"})
+        self.links = distinct_links(links, sample_rate is None)
+        self.link = link = self.links[0]
+        if keep_symbols and len(self.links) > 1:
+            raise ValueError(
+                "this satellite has several links or rates, each with other symbols; to save them, "
+                "name the link and its --symbol-rate"
+            )
+        self._observer = observer
         self.recording = recording
         self.sample_rate = sample_rate
         self.frequency_offset = frequency_offset
@@ -75,7 +115,8 @@ class Reception:
             *(str(effort), marker_errors, link.keep_parity, recording.is_endless, keep_symbols),
         )
         options.max_delay, options.in_order = checked_number("max_delay", max_delay), in_order
-        self._receiver = _native.Receiver(native_link(link), options)
+        options.keep_log = observer is not None
+        self._receiver = _native.Receiver([native_link(each) for each in self.links], options)
         self._receiver.set_frequency_offset(checked_number("frequency_offset", frequency_offset))
         values = 2 if sample_rate is None and self.is_complex else 1
         for sample, utc in recording.times if start_time is None else [(0, start_time)]:
@@ -91,6 +132,12 @@ class Reception:
             if symbols_file is not None:
                 symbols_file.write(self._receiver.take_symbols().data)
             frames = frames_of(self._receiver.take_frames())
+            self.link = self.links[self._receiver.leader()]
+            if self._observer:
+                logs = self._receiver.take_logs()
+                self._observer.add(
+                    [Log(s, p, m.reshape(-1, 4), f.reshape(-1, 3)) for s, p, m, f in logs], frames
+                )
             self.first_frames += frames[: _KEPT_FRAMES - len(self.first_frames)]
             yield frames
 
@@ -110,6 +157,8 @@ class Reception:
                 break
             if count:
                 self._receiver.push(samples[:count].view(np.float32))
+            if count and self._observer:
+                self._observer.add_samples(samples[:count])
             yield
             if count and (not self._awaits_signal or self._may_hold_signal()):
                 last_sample_time = time.monotonic()

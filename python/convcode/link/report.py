@@ -70,6 +70,8 @@ def summary(reception: Reception) -> str:
         parts.append(f"Eb/N0 {status.mean_ebn0_db:.1f} dB")
     if now.demodulator.carrier_found and not is_fm(link):
         parts.append(f"carrier at {now.demodulator.frequency_offset:+z.0f} Hz")
+    if len(reception.links) > 1:
+        parts.append(f"most as {link}")
     unverified = status.frames - status.verified
     kinds = f"{status.verified} verified" + f", {unverified} unverified" * bool(unverified)
     return f"{', '.join(parts)}; {kinds}"

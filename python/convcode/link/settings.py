@@ -3,9 +3,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import difflib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -353,3 +354,12 @@ def with_settings(link: AnyLink, values: Mapping[str, Any]) -> AnyLink:
     if not changed.interleaver_sync and values.get("interleaver-sync-every"):
         raise ValueError("interleaver-sync-every: this link has no interleaver-sync")
     return changed
+
+
+def each_with_settings(links: Sequence[AnyLink], values: Mapping[str, Any]) -> list[AnyLink]:
+    """Those of the links that can take the settings, each once. It raises if none can."""
+    changed = []
+    for link in links:
+        with contextlib.suppress(ValueError):
+            changed.append(with_settings(link, values))
+    return list(dict.fromkeys(changed)) or [with_settings(links[0], values)]

@@ -15,6 +15,11 @@ class Traits:
     framing: str
     #: Its frames can be verified.
     has_check: bool
+    #: One check covers the whole frame. Interleaved Reed-Solomon words each pass by themselves.
+    has_one_check: bool
+    #: The share of a codeblock that is not parity, and the bits into the code for each one sent.
+    outer_rate: float
+    code_rate: float
     has_turbo_code: bool
     #: The stream has a code, which locks before any marker shows.
     has_code_lock: bool

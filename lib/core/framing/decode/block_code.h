@@ -42,6 +42,8 @@ public:
         double misfit = 1;      ///< as in repair_outcome
         bool is_signal = false; ///< the symbols fit the code
         bool is_constant = false;
+        /// The zero bytes at the end of a block that only Reed-Solomon checks.
+        std::size_t last_zeros = 0;
     };
 
     virtual ~block_code() = default;

@@ -48,6 +48,12 @@ public:
         found.misfit = d_viterbi ? decoded.fit.sums.misfit() : 1;
         found.is_signal = d_decoder.meter().is_signal(decoded.fit);
         found.is_constant = layout.words() > 0 && is_constant(layout, decoded.block);
+        if (decoded.passed && layout.words() > 0 && !layout.has_crc() && !found.is_constant) {
+            const byte_string& block = decoded.block;
+            found.last_zeros = std::find_if(block.rbegin(), block.rend(),
+                                            [](std::uint8_t byte) { return byte != 0; }) -
+                               block.rbegin();
+        }
         if (layout.frames() == 1) {
             found.frames.push_back(
                 { decoded.passed, decoded.proof,

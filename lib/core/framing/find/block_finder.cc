@@ -4,6 +4,7 @@
 #include "core/rescue/fades.h"
 #include "core/rescue/slips.h"
 #include "core/stages/frame/group.h"
+#include "core/stages/frame/reed_solomon.h"
 
 #include <algorithm>
 #include <cmath>
@@ -44,6 +45,21 @@ int errors_among(const std::vector<float>& agreements, std::size_t first, std::s
 {
     return static_cast<int>(std::count_if(agreements.data() + first, agreements.data() + end,
                                           [](float value) { return value < 0; }));
+}
+
+/// Whether the marker comes again among the first `span` symbols.
+bool holds_marker(const marker_correlator& marker,
+                  const std::vector<float>& symbols,
+                  std::int64_t span)
+{
+    const auto size = static_cast<std::int64_t>(marker.span());
+    for (std::int64_t at = size; at + size <= span; at += 8) {
+        const std::vector<float> agreements = marker.agreements(&symbols[at]);
+        if (errors_among(agreements, 0, agreements.size()) <= size / 16) {
+            return true;
+        }
+    }
+    return false;
 }
 
 } // namespace
@@ -235,6 +251,9 @@ block_finder::decode(const candidate& block, const repair& seams, bool may_rescu
         if (rank == 0 || own.best == verdict::verified || is_longer_constant) {
             chosen = std::move(own);
         }
+        if (chosen.best == verdict::unverified && chosen.decoded.last_zeros > 0) {
+            break; // it would pass without its zeros too
+        }
     }
     return chosen;
 }
@@ -281,6 +300,7 @@ void block_finder::decode_as(const candidate& block,
     const bool may_be_longer = result.decoded.is_constant && layout.span() < d_longest &&
                                !shows_length_word(fit.agreements, layout.marker_bits);
     for (block_code::frame& each : result.decoded.frames) {
+        each.proof.doubt(as_overlong(result, symbols));
         if ((each.proof.evidence == 0 && !is_plain) || may_be_longer) {
             each.proof.doubt(lookalike::likely);
         }
@@ -288,6 +308,33 @@ void block_finder::decode_as(const candidate& block,
                                               : verdict::rejected);
         result.best = std::max(result.best, result.verdicts.back());
     }
+}
+
+/// A Reed-Solomon word with zeros after it is a word too, so it does not prove the length field
+/// before it. One true word in 256 ends with a zero.
+lookalike block_finder::as_overlong(const attempt& result, const std::vector<float>& symbols) const
+{
+    const frame_variants& frames = d_variants.frames();
+    const std::size_t zeros = result.decoded.last_zeros;
+    if (!frames.has_free_size() ||
+        place_of<length_stage>(frames.stages()) < place_of<reed_solomon_stage>(frames.stages())) {
+        return lookalike::ruled_out;
+    }
+    if (zeros ==
+        0) { // two words in a row are a word too, once the marker between them is corrected
+        const bool holds_two = result.decoded.corrected > 1 && frames.length()->is_bare() &&
+                               holds_marker(d_markers.marker(), symbols, result.span);
+        return holds_two ? lookalike::possible : lookalike::ruled_out;
+    }
+    if (zeros > 2) {
+        return lookalike::likely;
+    }
+    // A zero is the frame's own if the sender does not go on with zeros.
+    const place end = std::min(result.span + 8, static_cast<place>(symbols.size()));
+    const auto ones = std::count_if(symbols.begin() + result.span, symbols.begin() + end,
+                                    [](float value) { return value > 0; });
+    const bool is_own = zeros == 1 && !result.variant->layout.code && ones > 1;
+    return is_own || !frames.length()->is_bare() ? lookalike::ruled_out : lookalike::possible;
 }
 
 void block_finder::rescue_by_repair(const candidate& block, attempt& result)

@@ -63,6 +63,7 @@ private:
                    const std::vector<float>& symbols,
                    block_code::context known,
                    attempt& result) const;
+    lookalike as_overlong(const attempt& result, const std::vector<float>& symbols) const;
     void rescue_by_repair(const candidate& block, attempt& result);
     found_frame conclude(const candidate& block, attempt result, bool was_shed);
 

@@ -39,6 +39,7 @@ channel_view::channel_view(const symbol_history& input, settings given)
           }))
 {
     for (const phased_line& line : d_settings.lines) {
+        d_memory += line.code->memory();
         d_scale *= std::llround(line.code->expansion());
     }
 }

@@ -42,6 +42,8 @@ public:
     std::int64_t scale() const { return d_scale; }
     /// The input symbols that it reads to each side.
     std::int64_t reach() const { return d_reach; }
+    /// And before those.
+    std::int64_t memory() const { return d_memory; }
 
     /// Drops all, and goes on from a position.
     void restart(std::int64_t position) { d_own.restart(std::max<std::int64_t>(position, 0)); }
@@ -59,6 +61,7 @@ private:
     settings d_settings;
     std::int64_t d_scale;
     std::int64_t d_reach;
+    std::int64_t d_memory = 0;
     soft_source d_undone;
     symbol_history d_own;
 };

@@ -112,13 +112,19 @@ std::int64_t deinterleaving_decoder::with_markers(std::int64_t symbols) const
 
 /// A frame starts where its first symbol would be if its branch had no delay. One that began before
 /// the recording did has position 0, and its `seconds` say how long before.
-void deinterleaving_decoder::relocate(std::vector<received_frame>& frames, std::size_t first) const
+void deinterleaving_decoder::relocate(std::vector<received_frame>& frames, std::size_t first)
 {
-    const int item_symbols = acts_on_pairs(d_ambiguities) ? 2 : 1;
+    const auto item_of = [&](std::uint64_t position) {
+        return d_sync->position_of(static_cast<std::int64_t>(position) - d_pattern.delay()) /
+               (acts_on_pairs(d_ambiguities) ? 2 : 1);
+    };
+    for (lost_frames lost : d_next->take_losses()) {
+        lost.position =
+            static_cast<std::uint64_t>(std::max<std::int64_t>(item_of(lost.position), 0));
+        d_losses.push_back(lost);
+    }
     for (std::size_t i = first; i < frames.size(); ++i) {
-        const std::int64_t item =
-            d_sync->position_of(static_cast<std::int64_t>(frames[i].position) - d_pattern.delay()) /
-            item_symbols;
+        const std::int64_t item = item_of(frames[i].position);
         frames[i].position = static_cast<std::uint64_t>(std::max<std::int64_t>(item, 0));
         if (item < 0) {
             frames[i].seconds = static_cast<double>(item) / d_symbol_rate;

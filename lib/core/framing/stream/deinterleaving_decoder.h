@@ -32,6 +32,8 @@ public:
         d_next->shed_effort_when(is_behind);
     }
     deframer_status status() const override;
+    void keep_losses() override { d_next->keep_losses(); }
+    std::vector<lost_frames> take_losses() override { return std::exchange(d_losses, {}); }
     std::int64_t span() const override { return with_markers(d_next->span() + d_pattern.delay()); }
     std::int64_t spacing() const override { return with_markers(d_next->spacing()); }
 
@@ -40,7 +42,7 @@ private:
     void take_periods(std::vector<received_frame>& frames);
     void deinterleave(const float* symbols, std::size_t count);
     void hand_on(std::vector<received_frame>& frames);
-    void relocate(std::vector<received_frame>& frames, std::size_t first) const;
+    void relocate(std::vector<received_frame>& frames, std::size_t first);
 
     permutation d_pattern;
     std::vector<std::int64_t> d_places; ///< of its first period
@@ -55,6 +57,7 @@ private:
     std::vector<float> d_ring; ///< the latest symbols, as they were sent
     std::int64_t d_received = 0;
     std::vector<float> d_ordered;
+    std::vector<lost_frames> d_losses;
     std::uint64_t d_symbols = 0;
     bool d_was_locked = false;
 };

@@ -162,8 +162,8 @@ void stream_decoder::forget_before(place first)
 
 bool stream_decoder::start_resting(std::int64_t position, std::size_t frame_bits)
 {
-    const auto frame_symbols =
-        static_cast<std::int64_t>(static_cast<double>(frame_bits / d_rails.size()) / code_rate());
+    const auto frame_symbols = static_cast<std::int64_t>(
+        static_cast<double>(frame_bits) / static_cast<double>(rails()) / code_rate());
     const int stride = d_trials ? code_detector::stride_for(d_trials->code(), frame_symbols) : 0;
     if (stride != 0) {
         d_detector.emplace(*d_trials, stride, position / scale() / 2 * 2);

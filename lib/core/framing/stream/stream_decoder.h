@@ -72,7 +72,10 @@ public:
     /// Bits to decode at a time for full speed.
     place batch() const { return first_rail().batch() * rails(); }
     /// The most input symbols before a cursor that it reads, or that resume() there needs.
-    std::int64_t look_back() const { return d_look_back * scale() + d_rails.front().view.reach(); }
+    std::int64_t look_back() const
+    {
+        return d_look_back * scale() + d_rails.front().view.reach() + d_rails.front().view.memory();
+    }
 
     bool has_code() const { return d_trials != nullptr; }
     double code_rate() const { return d_trials ? d_trials->code().rate() : 1; }

@@ -120,9 +120,13 @@ stage_type crc_type()
     return { "crc",
              "Adds a cyclic redundancy check. Its value fills whole bytes, with any spare bits at "
              "the top.",
-             { { "name", "", "A CRC that has one, such as ccsds, x25, crc32 or crc32c." },
+             { { "name", "",
+                 "A CRC that has one, such as ccsds, x25, crc32 or crc32c. A wrong name gets the "
+                 "whole list." },
                { "width", "16", "Its bits, if it has no name.", 1, 64 },
-               { "poly", "", "The polynomial without its leading term, such as 0x1021." },
+               { "poly", "",
+                 "The polynomial without its leading term, such as 0x1021. Without 0x, a number is "
+                 "decimal." },
                { "init", "0", "The register's first value, not reflected." },
                { "xor", "0", "Is XORed onto the result." },
                { "reflected", "false", "Bytes enter LSB first, and the result is reflected." },
@@ -134,7 +138,9 @@ stage_type crc_type()
                { "to", "0",
                  "The byte at which it stops. 0 is the end, and -2 is two bytes before the end.",
                  -max_frame_size, max_frame_size },
-               { "at", "0", "The byte before which the value is put, counted as for to.",
+               { "at", "0",
+                 "The byte before which the value is put. 0 is the end, and -2 is two bytes before "
+                 "the end.",
                  -max_frame_size, max_frame_size },
                { "prefix", "", "Bytes in hex that it covers first, such as the marker." },
                { "keep", "false", "Frames are delivered with their CRC." } },

@@ -244,7 +244,8 @@ stage_type length_type()
           { "words", "",
             "In place of a count: each word in hex, and the frame-size that it announces, as in "
             "[A6=31, 59=92]." },
-          { "room", "0", "The field is followed by filler, up to this many bits.", 0, 1 << 23 } },
+          { "room", "0", "Filler follows the field, so that both together take this many bits.", 0,
+            1 << 23 } },
         make_stage<length_stage>
     };
 }

@@ -21,6 +21,8 @@ public:
     explicit length_stage(const stage_parameters& given);
 
     bool is_listed() const { return !d_listed.empty(); }
+    /// One wrong bit makes it another length.
+    bool is_bare() const { return !is_listed() && !d_is_golay; }
     /// The size of frame for each listed word.
     std::vector<std::size_t> listed_sizes() const;
 

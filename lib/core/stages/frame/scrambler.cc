@@ -10,7 +10,7 @@ class scrambler_stage final : public mapping_stage
 {
 public:
     explicit scrambler_stage(const stage_parameters& given)
-        : d_sequence(given.text("sequence")), d_skipped(8 * given.size("from"))
+        : d_sequence(additive(given.text("sequence"))), d_skipped(8 * given.size("from"))
     {
     }
 
@@ -25,6 +25,12 @@ public:
     }
 
 private:
+    static std::string additive(std::string name)
+    {
+        require(name != "g3ruh", "g3ruh is a self-sync-scrambler, which comes after the marker");
+        return name;
+    }
+
     scrambling_sequence d_sequence;
     std::size_t d_skipped;
 };
@@ -33,14 +39,17 @@ private:
 
 stage_type scrambler_type()
 {
-    return { "scrambler",
-             "XORs a sequence onto the frame. The sequence restarts with each frame, and repeats "
-             "if it is short.",
-             { { "sequence", "ccsds",
-                 "ccsds, ccsds-long, dvb or pn9; or lfsr, a polynomial and the first bits, as in "
-                 "lfsr 0x1a9 11111111; or 0x and bytes." },
-               { "from", "0", "The byte at which it starts, counted from 0.", 0, max_frame_size } },
-             make_stage<scrambler_stage> };
+    return {
+        "scrambler",
+        "XORs a sequence onto the frame. The sequence restarts with each frame, and repeats "
+        "if it is short.",
+        { { "sequence", "ccsds",
+            "ccsds, ccsds-long, dvb, or pn9 in the byte order of a CC1101; or 0x and bytes; or "
+            "lfsr, a polynomial and the sequence's first bits, as in lfsr 0x1a9 11111111. "
+            "The terms x^k of the polynomial name the bits s[n+k] whose XOR is zero." },
+          { "from", "0", "The byte at which it starts, counted from 0.", 0, max_frame_size } },
+        make_stage<scrambler_stage>
+    };
 }
 
 } // namespace gr::convcode

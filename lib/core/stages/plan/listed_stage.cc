@@ -11,10 +11,20 @@ namespace {
 
 constexpr std::size_t most_stages = 32;
 
+constexpr std::pair<std::string_view, std::string_view> other_names[] = {
+    { "nrzi", "nrz-s where a 0 changes the level, and nrz-m where a 1 does" },
+    { "manchester", "bi-phase" },
+    { "whitening", "scrambler" },
+};
+
 listed_stage make_listed(const stage_description& given, int number, const link_description& link)
 {
     listed_stage made{ "", number, nullptr };
     try {
+        for (const auto& [other, own] : other_names) {
+            require(!same_name(other, normalise(given.name)),
+                    "here " + std::string(other) + " is called " + std::string(own));
+        }
         const stage_type& type =
             stage_types()[choose(given.name, "stage", names_in(stage_types()))];
         made.name = type.name;

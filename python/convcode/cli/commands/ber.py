@@ -3,10 +3,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ from ...link.description import Link
 from ...link.parts import parse_code
 from ...turbo import turbo_name
 from ..ber_monitor import BerMonitor
+from ..clusters import cluster
 from ..ebn0_list import EBN0_LIST
 from ..files import are_distinct, open_input, open_output, refuse_same_file
 from ..link_options import LINK
@@ -32,7 +32,6 @@ from ..pictures import PICTURE, save_picture
 _Command = Callable[..., Any]
 
 _MOST_SAVED_BYTES = 1 << 24
-_CONNECT_SECONDS = 10
 _CODE_OR_NONE = Parsed("code", lambda text: turbo_name(text) or parse_code(text))
 
 
@@ -121,7 +120,7 @@ def command(
 
     monitor = BerMonitor(options["errors"], options["max_bits"], save, quiet)
     try:
-        with _cluster(dask, options.pop("workers")) as where, monitor, checking_usage():
+        with cluster(dask, options.pop("workers")) as where, monitor, checking_usage():
             curve = simulate_ber(ebn0_db=ebn0, resume=resume, progress=monitor, **where, **options)
     except BaseException:
         if monitor.curve is not None:
@@ -189,28 +188,6 @@ def _write(name: str | None, text: str) -> None:
     if name is not None:
         with open_output(name) as file:
             file.write(text.encode())
-
-
-@contextlib.contextmanager
-def _cluster(address: str | None, workers: int | None) -> Iterator[dict[str, Any]]:
-    """The arguments that say where the simulation runs."""
-    if address is None:
-        yield {"workers": workers}
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise click.ClickException("--dask needs Dask: apt install python3-distributed") from None
-    with Client(address, timeout=_CONNECT_SECONDS) as client:
-        threads = sum(client.nthreads().values())
-        if workers is None and threads == 0:
-            raise click.ClickException(
-                f"{address} has no workers; to wait for some, give --workers"
-            )
-        yield {
-            "executor": client.get_executor(),
-            "workers": threads if workers is None else workers,
-        }
 
 
 def _table(curve: BerCurve) -> str:

@@ -63,7 +63,7 @@ def command(
     \b
       convcode tx photo.jpg photo.sigmf-meta --ebn0 3 --frequency-offset 1200
     """
-    link = given.link()
+    link = given.links()[0]
     as_symbols = given.as_symbols or extension_of(output_name) in SYMBOL_EXTENSIONS
     sample_rate = None if as_symbols else given.sample_rate or usual_sample_rate(link)
     with checking_usage():

@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.identify import cleanest_symbols
+from ...analysis.identify_evidence import cleanness
 from ...frame_format import FrameFormat
 from ...frames import Frame
 from ...io.recording import Recording
@@ -29,6 +31,7 @@ from .inner_code import Stream, Symbols
 EXCERPT_SYMBOLS = 2**17
 _INTERLEAVED_SYMBOLS = 3_200_000
 _RESCUED_SYMBOLS = 50_000
+_JUDGED_SYMBOLS = 16_384
 _TURBO_SIZES = (223, 1115, 446, 892)
 _LEAST_UNCHECKED_FRAMES = 4
 #: Markers that are followed up in one stretch of symbols, and of those, with every size of frame.
@@ -78,12 +81,23 @@ class CodingSearch:
     ) -> None:
         self.waveform, self._read, self._given = waveform, read, given
         self.symbols = read(EXCERPT_SYMBOLS)
+        self.cleanness = (
+            float(cleanness(cleanest_symbols(self.symbols, _JUDGED_SYMBOLS)))
+            if len(self.symbols)
+            else 0
+        )
         #: How far it got: a rank, and words.
-        self.reached = 0, "no code, no repeating marker"
+        self.reached = 0, "no convolutional code, no repeating marker"
         #: A link whose frames nothing checks.
         self.unverified: Finding | None = None
-        self._framings = 0
+        #: The markers that were followed up.
+        self.framings = 0
         self._near_misses: list[tuple[str | None, Link]] = []
+
+    @property
+    def has_near_misses(self) -> bool:
+        """Whether markers or a code showed, so that more effort may give frames."""
+        return bool(self._near_misses) and self.reached[0] >= 2
 
     def try_link(
         self, link: Link, effort: str = "plain", symbols: Symbols | None = None
@@ -125,7 +139,24 @@ class CodingSearch:
         found = self._named(with_code_lock=False) or self.turbo()
         if found or self._given.get("code"):
             return found
+        if self._shows_ax25():
+            return None
         return self._first_framed(inner_code.uncoded_streams(self.symbols, modulation))
+
+    def _shows_ax25(self) -> bool:
+        """It is the commonest format with no code, and other decoders know it better."""
+        for scrambler in ([{"self-sync-scrambler": "g3ruh"}], []):
+            link = self.adapted(Link(stages=[{"crc": "x25"}, "hdlc", "nrz-s", *scrambler]))
+            if link and MODULATIONS[link.modulation][0] == 1:
+                frames, status = self.try_link(link)
+                if any(frame.verified for frame in frames) or status.failures >= 2:
+                    kind = " with the G3RUH scrambler" * bool(scrambler)
+                    self._reach(
+                        5,
+                        f"no convolutional code; its flags show AX.25{kind}, for which the manual's page on stages has a link file",
+                    )
+                    return True
+        return False
 
     def thorough(self) -> Finding | None:
         """Tries rarer codes, and rescues frames of the named links whose markers show."""
@@ -181,6 +212,8 @@ class CodingSearch:
             if link.interleaver_sync and not self._shows_sync(link):
                 continue
             symbols = self._read(_INTERLEAVED_SYMBOLS) if link.interleaver_sync else None
+            if link.stages:
+                symbols = cleanest_symbols(self.symbols, _JUDGED_SYMBOLS * 2)  # these are dear
             frames, status = self.try_link(
                 link, "full" if traits_of(link).framing == "block" else "plain", symbols
             )
@@ -194,7 +227,7 @@ class CodingSearch:
                 status.markers
                 and is_checked
                 and traits_of(link).framing != "block"
-                and symbols is None
+                and not link.interleaver_sync
             ):
                 self._near_misses.append((name, link))
         return None
@@ -210,7 +243,7 @@ class CodingSearch:
         """A listed marker in any reading comes before an unlisted one, which any reading has."""
         readings = []
         for stream, differential in itertools.product(streams, (False, True)):
-            if stream.code is not None:
+            if inner_code.is_credible(stream, self.symbols):
                 self._reach(
                     2, f"{describe_code(stream.code, stream.puncture)}, no repeating marker"
                 )
@@ -227,7 +260,7 @@ class CodingSearch:
                 if not (is_listed or stream.code or stream.is_clean):
                     continue
                 for seen in markers.listed(bits, known) if is_listed else markers.unlisted(bits):
-                    if self._framings == _MOST_FRAMINGS:
+                    if self.framings == _MOST_FRAMINGS:
                         return None
                     if found := self._framed(stream, bits, seen, differential):
                         return found
@@ -242,13 +275,16 @@ class CodingSearch:
         if len(seen.places) >= 3 and seen.period:
             every = f"{seen.period // 8} bytes" if seen.period % 8 == 0 else f"{seen.period} bits"
             marker = seen.marker[:4].hex().upper()
-            code = describe_code(stream.code, stream.puncture)
+            is_coded = inner_code.is_credible(stream, self.symbols)
+            code = (
+                describe_code(stream.code, stream.puncture) if is_coded else "no convolutional code"
+            )
             words = f"{code}, marker {marker} every {every}, but no frame passes a check"
-            self._reach((4 if seen.is_listed else 3) if stream.code else 1, words)
-        self._framings += 1
+            self._reach((4 if seen.is_listed else 3) if is_coded else 1, words)
+        self.framings += 1
         unchecked = outer_code.without_reed_solomon(bits, seen, differential)
         formats: Iterator[FrameFormat] = outer_code.with_reed_solomon(
-            bits, seen, differential, seen.is_listed and self._framings <= _MOST_SCANS
+            bits, seen, differential, seen.is_listed and self.framings <= _MOST_SCANS
         )
         for frame_format in itertools.chain(
             itertools.islice(formats, 4), filter(None, [unchecked])
@@ -291,7 +327,9 @@ def _listed_markers() -> list[bytes]:
 def _is_steady(frames: list[Frame]) -> bool:
     """Whether frames that differ follow each other at one interval."""
     gaps = np.diff([frame.position for frame in frames])
-    is_varied = len({frame.data for frame in frames}) >= _LEAST_UNCHECKED_FRAMES
+    is_varied = (
+        len({frame.data for frame in frames}) >= 2 and len(frames) >= _LEAST_UNCHECKED_FRAMES
+    )
     return (
         is_varied
         and np.count_nonzero(np.abs(gaps - np.median(gaps)) <= 2) >= _LEAST_UNCHECKED_FRAMES - 1

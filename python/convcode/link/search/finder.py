@@ -22,9 +22,10 @@ from ...turbo import turbo_name
 from ..description import DEFAULT_SAMPLE_RATE, Link
 from ..receiver import open_source
 from ..settings import with_settings
-from . import lookalikes
+from . import budget, lookalikes
 from .coding import EXCERPT_SYMBOLS, CodingSearch, Finding, named_links
 from .inner_code import Symbols
+from .listed_links import ListedLinks
 from .result import NoLink, Result
 from .spool import Spool
 from .survey import Backoff, Survey
@@ -40,6 +41,15 @@ _PRIORS = {"bpsk": 1.2, "dbpsk": 0.9, "pm": 0.9}
 _MOST_OF_A_GROUP, _MOST_OF_A_WINDOW, _MOST_WEAK = 4, 7, 3
 #: After so many windows, a wide recording is looked at once a second.
 _WINDOWS_IN_FULL = 32
+#: Symbols that are this clean have an open eye. Guesses at that signal must then be about as clean.
+_OPEN_EYE, _ABOUT_AS_CLEAN = 0.45, 0.7
+#: Symbols that are less clean than this are not worth the search for a rare code.
+_FAINTEST = 0.035
+#: The listed links get this many samples of audio, or half as many of IQ. After that they get
+#: only the windows in which the survey has news.
+_LISTED_VALUES = 2**20
+#: In symbols a sample. A slower guess takes several windows to try.
+_DEAR_RATE = 0.005
 _SPOKEN = {"nrz": "FSK"}
 
 #: Symbols, and where they came from if the recording holds samples.
@@ -78,7 +88,13 @@ class LinkSearch:
         self._backoff = Backoff()
         self._reached = -1, "there is no signal with a symbol clock"
         self._unverified: Result | None = None
+        self._likeliest: Link | None = None
         self._first = 0
+        self._budget = budget.Budget()
+        self._offset = frequency_offset
+        self._listed: ListedLinks | None = None
+        self._open_eyes: list[tuple[Guess, float]] = []  # of this window
+        self._searched_in_full: dict[float, float] = {}  # the cleanness, by symbol rate
 
     def run(self) -> Result:
         """Raises ``NoLink``."""
@@ -95,12 +111,16 @@ class LinkSearch:
             is_due = index < _WINDOWS_IN_FULL or index % math.ceil(self._rate / WINDOW) == 0
             if is_due and (samples != samples[0]).any() and (result := self._in_window(samples)):
                 return self._described(result)
+        if self._listed and (finding := self._listed.finish()):
+            return self._described(Result(finding, self._rate))
         if not spool.end:
             raise NoLink(-1, f"{spool.recording.name} holds no samples")
         rank, words = self._reached
         if self._given:
             words += f". The search kept --{', --'.join(self._given)}; try it without"
-        raise NoLink(rank, words)
+        raise NoLink(
+            rank, words, self._likeliest, None if spool.recording.holds_symbols else self._rate
+        )
 
     def _tell(self, doing: str) -> None:
         share = self._spool.recording.progress()
@@ -111,15 +131,47 @@ class LinkSearch:
     def _in_window(self, samples: NDArray[Any]) -> Result | None:
         """Each guess gets the quick tests before any gets the slow ones."""
         tried: list[_Attempt] = []
+        self._open_eyes = []
+        self._budget.earn(not self._survey.shows_signal)
         for search, tuner in itertools.chain(self._as_symbols(samples), self._as_samples(samples)):
             if result := self._attempt(search, tuner, search.quick) or self._unverified:
                 return result
             tried.append((search, tuner))
-        tried.sort(key=lambda pair: (-pair[0].reached[0], -float(cleanness(pair[0].symbols))))
+        tried.sort(key=lambda pair: (-pair[0].reached[0], -pair[0].cleanness))
         for search, tuner in tried[:2]:
-            if result := self._attempt(search, tuner, search.thorough):
+            if self._is_worth_all(search) and (
+                result := self._attempt(search, tuner, search.thorough)
+            ):
                 return result
-        return self._unverified
+        return self._unverified or self._by_listed_links(samples)
+
+    def _is_worth_all(self, search: CodingSearch) -> bool:
+        """The slow tests are run once for a signal, and again if it gets cleaner."""
+        rate = search.waveform.symbol_rate
+        is_cleaner = search.cleanness > max(1.2 * self._searched_in_full.get(rate, 0), _FAINTEST)
+        is_first = not self._searched_in_full
+        if not (is_cleaner or search.has_near_misses) or (self._budget.is_spent and not is_first):
+            return False
+        self._searched_in_full[rate] = search.cleanness
+        self._budget.spend(budget.SLOW_TESTS)
+        return True
+
+    def _by_listed_links(self, samples: NDArray[Any]) -> Result | None:
+        spool = self._spool
+        is_early = self._first * (1 + spool.is_complex) < _LISTED_VALUES
+        if (
+            spool.recording.holds_symbols
+            or self._survey.is_explained
+            or not (is_early or self._survey.shows_news)
+        ):
+            return None
+        self._tell("trying the links of all satellites")
+        self._listed = self._listed or ListedLinks(
+            self._rate, spool.is_complex, self._given, self._offset
+        )
+        self._listed.push(samples)
+        finding = self._listed.finish() if self._listed.has_frames() else None
+        return finding and Result(finding, self._rate)
 
     def _attempt(
         self, search: CodingSearch, tuner: Tuner | None, test: Callable[[], Finding | None]
@@ -127,8 +179,10 @@ class LinkSearch:
         self._tell(f"trying {self._name(search.waveform, tuner)}")
         finding = test()
         rank, words = search.reached
+        self._budget.spend(budget.FRAMING * search.framings)
         if rank > self._reached[0] and (tuner or rank or self._spool.recording.holds_symbols):
             self._reached = rank, f"{self._name(search.waveform, tuner)}, {words}"
+            self._likeliest = search.waveform
         if finding:
             return self._with_waveform(lookalikes.settle(search, finding), tuner)
         if search.unverified and not self._unverified:
@@ -166,29 +220,57 @@ class LinkSearch:
         if self._spool.recording.holds_symbols:
             return
         seen: list[Guess] = []
-        weak: list[tuple[Link, Tuner]] = []
+        weak: list[tuple[Guess, Link, Tuner]] = []
         attempts = 0
         for group in self._survey.guesses(samples, self._first):
             rivals = []
+            self._budget.spend(budget.SURVEY)
             for guess in group:
                 is_short = len(samples) < WINDOW and self._spool.end * guess.rate < FEWEST_SYMBOLS
                 is_new = not any(is_same(guess, other) for other in seen)
-                if is_new and not is_short and (waveform := self._waveform_of(guess)):
+                is_dear = self._budget.is_spent and (
+                    len(rivals) >= _MOST_OF_A_GROUP or guess.rate < _DEAR_RATE
+                )
+                if is_new and not (is_short or is_dear) and (waveform := self._waveform_of(guess)):
                     seen.append(guess)
-                    tuner = Tuner(self._spool, self._rate, guess, max(self._first - WINDOW, 0))
+                    tuner = Tuner(
+                        self._spool, self._rate, guess, max(self._first - WINDOW, 0), self._budget
+                    )
                     if guess.modulation not in ("nrz", "dbpsk", "oqpsk"):
-                        weak.append((replace(waveform, code="turbo-1/6"), tuner))
+                        weak.append((guess, replace(waveform, code="turbo-1/6"), tuner))
                     if promise := tuner.cleanness(waveform) * _PRIORS.get(guess.modulation, 1):
-                        rivals.append((promise, waveform, tuner))
+                        rivals.append((promise, guess, waveform, tuner))
             rivals.sort(key=lambda rival: -rival[0])
-            for _, waveform, tuner in rivals[:_MOST_OF_A_GROUP]:
-                yield from self._demodulated(waveform, tuner)
+            for promise, guess, waveform, tuner in rivals[:_MOST_OF_A_GROUP]:
+                if self._is_outdone(guess, promise) or (attempts and self._budget.is_spent):
+                    continue
+                for search, _ in self._demodulated(waveform, tuner):
+                    yield search, tuner
+                    self._note_eye(guess, promise, search)
                 attempts += 1
-            if attempts >= _MOST_OF_A_WINDOW:
+                self._budget.spend(budget.QUICK_TESTS)
+            if attempts >= _MOST_OF_A_WINDOW or (
+                self._budget.is_spent and (attempts or self._first)
+            ):
                 break
         # A demodulator that expects a turbo code holds a weaker signal.
-        for waveform, tuner in weak[:_MOST_WEAK]:
-            yield from self._demodulated(waveform, tuner)
+        for guess, waveform, tuner in weak[
+            : 1 if self._budget.is_spent and self._first else _MOST_WEAK
+        ]:
+            if not self._is_outdone(guess, 0):
+                yield from self._demodulated(waveform, tuner)
+
+    def _note_eye(self, guess: Guess, promise: float, search: CodingSearch) -> None:
+        """After an attempt that gave no link. A lone burst may be one of several signals."""
+        if min(promise, float(cleanness(search.symbols))) > _OPEN_EYE:
+            self._open_eyes.append((guess, promise))
+            self._survey.explain()
+
+    def _is_outdone(self, guess: Guess, promise: float) -> bool:
+        return any(
+            abs(guess.centre - other.centre) < other.rate and promise < _ABOUT_AS_CLEAN * best
+            for other, best in self._open_eyes
+        )
 
     def _waveform_of(self, guess: Guess) -> Link | None:
         if self._given.get("modulation", guess.modulation) != guess.modulation:
@@ -214,7 +296,7 @@ class LinkSearch:
         self._tell(f"trying {self._name(waveform, tuner)}")
         search = CodingSearch(waveform, functools.partial(tuner.symbols, waveform), self._given)
         signs = np.packbits(search.symbols > 0).tobytes()
-        if len(zlib.compress(signs)) >= FEWEST_SYMBOLS / 8 + len(signs) / 50:
+        if len(zlib.compress(signs)) >= FEWEST_SYMBOLS / 8 + len(signs) / 100:
             yield search, tuner
 
     def _with_waveform(self, finding: Finding, tuner: Tuner | None) -> Result:

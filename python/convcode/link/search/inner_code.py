@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import itertools
+import zlib
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -61,6 +62,33 @@ def coded_streams(
                 yield Stream(code, pattern, bits, decoder.status.ebn0_db > 1 + 6 * scheme.rate)
 
 
+def is_credible(stream: Stream, symbols: Symbols) -> bool:
+    """Whether its code may be named.
+
+    Scrambled idle data obeys the scrambler's polynomial, and repeating data a binomial. Those have
+    few terms for their length, and so pass for a code whose free distance is far under the best.
+    A demodulator at a wrong rate gives symbols that are much alike, and those fit many codes too.
+    """
+    if (code := stream.code) is None:
+        return False
+    signs = np.sign(_tested(symbols))
+    rows = signs[: len(signs) // 256 * 256].reshape(-1, 256)
+    likeness = np.abs([(rows[:, lag:] * rows[:, :-lag]).mean(axis=1) for lag in (1, 2)]).max(axis=0)
+    if np.mean(likeness < 0.15) < 0.5:
+        return False
+    taps = sum(generator.bit_count() for generator in code.generators)
+    return code in presets().values() or (code.memory >= 2 and taps >= code.memory + 3)
+
+
+def _tested(symbols: Symbols) -> Symbols:
+    """The cleanest stretch. If that is very clean, the quarter of it that idles least will do."""
+    excerpt = cleanest_symbols(symbols, _TESTED_SYMBOLS)
+    if len(excerpt) < _TESTED_SYMBOLS or cleanness(excerpt) < _CLEAN:
+        return excerpt
+    quarters: list[Symbols] = list(excerpt.reshape(4, -1))
+    return max(quarters, key=lambda each: len(zlib.compress(np.packbits(each > 0).tobytes())))
+
+
 def is_coded_at(symbols: Symbols, code: Code, bits: Bits, places: list[int]) -> bool:
     """False if the symbols fit the code worse there than further on, as at an uncoded marker."""
     signs = np.sign(symbols)
@@ -96,7 +124,7 @@ def _usual_fits(
         None,
         *(name for name, *_ in _native.puncture_presets() if not name.startswith("m17")),
     ]
-    excerpt = cleanest_symbols(symbols, _TESTED_SYMBOLS)
+    excerpt = _tested(symbols)
     candidates = list(
         itertools.product([given["puncture"]] if "puncture" in given else patterns, codes)
     )
@@ -126,7 +154,7 @@ def _usual_fits(
 
 def _any_fit(symbols: Symbols, qpsk: bool) -> list[tuple[Code, str | None]]:
     """With the listed code that it is, but for polarity, in front."""
-    excerpt = cleanest_symbols(symbols, _TESTED_SYMBOLS)
+    excerpt = _tested(symbols)
     found = identify(excerpt)
     if found is None or (found.qpsk and not qpsk):
         return []

@@ -6,16 +6,22 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...turbo import turbo_name
+from ..description import Link
 from ..settings import SETTINGS, settings_of
 from .coding import Finding, named_links
 
 
 class NoLink(ValueError):
-    """Says how far the search got. A higher rank is further."""
+    """Says how far the search got. A higher rank is further.
 
-    def __init__(self, rank: int, words: str) -> None:
+    ``waveform`` is the likeliest, if there was one. ``sample_rate`` is None for soft symbols.
+    """
+
+    def __init__(
+        self, rank: int, words: str, waveform: Link | None = None, sample_rate: float | None = None
+    ) -> None:
         super().__init__(f"no link found: {words}")
-        self.rank = rank
+        self.rank, self.waveform, self.sample_rate = rank, waveform, sample_rate
 
 
 @dataclass

@@ -25,11 +25,14 @@ class Backoff:
     """Lets a signal be tried at its 1st, 2nd, 4th appearance and so on, and if it has grown."""
 
     def __init__(self) -> None:
+        self.step = 1  # with 2, the 1st, 4th, 16th and so on
         self._seen: dict[object, tuple[int, float]] = {}
 
     def allows(self, key: object, strength: float) -> bool:
         count, best = self._seen.get(key, (0, 0.0))
-        is_due = (count + 1).bit_count() == 1 or strength > 1.25 * best
+        is_due = (
+            (count + 1).bit_count() == 1 and count.bit_length() % self.step == 0
+        ) or strength > 1.25 * best
         self._seen[key] = count + 1, max(best, strength) if is_due else best
         return is_due
 
@@ -41,12 +44,33 @@ class Survey:
         self._spool, self._rate, self._given, self._centre = spool, rate, given, offset / rate
         self._bins = int(np.clip(2 ** round(math.log2(rate / _BIN_HERTZ)), 1024, 8192))
         self._backoff = Backoff()
+        self._kinds: set[object] = set()
+        #: The last window had a signal that is new, has grown, or is due again.
+        self.shows_news = False
+        self._explained: set[object] = set()
+
+    @property
+    def shows_signal(self) -> bool:
+        """In the last window."""
+        return bool(self._kinds)
+
+    @property
+    def is_explained(self) -> bool:
+        """Whether all that the last window shows is a steady signal that demodulates well."""
+        return bool(self._kinds) and self._kinds <= self._explained
+
+    def explain(self) -> None:
+        """The last window's signal demodulates well and has no link, so it is tried less often."""
+        self._explained |= self._kinds
+        self._backoff.step = 2
 
     def guesses(self, samples: NDArray[Any], first: int) -> Iterator[list[Guess]]:
         """A group for each sign of a signal, the likeliest first."""
         is_iq, read = self._spool.is_complex, self._spool.read
         spectrogram = Spectrogram(samples, self._bins)
+        self._kinds = set()
         bands = [band for band in spectrogram.bands() if self._is_due("band", band)]
+        self.shows_news = bool(bands)
         tones = [tone for tone in spectrogram.tones() if self._is_due("tone", tone)]
         is_whole_due = self._backoff.allows("whole", 0)
         if "symbol-rate" in self._given and (bands or tones or is_whole_due):
@@ -70,7 +94,9 @@ class Survey:
         if self._centre and abs(band.centre - self._centre) > band.width:
             return False
         size = round(math.log2(band.width))
-        return self._backoff.allows((kind, size, round(band.centre / 2.0**size)), band.strength)
+        key = kind, size, round(band.centre / 2.0**size)
+        self._kinds.add(key)
+        return self._backoff.allows(key, band.strength)
 
     def _at_given_rate(self, bands: list[Band], tones: list[Band], first: int) -> Iterator[Guess]:
         rate = self._given["symbol-rate"] / self._rate
