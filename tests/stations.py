@@ -22,7 +22,7 @@ def sent_signal(link, frames):
 
 
 def heard(rng, link, signal, ebn0_db, gain=None):
-    """The samples and their rate. ``gain`` is a function of the share of the signal that is over."""
+    """The samples and their rate. ``gain`` is a function of the time, from 0 to 1."""
     samples_a_symbol = rng.choice([4, 5, 6.25])
     rate = samples_a_symbol * link.symbol_rate
     fine = resample_poly(signal * (gain(np.linspace(0, 1, len(signal))) if gain else 1), 4, 1)

@@ -225,7 +225,8 @@ def pages() -> dict[str, str]:
         ),
         "stages.md": page(
             "Stage reference",
-            "This lists every [stage of a link](../stages.md), with its parameters.",
+            "This lists every [stage of a link](../stages.md), with its parameters. A stage before "
+            "a `length` also takes [`if-flag`](../stages.md#frames-of-different-sizes).",
             "the table in `lib/core/stages/`",
             stages(),
         ),

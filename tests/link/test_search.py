@@ -198,7 +198,10 @@ def speech(rng):
         (lambda rng: np.zeros(9999), "no signal"),
         (speech, ""),
         (lambda rng: mix(np.ones(40_000), 1, 0.1) + noise(rng, 40_000, 1, 10), ""),
-        (lambda rng: shape(bpsk(rng.integers(0, 2, 5000)), 10) + 0j, "BPSK at 4800 baud, no code"),
+        (
+            lambda rng: shape(bpsk(rng.integers(0, 2, 5000)), 10) + 0j,
+            "BPSK at 4800 baud, no convolutional code",
+        ),
         (
             lambda rng: shape(bpsk(convcode.encode("dvb", rng.integers(0, 2, 3000))), 10) + 0j,
             "BPSK at 4800 baud, code 171,133, no repeating marker",

@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
 
 
 def recordings_in(names: Sequence[str], out: Path) -> list[Path]:
-    """The named files, and those in the named folders that look like recordings. Each comes once."""
+    """The named files, and those in the named folders that look like recordings, each once."""
     found: dict[str, Path] = {}
     for name in names:
         for path in _below(Path(name), out) if os.path.isdir(name) else [Path(name)]:

@@ -61,7 +61,7 @@ def satellites() -> list[Satellite]:
             )
             for row in own
         ]
-        names = tuple(dict.fromkeys(filter(None, [name, *others])))
+        names = tuple(dict.fromkeys(each for each in (name, *others) if each))
         found.append(Satellite(names, int(own[0]["norad"]), tuple(transmitters)))
     return found
 

@@ -20,7 +20,7 @@ def threshold_db(link: Link) -> float:
     """
     stages = with_stages(link).stages
     names, traits = [name for name, _ in stages], traits_of(link)
-    rate = traits.code_rate * (2 if "bi-phase" in names else 1)
+    rate: float = traits.code_rate * (2 if "bi-phase" in names else 1)
     if traits.has_turbo_code:
         return 4 * rate - 0.8
     has_rs = "rs" in names
@@ -29,7 +29,7 @@ def threshold_db(link: Link) -> float:
     if "code" not in names:
         return 5.7 + max(shortening, 0) if has_rs else 8.5
     code = Code(dict(stages[names.index("code")][1]).get("code", "ccsds"))
-    coded = max(1.8, 4.4 * rate - 0.4) + 0.3 * (6 - min(code.memory, 8))
+    coded: float = max(1.8, 4.4 * rate - 0.4) + 0.3 * (6 - min(code.memory, 8))
     if not has_rs:
         return coded + (1.2 if traits.has_check else 2.6)
     has_soft_bits = traits.has_code_lock and {"pair-differential", "self-sync-scrambler"} & {*names}

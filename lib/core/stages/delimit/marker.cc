@@ -23,17 +23,20 @@ bit_map marker_stage::map(std::size_t bits) const
 
 stage_type marker_type()
 {
-    return { "marker",
-             "Puts a fixed word before each frame. An interleaver that comes next, with no "
-             "sync-word, starts anew with each frame and spreads the marker too.",
-             { { "word", "1ACFFC1D", "2 to 32 bytes in hex." },
-               { "bits", "", "How many of the word's bits are sent. The default is all.", 16, 256 },
-               { "in-frame", "false",
-                 "The marker is the frame's own first bytes, so the checks cover it." },
-               { "bursts", "false",
-                 "A receiver finds it by soft correlation. It does so anyway for a frame that has "
-                 "its own code, or a length." } },
-             make_stage<marker_stage> };
+    return {
+        "marker",
+        "Puts a fixed word before each frame. An interleaver that comes next, with no "
+        "sync-word, starts anew with each frame and spreads the marker too.",
+        { { "word", "1ACFFC1D", "2 to 32 bytes in hex." },
+          { "bits", "", "How many of the word's bits are sent. The default is all.", 16, 256 },
+          { "in-frame", "false",
+            "The marker is the frame's own first bytes, so the checks cover it." },
+          { "bursts", "false",
+            "Set it for uncoded frames that come alone, with noise between them. A receiver then "
+            "finds the marker by soft correlation, as it always does for a frame that has its own "
+            "code or a length." } },
+        make_stage<marker_stage>
+    };
 }
 
 } // namespace gr::convcode

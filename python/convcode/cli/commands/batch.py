@@ -124,7 +124,8 @@ def command(
             bar.advance(task)
             if not sys.stderr.isatty():
                 say(
-                    f"{count}/{len(fresh)} {_printable(job.path)}: {counted(outcome.frames, 'frame')}"
+                    f"{count}/{len(fresh)} {_printable(job.path)}: "
+                    f"{counted(outcome.frames, 'frame')}"
                 )
     _conclude([(job, outcomes[job.path] or Outcome()) for job in todo], folder)
 
@@ -229,7 +230,8 @@ def _conclude(results: list[tuple[_Job, Outcome]], folder: Path) -> None:
     good = sum(bool(outcome.frames) for _, outcome in results)
     total = sum(outcome.frames for _, outcome in results)
     say(
-        f"{counted(total, 'frame')} from {good} of {counted(len(results), 'file')}; the table is in {folder / SUMMARY}"
+        f"{counted(total, 'frame')} from {good} of {counted(len(results), 'file')}; "
+        f"the table is in {folder / SUMMARY}"
     )
     if good < len(results):
         raise click.exceptions.Exit(1)

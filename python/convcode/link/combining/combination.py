@@ -104,11 +104,12 @@ class Combination:
             if station.frames.count:
                 line += f", {self._only_in[member.index]} of them in no other recording"
             if member.shared_symbols:
-                line += f"; {member.shared_symbols / symbol_rate:.1f} s of its symbols were added to others"
+                seconds = member.shared_symbols / symbol_rate
+                line += f"; {seconds:.1f} s of its symbols were added to others"
             lines.append(line + "; not combined" * (not member.shared_symbols))
         return [
             *lines,
-            f"{counted(self.total, 'frame')}, {self._only_in[_SUM]} of them only from the combination",
+            f"{counted(self.total, 'frame')}, {self._only_in[_SUM]} of them only from the sum",
         ]
 
     def doubts(self) -> list[str]:

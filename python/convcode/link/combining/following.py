@@ -79,6 +79,15 @@ def _one_way(
         ):
             return
         own = squashed(reference.read(first, 2 * _BLOCK))
+        if (
+            held
+            and (gains := _if_unbroken(_scores(own, other, first, [held])[::direction, 0]))
+            is not None
+        ):
+            start = min(edge, edge + direction * _BLOCK)
+            yield Run(start, start + _BLOCK, held, float(gains[: len(gains) // 2].sum()))
+            edge += direction * _BLOCK
+            continue
         states = pairings_around(lag, _NEAR * rails, rails)
         path, gains = _best_path(_scores(own, other, first, states)[::direction], states, held)
         if np.count_nonzero(gains > 0) < 0.6 * len(gains) or gains.sum() < 4 * _JUMP_COST:
@@ -96,6 +105,13 @@ def _one_way(
             lag = held.lag if held else lag
         lost = 0 if gains.sum() > _JUMP_COST else lost + 1
         edge += direction * _BLOCK
+
+
+def _if_unbroken(gains: NDArray[Any]) -> NDArray[Any] | None:
+    """The scores of a pairing, if it holds so well throughout that no other need be tried."""
+    totals = np.cumsum(np.append(0, gains))
+    never_falls = (np.maximum.accumulate(totals) - totals).max() < 0.7 * _SLIP_COST
+    return gains if never_falls and gains.reshape(8, -1).sum(axis=1).min() > _SLIP_COST else None
 
 
 def _scores(own: NDArray[Any], other: Tape, first: int, states: list[Pairing]) -> NDArray[Any]:

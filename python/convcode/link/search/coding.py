@@ -146,14 +146,16 @@ class CodingSearch:
     def _shows_ax25(self) -> bool:
         """It is the commonest format with no code, and other decoders know it better."""
         for scrambler in ([{"self-sync-scrambler": "g3ruh"}], []):
-            link = self.adapted(Link(stages=[{"crc": "x25"}, "hdlc", "nrz-s", *scrambler]))
+            stages: Any = [{"crc": "x25"}, "hdlc", "nrz-s", *scrambler]
+            link = self.adapted(Link(stages=stages))
             if link and MODULATIONS[link.modulation][0] == 1:
                 frames, status = self.try_link(link)
                 if any(frame.verified for frame in frames) or status.failures >= 2:
                     kind = " with the G3RUH scrambler" * bool(scrambler)
                     self._reach(
                         5,
-                        f"no convolutional code; its flags show AX.25{kind}, for which the manual's page on stages has a link file",
+                        f"no convolutional code; its flags show AX.25{kind}, "
+                        "for which the manual's page on stages has a link file",
                     )
                     return True
         return False

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...analysis.identify_evidence import cleanness
-from ...turbo import turbo_name
+from ...turbo import LINK_MARKERS, turbo_name
 from ..description import DEFAULT_SAMPLE_RATE, Link
 from ..receiver import open_source
 from ..settings import with_settings
@@ -149,7 +149,7 @@ class LinkSearch:
         """The slow tests are run once for a signal, and again if it gets cleaner."""
         rate = search.waveform.symbol_rate
         is_cleaner = search.cleanness > max(1.2 * self._searched_in_full.get(rate, 0), _FAINTEST)
-        is_first = not self._searched_in_full
+        is_first = not self._searched_in_full and str(search.waveform.code) not in LINK_MARKERS
         if not (is_cleaner or search.has_near_misses) or (self._budget.is_spent and not is_first):
             return False
         self._searched_in_full[rate] = search.cleanness
@@ -158,12 +158,11 @@ class LinkSearch:
 
     def _by_listed_links(self, samples: NDArray[Any]) -> Result | None:
         spool = self._spool
+        has_news = self._survey.shows_news and (
+            self._survey.shows_growth or not self._budget.is_spent
+        )
         is_early = self._first * (1 + spool.is_complex) < _LISTED_VALUES
-        if (
-            spool.recording.holds_symbols
-            or self._survey.is_explained
-            or not (is_early or self._survey.shows_news)
-        ):
+        if spool.recording.holds_symbols or self._survey.is_explained or not (is_early or has_news):
             return None
         self._tell("trying the links of all satellites")
         self._listed = self._listed or ListedLinks(
@@ -171,7 +170,7 @@ class LinkSearch:
         )
         self._listed.push(samples)
         finding = self._listed.finish() if self._listed.has_frames() else None
-        return finding and Result(finding, self._rate)
+        return Result(finding, self._rate) if finding else None
 
     def _attempt(
         self, search: CodingSearch, tuner: Tuner | None, test: Callable[[], Finding | None]
@@ -223,7 +222,7 @@ class LinkSearch:
         weak: list[tuple[Guess, Link, Tuner]] = []
         attempts = 0
         for group in self._survey.guesses(samples, self._first):
-            rivals = []
+            rivals: list[tuple[float, Guess, Link, Tuner]] = []
             self._budget.spend(budget.SURVEY)
             for guess in group:
                 is_short = len(samples) < WINDOW and self._spool.end * guess.rate < FEWEST_SYMBOLS
@@ -242,7 +241,12 @@ class LinkSearch:
                         rivals.append((promise, guess, waveform, tuner))
             rivals.sort(key=lambda rival: -rival[0])
             for promise, guess, waveform, tuner in rivals[:_MOST_OF_A_GROUP]:
-                if self._is_outdone(guess, promise) or (attempts and self._budget.is_spent):
+                # DBPSK is also clean as BPSK, and cleaner, though its code then does not fit.
+                is_twin = guess.modulation == "dbpsk" and is_same(
+                    guess._replace(modulation="bpsk"), rivals[0][1]
+                )
+                is_barred = self._is_outdone(guess, promise) or (attempts and self._budget.is_spent)
+                if is_barred and not is_twin:
                     continue
                 for search, _ in self._demodulated(waveform, tuner):
                     yield search, tuner

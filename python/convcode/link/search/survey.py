@@ -28,11 +28,14 @@ class Backoff:
         self.step = 1  # with 2, the 1st, 4th, 16th and so on
         self._seen: dict[object, tuple[int, float]] = {}
 
+    def has_grown(self, key: object, strength: float) -> bool:
+        return strength > 1.25 * self._seen.get(key, (0, 0.0))[1]
+
     def allows(self, key: object, strength: float) -> bool:
         count, best = self._seen.get(key, (0, 0.0))
         is_due = (
             (count + 1).bit_count() == 1 and count.bit_length() % self.step == 0
-        ) or strength > 1.25 * best
+        ) or self.has_grown(key, strength)
         self._seen[key] = count + 1, max(best, strength) if is_due else best
         return is_due
 
@@ -45,8 +48,8 @@ class Survey:
         self._bins = int(np.clip(2 ** round(math.log2(rate / _BIN_HERTZ)), 1024, 8192))
         self._backoff = Backoff()
         self._kinds: set[object] = set()
-        #: The last window had a signal that is new, has grown, or is due again.
-        self.shows_news = False
+        #: The last window had a signal that is due; and one that is new or has grown.
+        self.shows_news = self.shows_growth = False
         self._explained: set[object] = set()
 
     @property
@@ -68,7 +71,7 @@ class Survey:
         """A group for each sign of a signal, the likeliest first."""
         is_iq, read = self._spool.is_complex, self._spool.read
         spectrogram = Spectrogram(samples, self._bins)
-        self._kinds = set()
+        self._kinds, self.shows_growth = set(), False
         bands = [band for band in spectrogram.bands() if self._is_due("band", band)]
         self.shows_news = bool(bands)
         tones = [tone for tone in spectrogram.tones() if self._is_due("tone", tone)]
@@ -96,6 +99,7 @@ class Survey:
         size = round(math.log2(band.width))
         key = kind, size, round(band.centre / 2.0**size)
         self._kinds.add(key)
+        self.shows_growth |= kind == "band" and self._backoff.has_grown(key, band.strength)
         return self._backoff.allows(key, band.strength)
 
     def _at_given_rate(self, bands: list[Band], tones: list[Band], first: int) -> Iterator[Guess]:
