@@ -126,7 +126,10 @@ def test_version_2_of_link_files_stays_readable(rng):
     ("stages", "cause"),
     [
         (["crc: x25", "code"], "need a marker, hdlc or sync-byte"),
-        (["scrambeler", "marker"], "stage 1: unknown stage 'scrambeler'; choose from crc, length"),
+        (
+            ["scrambeler", "marker"],
+            "stage 1: unknown stage 'scrambeler'; choose from crc, checksum",
+        ),
         (["crc: {polly: 7}", "marker"], r"stage 1 \(crc\): unknown parameter 'polly'"),
         (["crc", "marker"], r"stage 1 \(crc\): it needs a name"),
         (["rs: {parity: 300}", "marker"], "parity must be a number from 2 to 128"),

@@ -168,8 +168,7 @@ class LinkSearch:
         self._listed = self._listed or ListedLinks(
             self._rate, spool.is_complex, self._given, self._offset
         )
-        self._listed.push(samples)
-        finding = self._listed.finish() if self._listed.has_frames() else None
+        finding = self._listed.push(samples)
         return Result(finding, self._rate) if finding else None
 
     def _attempt(

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Receives the slow links of all satellites at once, for bursts too weak to show their clock."""
+"""Receives the slow links of all satellites, for bursts too weak to show their clock."""
 
 from __future__ import annotations
 
@@ -23,6 +23,9 @@ from .coding import Finding
 
 #: Beyond these, a signal is too wide for audio, and each receiver too dear.
 _FASTEST_SYMBOLS, _FASTEST_SAMPLES = 20_000, 125_000
+_TRIED_SAMPLES, _OVERLAP, _PIECE = 2**20, 2**18, 2**16
+#: More receivers would only take more memory.
+_AT_ONCE = 3
 
 
 @functools.cache
@@ -50,34 +53,44 @@ class ListedLinks:
             for link, name in _burst_links().items()
             if rate <= _FASTEST_SAMPLES and _agrees(link, given)
         ]
-        self._receiver: Any = None
-        options = _native.ReceiverOptions(
-            "iq" if is_iq else "audio", rate, "full", None, False, False, False
-        )
-        with contextlib.suppress(ValueError):
-            if self._links:
-                self._receiver = _native.Receiver(
-                    [native_link(link) for link, _ in self._links], options
-                )
-                self._receiver.set_frequency_offset(offset)
+        kind = "iq" if is_iq else "audio"
+        self._options = _native.ReceiverOptions(kind, rate, "full", None, False, False, False)
+        self._offset = offset
+        self._held: list[NDArray[Any]] = []
+        self._is_tried = True
 
-    def push(self, samples: NDArray[Any]) -> None:
-        if self._receiver:
-            self._receiver.push(samples.view(np.float32))
+    def push(self, samples: NDArray[Any]) -> Finding | None:
+        """It holds the samples until there are enough to be worth starting the receivers."""
+        if self._links:
+            self._held.append(samples)
+            self._is_tried = False
+        return self.finish() if sum(map(len, self._held)) >= _TRIED_SAMPLES else None
 
     def finish(self) -> Finding | None:
-        if not self._receiver:
+        """The link that gives the most frames from what it holds."""
+        if self._is_tried:
             return None
-        self._receiver.finish()
-        frames = [
-            frame for frame in frames_of(self._receiver.take_frames()) if len(set(frame.data)) > 1
+        samples = np.concatenate(self._held)
+        self._held, self._is_tried = [samples[-_OVERLAP:].copy()], True
+        findings = [
+            self._best_of(self._links[first : first + _AT_ONCE], samples)
+            for first in range(0, len(self._links), _AT_ONCE)
         ]
-        link, name = self._links[self._receiver.leader()]
+        return max(filter(None, findings), key=lambda each: len(each.frames), default=None)
+
+    def _best_of(self, links: list[tuple[Link, str]], samples: NDArray[Any]) -> Finding | None:
+        try:
+            receiver = _native.Receiver([native_link(link) for link, _ in links], self._options)
+            receiver.set_frequency_offset(self._offset)
+        except ValueError:  # none of them fits this sample rate
+            return None
+        for first in range(0, len(samples), _PIECE):
+            receiver.push(samples[first : first + _PIECE].view(np.float32))
+        receiver.finish()
+        frames = [frame for frame in frames_of(receiver.take_frames()) if len(set(frame.data)) > 1]
+        link, name = links[receiver.leader()]
         finding = Finding(link, frames, name)
         return finding if finding.is_verified else None
-
-    def has_frames(self) -> bool:
-        return bool(self._receiver and self._receiver.status().deframer.verified)
 
 
 def _agrees(link: Link, given: Mapping[str, Any]) -> bool:
