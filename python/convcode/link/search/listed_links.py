@@ -76,7 +76,7 @@ class ListedLinks:
             self._best_of(self._links[first : first + _AT_ONCE], samples)
             for first in range(0, len(self._links), _AT_ONCE)
         ]
-        return max(filter(None, findings), key=lambda each: len(each.frames), default=None)
+        return max(findings, key=lambda each: len(each.frames) if each else 0)
 
     def _best_of(self, links: list[tuple[Link, str]], samples: NDArray[Any]) -> Finding | None:
         try:
