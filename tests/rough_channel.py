@@ -14,7 +14,7 @@ from gnuradio.convcode.link import link_file
 from gnuradio.convcode.link.fields import native_link
 from gnuradio.convcode.link.parts import MODULATIONS
 from gnuradio.convcode.link.traits import payload_span, traits_of
-from gnuradio.convcode.link.transmitter import Impairments, Transmission
+from gnuradio.convcode.link.transmitter import Impairments, Transmission, usual_sample_rate
 from gnuradio.convcode.turbo import LINK_MARKERS
 
 BURST_FRAMES = 5
@@ -161,6 +161,8 @@ class Trial:
     def __init__(self, link, is_iq=False):
         self.link, native = link, native_link(link)
         self._items = np.ceil(max(native.least_samples_per_symbol, 3)) if is_iq else None
+        if is_iq and link.modulation == "afsk":  # FM widens it
+            self._items = usual_sample_rate(link) / link.symbol_rate
         self._rate = self._items and self._items * link.symbol_rate
         self._items = self._items or MODULATIONS[link.modulation][0]
         self._per_bit = self._items / native.bits_per_symbol
