@@ -344,7 +344,10 @@ void block_finder::rescue_by_repair(const candidate& block, attempt& result)
     const place step = result.variant->code->cut_step();
     const std::size_t bit_symbols = std::max<std::size_t>(
         result.variant->layout.channel.places.size() / result.variant->layout.body_bits(), 1);
-    if (!rescues.has(rescue::slips) ||
+    // A turbo decoder can converge on a frame that is a few bits off where a seam is misplaced.
+    const block_layout& layout = result.variant->layout;
+    const bool is_unchecked = layout.turbo && !layout.frame.has_crc();
+    if (!rescues.has(rescue::slips) || is_unchecked ||
         block.at + span - block_markers::most_displacement > d_stream_end) {
         return;
     }
