@@ -79,25 +79,24 @@ class Station:
         So it tries both, and keeps the symbols that say more.
         """
         self._link = link
-        best, seconds = None, None
-        for each in dict.fromkeys([link, _for_weak_signals(link)]):
-            recording, _, rate = self.source.open()
-            self._symbols.size, self._seconds = (
-                0,
-                self._files.enter_context(closing(Tape(np.float64))),
-            )
-            with closing(recording), warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # the first reading gave them
-                for _ in Reception(each, recording, rate, "plain", observer=self).batches():
-                    pass
-            symbols = self._files.enter_context(closing(weighted(self._symbols, is_fm(link))))
-            if best is None or information_in(symbols) > information_in(best):
-                best, seconds = symbols, self._seconds
-            if rate is None:
-                break
-        assert best and seconds
-        self._seconds = seconds
-        return best
+        is_demodulated = self.reception.sample_rate is not None
+        links = dict.fromkeys([link, _for_weak_signals(link)] if is_demodulated else [link])
+        symbols, self._seconds = max(
+            map(self._read_as, links), key=lambda pair: information_in(pair[0])
+        )
+        return symbols
+
+    def _read_as(self, link: Link) -> tuple[Tape, Tape]:
+        """The weighted symbols, and their times."""
+        recording, _, rate = self.source.open()
+        self._symbols.size = 0
+        self._seconds = self._files.enter_context(closing(Tape(np.float64)))
+        with closing(recording), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the first reading gave them
+            for _ in Reception(link, recording, rate, "plain", observer=self).batches():
+                pass
+        symbols = self._files.enter_context(closing(weighted(self._symbols, is_fm(link))))
+        return symbols, self._seconds
 
     def add_samples(self, samples: NDArray[Any]) -> None:
         """Only the symbols are kept."""
