@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from typing import Any, cast
 
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from .system import memory_bytes
 
 SYMBOL_TYPES: dict[str, np.dtype[Any]] = {
     "f32": np.dtype(np.float32),
@@ -33,7 +33,7 @@ RANGE_FAULTS = [
 # Enough to tell hard bits from soft symbols, without a pass over a long array.
 _GLANCE = 256
 _TELLING = 64  # the core judges no fewer symbols
-_MEMORY_BYTES = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+_MEMORY_BYTES = memory_bytes()
 
 
 def as_bits(bits: ArrayLike) -> NDArray[np.uint8]:

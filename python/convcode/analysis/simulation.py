@@ -13,7 +13,6 @@ import contextlib
 import dataclasses
 import math
 import operator
-import os
 from collections.abc import Callable, Generator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 
@@ -23,6 +22,7 @@ from numpy.typing import ArrayLike
 from ..arrays import as_list
 from ..code import Code
 from ..puncture import PunctureLike
+from ..system import usable_cores
 from .ber_curve import BerCurve, BerPoint
 from .ber_frames import Tally, simulate_frames
 from .ber_setup import BerSetup
@@ -96,7 +96,7 @@ def simulate_ber(
         iterations,
     )
     levels = _check_levels(ebn0_db)
-    workers = _count_cores() if workers is None else operator.index(workers)
+    workers = usable_cores() if workers is None else operator.index(workers)
     if not 1 <= workers <= MAX_WORKERS:
         raise ValueError(f"workers must be 1 to {MAX_WORKERS}, not {workers}")
     for name, limit in (("errors", errors), ("max_bits", max_bits)):
@@ -131,10 +131,6 @@ def _check_levels(ebn0_db: ArrayLike) -> list[float]:
     for level in levels:
         power_ratio(level)
     return sorted(set(levels))
-
-
-def _count_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _check_same(setup: BerSetup, saved: BerSetup) -> None:

@@ -75,14 +75,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run_reporting_failure(work: Callable[[], None]) -> int:
     """Returns the exit status."""
+    from .. import system
+
     _stand_in_for_closed_streams()
     if os.path.expanduser("~") == "~":  # matplotlib copes with a missing home, but not with none
         os.environ["HOME"] = "/nonexistent"
     warnings.showwarning = lambda message, *_, **__: _report(f"warning: {message}")
     # Ending as Ctrl-C does lets a command keep its results and remove its temporary files.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
-        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    for kind in system.ending_signals():
+        signal.signal(kind, signal.default_int_handler)
     _native.keep_log_off_standard_output()
     try:
         work()
@@ -98,7 +99,7 @@ def run_reporting_failure(work: Callable[[], None]) -> int:
     except OSError as error:
         _abandon_stuck_output()
         if isinstance(error, BrokenPipeError):
-            return 128 + signal.SIGPIPE
+            return system.BROKEN_PIPE_STATUS
         _report(_describe(error))
         return 1
     except ModuleNotFoundError as error:

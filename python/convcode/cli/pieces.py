@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import math
-import mmap
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -13,6 +12,8 @@ from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..system import fresh_pages
 
 # A pipe gives 64 kB at a time, too little for full speed, so it gets this long to give more.
 GATHER_SECONDS = 0.02
@@ -59,7 +60,7 @@ class PieceReader:
         self._unit = unit_bytes
         self._advance = advance
         # Aligned to a page: some AMD processors copy four times as slowly to just past one.
-        pages = mmap.mmap(-1, max(piece_bytes // unit_bytes, 1) * unit_bytes, mmap.MAP_PRIVATE)
+        pages = fresh_pages(max(piece_bytes // unit_bytes, 1) * unit_bytes)
         self._buffer = np.frombuffer(pages, dtype=np.uint8)
         self.rest = self._buffer[:0]
 

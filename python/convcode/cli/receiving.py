@@ -31,6 +31,7 @@ from ..link.receiver import recorded_link, sample_rate_for, stream_type_for
 from ..link.reception import Reception
 from ..link.search.result import NoLink
 from ..link.search.spool import Spool
+from ..system import ending_signals
 from . import link_search
 from .files import are_distinct, open_output, refuse_same_file
 from .frame_output import FrameOutput, open_frame_output
@@ -302,10 +303,7 @@ def _ending_on_signals(end: Callable[[], None]) -> Iterator[list[int]]:
             raise KeyboardInterrupt
         end()
 
-    caught: list[int] = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
-        caught.append(signal.SIGHUP)
-    before = {kind: signal.signal(kind, handle) for kind in caught}
+    before = {kind: signal.signal(kind, handle) for kind in (signal.SIGINT, *ending_signals())}
     try:
         yield received
     finally:

@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import os
-import select
 import stat
 import tempfile
 from collections.abc import Iterable
@@ -12,6 +11,8 @@ from contextlib import ExitStack
 from typing import BinaryIO, Protocol, TypeVar
 
 import numpy as np
+
+from ..system import PipeReader, read_at, read_into_at
 
 POLL_SECONDS = 0.02
 END_OF_FILE = 2**62  # a position, where the size is not known
@@ -56,6 +57,7 @@ class FileSource:
         self.position = self._file.tell() if self.is_regular else 0
         self.size = status.st_size if self.is_regular else None
         self._peeked = b""
+        self._pipe = PipeReader(self.descriptor, POLL_SECONDS)
 
     @property
     def descriptor(self) -> int:
@@ -64,7 +66,7 @@ class FileSource:
     def peek(self, count: int) -> bytes:
         """The next bytes, which stay unread. There are fewer only at the end."""
         if self.is_regular:
-            return os.pread(self.descriptor, count, self.position)
+            return read_at(self.descriptor, count, self.position)
         while len(self._peeked) < count:
             more = memoryview(bytearray(min(count - len(self._peeked), _MOST_PEEKED)))
             if (added := self._read_stream(more)) is None:
@@ -82,7 +84,7 @@ class FileSource:
     def read_into(self, buffer: memoryview) -> int | None:
         """As ``ByteSource``."""
         if self.is_regular:
-            count = os.preadv(self.descriptor, [buffer], self.position)
+            count = read_into_at(self.descriptor, buffer, self.position)
         elif self._peeked:
             count, self._peeked = hand_out(self._peeked, buffer)
         elif added := self._read_stream(buffer):
@@ -108,9 +110,7 @@ class FileSource:
         )
 
     def _read_stream(self, buffer: memoryview) -> int | None:
-        if not select.select([self._file], [], [], POLL_SECONDS)[0]:
-            return 0
-        return os.readv(self.descriptor, [buffer]) or None
+        return self._pipe.read_into(buffer)
 
     def progress(self) -> float | None:
         """As ``ByteSource``."""

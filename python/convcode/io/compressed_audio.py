@@ -12,6 +12,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from ..system import read_at
 from .byte_sources import FileSource, hand_out
 from .recording import Contents
 from .sample_types import F32
@@ -71,7 +72,7 @@ class _Decoder:
         if self.sound.format == "OGG":  # it states no length, but marks its last page
             start = max(0, (self._file.size or 0) - _LONGEST_OGG_PAGE)
             return not _holds_last_ogg_page(
-                os.pread(self._file.descriptor, _LONGEST_OGG_PAGE, start)
+                read_at(self._file.descriptor, _LONGEST_OGG_PAGE, start)
             )
         return bool(self._samples_read < self.sound.frames < _UNKNOWN_LENGTH)
 

@@ -14,6 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ..system import rename_while_open
 from .formats import inner_extension_of, is_recording
 
 
@@ -91,7 +92,7 @@ class OutputFile(io.RawIOBase):
         self.flush()
         if self._hidden:
             self._earlier = set_aside(self._path) if holds_data(self._path) else None
-            self._hidden.replace(self._path)
+            rename_while_open(self._file, self._hidden, self._path)
             self._hidden = None
 
     def settle(self, supersedes: Callable[[int], bool]) -> Path | None:

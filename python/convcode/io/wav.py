@@ -3,11 +3,11 @@
 
 from __future__ import annotations
 
-import os
 import re
 import struct
 import warnings
 
+from ..system import read_at
 from .byte_sources import ByteSource, FileSource, SpanSource
 from .recording import Contents
 from .sample_types import SampleType
@@ -111,7 +111,7 @@ def _real_end(file: FileSource, size: int, length: int, order: str) -> int:
 
 def _only_chunks_follow(file: FileSource, position: int, size: int, order: str) -> bool:
     for _ in range(_MAX_CHUNKS):
-        start = os.pread(file.descriptor, 9, position)
+        start = read_at(file.descriptor, 9, position)
         if start[:1] == b"\0":
             position, start = position + 1, start[1:]
         if position >= size:
