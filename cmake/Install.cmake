@@ -25,7 +25,7 @@ endif()
 
 cmake_path(ABSOLUTE_PATH library_folder BASE_DIRECTORY ${prefix}/ OUTPUT_VARIABLE full_library)
 file(RELATIVE_PATH to_library ${prefix}/${package} ${full_library})
-set_target_properties(convcode-bindings PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+set_target_properties(convcode-bindings PROPERTIES INSTALL_RPATH "${CONVCODE_OWN_FOLDER}/${to_library}")
 configure_file(apps/convcode.in installed/convcode @ONLY)
 
 install(TARGETS gnuradio-convcode EXPORT gnuradio-convcode LIBRARY DESTINATION ${library_folder})

@@ -52,3 +52,14 @@ if(found STREQUAL "none" OR (wanted AND NOT found VERSION_EQUAL wanted))
         "pybind11-dev), or point -DCONVCODE_PYBIND11_INCLUDE_DIR at its include folder.")
 endif()
 message(STATUS "Building for ${PYTHON_EXECUTABLE} with pybind11 ${found}")
+
+# pybind11 also keeps the modules of different compilers apart, though Clang follows GCC's ABI. So
+# Clang's bindings take the name of GNU Radio's. That of the C++ library must still agree.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    ask_python(gnuradio_module "__import__('gnuradio.gr').gr.gr_python.__file__")
+    file(STRINGS ${gnuradio_module} internals REGEX "__pybind11_internals_v")
+    if(internals MATCHES "_gcc_libstdcpp(_cxxabi[0-9]+)")
+        set(CONVCODE_PYBIND11_DEFINITIONS
+            PYBIND11_COMPILER_TYPE="_gcc" PYBIND11_BUILD_ABI="${CMAKE_MATCH_1}")
+    endif()
+endif()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# The linters the core's C++ tests and the audit, for ./dev.
+# The linters and the core's C++ tests, for ./dev.
 
 # Sets python_files and cpp_files from the arguments, or from the whole tree.
 select_files() {
@@ -42,26 +42,10 @@ tidy_units() {
         mapfile -t sources < <(printf %s "${folders[$folder]}")
         unit=$build/tidy/$folder/all.cc
         mkdir -p "${unit%/*}"
-        join_sources "${sources[@]}" >"$unit"
+        printf '#include "%s"\n' "${sources[@]}" >"$unit"
         echo "$unit"
     done
     [ ${#alone[@]} -eq 0 ] || printf '%s\n' "${alone[@]}"
-}
-
-# Each file of bindings has its own bind and registered, which are numbered here.
-join_sources() {
-    local index=0 file
-    if [[ $1 != */bindings/* ]]; then
-        printf '#include "%s"\n' "$@"
-        return
-    fi
-    grep -h '^#include [<"][a-z]*[/>]' "$@" || true
-    echo "#include \"${1%/*}/binding.h\""
-    for file in "$@"; do
-        printf '#define %s %s_%d\n' bind bind "$index" registered registered "$index"
-        printf '#include "%s"\n#undef bind\n#undef registered\n' "$file"
-        index=$((index + 1))
-    done
 }
 
 check_sources() {
@@ -82,15 +66,31 @@ check_sources() {
     fi
 }
 
-core=(core-tests -DCONVCODE_CORE_ONLY=ON -DCONVCODE_DEVELOPER=ON -DCMAKE_BUILD_TYPE=None
-    -DCMAKE_UNITY_BUILD=ON)
+# build_core_tests FOLDER [CMAKE OPTION...]
+build_core_tests() {
+    configure_and_build "$build/$1" core-tests -DCONVCODE_CORE_ONLY=ON -DCMAKE_BUILD_TYPE=None "${@:2}"
+}
+
+# cross_build_core_tests FOLDER SYSTEM PROCESSOR COMPILER [CMAKE OPTION...]
+cross_build_core_tests() {
+    # Only these headers, so that the cross compiler never sees the host's C library.
+    local headers=$build/$1/headers
+    mkdir -p "$headers"
+    ln -sf /usr/include/hwy /usr/include/doctest "$headers/"
+    build_core_tests "$1" -DCMAKE_SYSTEM_NAME="$2" -DCMAKE_SYSTEM_PROCESSOR="$3" \
+        -DCMAKE_C_COMPILER="${4/g++/gcc}" -DCMAKE_CXX_COMPILER="$4" \
+        -DHWY_INCLUDE_DIR="$headers" -DDOCTEST_INCLUDE_DIR="$headers" "${@:5}"
+}
+
+# Tests that only feed the sanitizers are too slow under emulation.
+not_for_emulators='--test-case-exclude=fuzz: the demodulator,modem: random bytes*,modem: the symbols do not*'
 
 test_core() {
     # These double the time to build, so they are left to the audit.
     local unchecked=null,object-size,vptr,alignment,pointer-overflow
 
     say "the core, under AddressSanitizer and UndefinedBehaviorSanitizer"
-    configure_and_build "$build/sanitized" "${core[@]}" \
+    build_core_tests sanitized \
         -DCMAKE_CXX_FLAGS="-Og -fsanitize=address,undefined -fno-sanitize=$unchecked -fno-sanitize-recover=all"
     if [ "$(uname -m)" = aarch64 ]; then # NEON runs natively
         "$build/sanitized/bin/core-tests"
@@ -98,42 +98,9 @@ test_core() {
     fi
 
     say "the core, on NEON under qemu"
-    # Only these headers, so that the cross compiler never sees the host's C library.
-    local headers=$build/aarch64/headers
-    mkdir -p "$headers"
-    ln -sf /usr/include/hwy /usr/include/doctest "$headers/"
-    configure_and_build "$build/aarch64" "${core[@]}" -DCMAKE_CXX_FLAGS=-O1 \
-        -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
-        -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
-        -DHWY_INCLUDE_DIR="$headers" -DDOCTEST_INCLUDE_DIR="$headers"
-    # Each takes one core. Tests that only feed the sanitizers are too slow under emulation.
-    "$build/sanitized/bin/core-tests" &
+    cross_build_core_tests aarch64 Linux aarch64 aarch64-linux-gnu-g++ -DCMAKE_CXX_FLAGS=-O1
+    "$build/sanitized/bin/core-tests" & # each takes one core
     local sanitized=$!
-    qemu-aarch64 -L /usr/aarch64-linux-gnu "$build/aarch64/bin/core-tests" \
-        --test-case-exclude='fuzz: the demodulator,modem: random bytes*,modem: the symbols do not*'
+    qemu-aarch64 -L /usr/aarch64-linux-gnu "$build/aarch64/bin/core-tests" "$not_for_emulators"
     wait "$sanitized"
-}
-
-audit() {
-    say "the core, under all of UndefinedBehaviorSanitizer"
-    configure_and_build "$build/undefined" "${core[@]}" \
-        -DCMAKE_CXX_FLAGS="-Og -fsanitize=undefined -fno-sanitize-recover=all"
-    "$build/undefined/bin/core-tests"
-
-    say "the receiver's threads, under ThreadSanitizer"
-    configure_and_build "$build/threads" "${core[@]}" -DCMAKE_CXX_FLAGS="-Og -fsanitize=thread"
-    # It cannot place its shadow memory among the most random of address spaces.
-    TSAN_OPTIONS=halt_on_error=1 setarch -R "$build/threads/bin/core-tests" --test-case='*thread*'
-
-    say "odd link files"
-    "$python" "$root/bench" link_files
-
-    say "an hour of live input"
-    "$python" "$root/bench" live_soak
-
-    local seed
-    for seed in ${CONVCODE_AUDIT_SEEDS:-2 3 4 5 6}; do
-        say "the receiver's tests, on seed $seed"
-        "$python" -m pytest -q -n auto --seed "$seed" tests/{framing,link,modem}
-    done
 }

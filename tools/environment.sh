@@ -77,10 +77,24 @@ configure_and_build() {
         if [ -t 2 ] && [[ $(ninja -C "$folder" -n -d explain "$target" 2>&1) == *.o\ is\ dirty* ]]; then
             ninja -C "$folder" -j "$(build_jobs)" "$target" >&2 </dev/null
         else
-            quietly ninja -C "$folder" -j "$(build_jobs)" "$target"
+            ninja_with_progress -C "$folder" -j "$(build_jobs)" "$target"
         fi
     ) 9>"$folder/.lock"
 }
+
+# As `quietly ninja`, but a long build says every ten seconds or so how far it has got.
+ninja_with_progress() (
+    local line output=
+    SECONDS=0
+    shopt -s lastpipe
+    NINJA_STATUS='[%f/%t] ' ninja "$@" 2>&1 </dev/null | while IFS= read -r line; do
+        output+=$line$'\n'
+        if [[ $SECONDS -ge 10 && $line =~ ^\[([0-9]+)/([0-9]+)\] ]]; then
+            say "built ${BASH_REMATCH[1]} of ${BASH_REMATCH[2]}"
+            SECONDS=0
+        fi
+    done || { printf %s "$output" >&2; exit 1; }
+)
 
 # One a core, but no more than the memory allows: a compiler can take a gigabyte.
 build_jobs() {

@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(gnuradio-convcode SHARED ${sources})
+join_sources(gnuradio-convcode GROUPS 2)
 target_link_libraries(gnuradio-convcode
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
     PRIVATE convcode-core)
 target_include_directories(gnuradio-convcode PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(gnuradio-convcode PUBLIC cxx_std_17)
-# Else the library would call the less optimised copies of templates that the bindings hold.
-target_link_options(gnuradio-convcode PRIVATE -Wl,-Bsymbolic-functions)
+target_link_options(gnuradio-convcode PRIVATE ${CONVCODE_LIBRARY_LINK_FLAGS})
 set(abi_file ${PROJECT_SOURCE_DIR}/cmake/abi.txt)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${abi_file})
 file(STRINGS ${abi_file} abi_lines)

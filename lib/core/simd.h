@@ -2,9 +2,9 @@
 #pragma once
 
 // Include this before any Highway header: it settles which instruction sets are compiled.
-#if defined(__x86_64__) || defined(__i386__)
+#if defined(__x86_64__) || defined(__i386__) || defined(_M_X64) || defined(_M_IX86)
 #define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_EMU128 | HWY_SCALAR))
-#ifdef __AVX512F__
+#if defined(__AVX512F__) && !defined(HWY_COMPILE_ONLY_STATIC)
 #define HWY_COMPILE_ALL_ATTAINABLE // the Viterbi kernel needs AVX2 even then
 #endif
 #else

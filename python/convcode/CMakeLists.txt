@@ -20,12 +20,13 @@ add_custom_target(convcode-bytecode ALL DEPENDS compiled)
 
 file(GLOB sources CONFIGURE_DEPENDS bindings/*.cc)
 add_library(convcode-bindings MODULE ${sources})
+join_sources(convcode-bindings GROUPS 3)
 target_link_libraries(convcode-bindings PRIVATE gnuradio-convcode Python::Module)
 target_include_directories(convcode-bindings PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_include_directories(convcode-bindings SYSTEM PRIVATE ${CONVCODE_PYBIND11_INCLUDE_DIR})
-target_compile_definitions(convcode-bindings PRIVATE CONVCODE_VERSION="${PROJECT_VERSION}")
-# Glue only: optimising it harder would double the build time for nothing.
-target_compile_options(convcode-bindings PRIVATE -O1)
+target_include_directories(convcode-bindings SYSTEM PRIVATE ${CONVCODE_PYBIND11_INCLUDE_DIR} ${HWY_INCLUDE_DIR})
+target_compile_definitions(convcode-bindings PRIVATE
+    CONVCODE_VERSION="${PROJECT_VERSION}" ${CONVCODE_PYBIND11_DEFINITIONS})
+target_compile_options(convcode-bindings PRIVATE ${CONVCODE_BINDING_FLAGS})
 set_target_properties(convcode-bindings PROPERTIES
     OUTPUT_NAME _native PREFIX "" SUFFIX ${CONVCODE_MODULE_SUFFIX}
     LIBRARY_OUTPUT_DIRECTORY ${package} CXX_VISIBILITY_PRESET hidden)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/analysis/random_source.h"
 
+#include "core/dsp/pulse.h"
 #include "core/instruction_set.h"
 
 #include <doctest/doctest.h>
@@ -51,7 +52,7 @@ TEST_CASE("random source: noise is the Box-Muller transform in double precision"
             const random_block words = philox({ block, 3, index, 5 }, seed);
             const double uniform = (words[0] * 4096.0 + (words[1] & 0xFFF) + 0.5) * 0x1p-44;
             const double radius = std::sqrt(-2 * std::log(uniform));
-            const double angle = ((words[1] >> 12 & 0x3FFFF) + 0.5) * 0x1p-18 * M_PI / 2;
+            const double angle = ((words[1] >> 12 & 0x3FFFF) + 0.5) * 0x1p-18 * dsp::pi / 2;
             REQUIRE(std::abs(std::abs(noise[block]) - radius * std::cos(angle)) < 1e-4);
             REQUIRE(std::abs(std::abs(noise[32 + block]) - radius * std::sin(angle)) < 1e-4);
         }

@@ -89,8 +89,10 @@ code random_code(std::mt19937& random, int length, int outputs)
 TEST_CASE("the processor's vector instructions are used")
 {
     MESSAGE("best instruction set: ", instruction_sets().front());
-#if defined(__aarch64__)
+#if defined(__ARM_NEON)
     CHECK(instruction_set() == "NEON");
+#elif defined(__AVX2__) && defined(__AES__)
+    CHECK(instruction_set().substr(0, 3) == "AVX");
 #endif
     CHECK(instruction_set() == instruction_sets().front());
     CHECK(instruction_sets().back() == "portable");

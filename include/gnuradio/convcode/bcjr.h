@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/path_sum.h>
 #include <gnuradio/convcode/scheme.h>
 #include <gnuradio/convcode/symbols.h>
@@ -29,7 +30,7 @@ struct soft_frame {
 ///
 /// The forward recursion runs on unbroken. The backward one starts afresh for each window,
 /// far enough ahead to have settled, so memory does not grow with the frame.
-class bcjr
+class CONVCODE_API bcjr
 {
 public:
     /// Throws std::invalid_argument for a trellis beyond max_trellis_memory.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/frame_format.h>
 
 #include <memory>
@@ -12,7 +13,7 @@ namespace gr::convcode {
 ///
 /// The input is float, complex for QPSK, or bits if there is no inner code. A PDU's keys are
 /// position, corrected, marker_errors, inverted, rescued and ebn0_db; see docs/framing.md.
-class ccsds_deframer : public virtual gr::block
+class CONVCODE_API ccsds_deframer : public virtual gr::block
 {
 public:
     using sptr = std::shared_ptr<ccsds_deframer>;

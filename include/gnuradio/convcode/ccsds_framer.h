@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/frame_format.h>
 
 #include <memory>
@@ -13,7 +14,7 @@ namespace gr::convcode {
 /// Frames come as PDUs of format.data_size() bytes on the port "in", or as a stream of bytes,
 /// whose last frame is padded with zeros. They leave back to back, a byte a bit, with the tag
 /// "frame_start" on each marker.
-class ccsds_framer : public virtual gr::block
+class CONVCODE_API ccsds_framer : public virtual gr::block
 {
 public:
     using sptr = std::shared_ptr<ccsds_framer>;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/trellis.h>
 
 #include <cstdint>
@@ -28,7 +29,7 @@ struct shift_register {
 ///
 /// A state holds each register's past bits, the newest as its MSB and the first register
 /// lowest. Every factory throws std::invalid_argument for a code that is not valid.
-class code
+class CONVCODE_API code
 {
 public:
     /// A preset ("ccsds") or generators ("171,~133"); docs/conventions.md has all forms.

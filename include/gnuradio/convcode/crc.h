@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
+
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -14,7 +16,7 @@ namespace gr::convcode {
 ///
 /// Frames are bits, a byte a bit, and end with their check value, MSB first. A reflected CRC
 /// works on whole bytes (each packed MSB first), and its value follows low byte first.
-class crc
+class CONVCODE_API crc
 {
 public:
     struct parameters {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/crc.h>
 
 #include <gnuradio/convcode/viterbi.h>
@@ -14,7 +15,7 @@ class list_viterbi;
 /// All frames go through the plain Viterbi decoder, and only those that fail are listed. Noise
 /// is not, if the frame is long enough to tell, since each path would be a chance to pass.
 /// Immutable and safe to share.
-class crc_list_decoder
+class CONVCODE_API crc_list_decoder
 {
 public:
     /// Throws std::invalid_argument.

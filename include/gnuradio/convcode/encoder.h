@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/scheme.h>
 
 #include <cstddef>
@@ -9,7 +10,7 @@
 namespace gr::convcode {
 
 /// Encodes a stream piece by piece, without puncturing. Bits are the LSBs of bytes.
-class stream_encoder
+class CONVCODE_API stream_encoder
 {
 public:
     explicit stream_encoder(convcode::code code, std::uint32_t state = 0);
@@ -30,9 +31,7 @@ private:
 /// Encodes and punctures one frame into scheme.frame_symbols(count) code bits.
 ///
 /// Throws std::invalid_argument if no frame has `count` bits.
-void encode_frame(const scheme& scheme,
-                  const std::uint8_t* bits,
-                  std::size_t count,
-                  std::uint8_t* sent);
+CONVCODE_API void
+encode_frame(const scheme& scheme, const std::uint8_t* bits, std::size_t count, std::uint8_t* sent);
 
 } // namespace gr::convcode

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/scheme.h>
 
 #include <cstddef>
@@ -17,7 +18,7 @@ constexpr int max_frame_size = 65536;
 constexpr int max_rs_parity = 128;
 
 /// A Reed-Solomon code over GF(256). The defaults are CCSDS's RS(255,223).
-struct reed_solomon {
+struct CONVCODE_API reed_solomon {
     bool dual_basis = true; ///< bytes are sent in Berlekamp's basis
     int parity = 32;        ///< bytes a word
     int field = 0x187;      ///< the field's polynomial
@@ -30,7 +31,7 @@ struct reed_solomon {
 
 /// "ccsds" (period 255), "ccsds-long" (period 131071), "dvb" or "none", as a frame_format's
 /// scrambler. Or "lfsr", a polynomial in hex, and the first bits: "lfsr 0x1a9 11111111" is "ccsds".
-std::vector<std::uint8_t> scrambler_sequence(std::string_view name);
+CONVCODE_API std::vector<std::uint8_t> scrambler_sequence(std::string_view name);
 
 /// How a frame is sent. The defaults are those of CCSDS 131.0-B.
 ///
@@ -39,7 +40,7 @@ std::vector<std::uint8_t> scrambler_sequence(std::string_view name);
 ///
 /// Byte i of the codeblock belongs to Reed-Solomon word i % interleave. A frame shorter than
 /// the code's shortens each word by leading zeros, which are not sent.
-struct frame_format {
+struct CONVCODE_API frame_format {
     int frame_size = 223; ///< bytes
     std::optional<reed_solomon> rs = reed_solomon{};
     int interleave = 1;
@@ -72,7 +73,7 @@ enum class effort {
 };
 
 /// Throws std::invalid_argument, listing the names.
-effort parse_effort(std::string_view text);
+CONVCODE_API effort parse_effort(std::string_view text);
 
 struct deframer_options {
     /// The convolutional code, as a stream. Empty: the input is bits from another decoder.

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
+
 #include <gnuradio/fec/cc_common.h>
 #include <gnuradio/fec/generic_decoder.h>
 #include <gnuradio/fec/generic_encoder.h>
@@ -11,7 +13,7 @@
 // in its conventions. Both factories throw std::invalid_argument.
 namespace gr::convcode {
 
-struct cc_encoder {
+struct CONVCODE_API cc_encoder {
     static fec::generic_encoder::sptr make(int frame_size,
                                            int k,
                                            int rate,
@@ -21,7 +23,7 @@ struct cc_encoder {
                                            bool padded = false);
 };
 
-struct cc_decoder {
+struct CONVCODE_API cc_decoder {
     /// An `end_state` of -1 is the start state, to which gr-fec's encoder returns.
     /// With `floats`, the input is floats of any scale and not offset-binary bytes.
     static fec::generic_decoder::sptr make(int frame_size,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/frame_format.h>
 #include <gnuradio/convcode/turbo.h>
 
@@ -41,7 +42,7 @@ struct stage_description {
 };
 
 /// All that both ends of a link must agree on. The defaults are those of CCSDS.
-struct link_description {
+struct CONVCODE_API link_description {
     std::string modulation = "bpsk";
     double symbol_rate = 9600; ///< channel symbols per second
     double rolloff = 0.35;

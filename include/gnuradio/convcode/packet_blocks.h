@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/packet_format.h>
 #include <gnuradio/convcode/scheme.h>
 #include <gnuradio/convcode/symbols.h>
@@ -16,7 +17,7 @@ namespace gr::convcode {
 ///
 /// Metadata and tags are kept, and a decoder adds "path_metric" and "corrected_symbols".
 /// A malformed packet is logged and dropped. The factories throw std::invalid_argument.
-class packet_block : public gr::block
+class CONVCODE_API packet_block : public gr::block
 {
 public:
     using sptr = std::shared_ptr<packet_block>;

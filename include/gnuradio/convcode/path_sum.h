@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
+
 #include <string_view>
 
 namespace gr::convcode {
@@ -12,6 +14,6 @@ enum class path_sum {
 };
 
 /// "max-log" or "log-map". Throws std::invalid_argument, listing the names.
-path_sum parse_path_sum(std::string_view text);
+CONVCODE_API path_sum parse_path_sum(std::string_view text);
 
 } // namespace gr::convcode

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -12,7 +14,7 @@ namespace gr::convcode {
 /// Which code bits are sent: a mask that repeats over the encoder's serial output.
 ///
 /// A *position* counts code bits before puncturing, from the start of the stream or frame.
-class puncture_pattern
+class CONVCODE_API puncture_pattern
 {
 public:
     /// Sends everything.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/demodulator_status.h>
 #include <gnuradio/convcode/frame.h>
 #include <gnuradio/convcode/link.h>
@@ -59,7 +60,7 @@ struct reception_log {
 /// A whole receiver, which needs no scheduler: push samples, and take frames.
 ///
 /// One thread calls push(), finish(), flush() and restart(). Any thread may call the rest.
-class receiver
+class CONVCODE_API receiver
 {
 public:
     /// Throws std::invalid_argument, naming the cause.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/code.h>
 #include <gnuradio/convcode/puncture.h>
 
@@ -17,13 +18,13 @@ enum class termination {
 };
 
 /// Throws std::invalid_argument, listing the names.
-termination parse_termination(std::string_view text);
-std::string_view to_string(termination value);
+CONVCODE_API termination parse_termination(std::string_view text);
+CONVCODE_API std::string_view to_string(termination value);
 
 /// A code, its puncturing and its termination, with the arithmetic of frame lengths.
 ///
 /// The pattern restarts with each frame and runs on through the tail.
-class scheme
+class CONVCODE_API scheme
 {
 public:
     /// Throws std::invalid_argument if the pattern was written for another number of outputs.

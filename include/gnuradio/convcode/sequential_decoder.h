@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/scheme.h>
 #include <gnuradio/convcode/symbols.h>
 
@@ -17,7 +18,7 @@ constexpr std::uint64_t max_search_memory = std::uint64_t{ 1 } << 34;
 enum class sequential_algorithm { fano, stack };
 
 /// Throws std::invalid_argument, listing the names.
-sequential_algorithm parse_sequential_algorithm(std::string_view text);
+CONVCODE_API sequential_algorithm parse_sequential_algorithm(std::string_view text);
 
 struct sequential_options {
     sequential_algorithm algorithm = sequential_algorithm::fano;
@@ -48,7 +49,7 @@ struct sequential_report {
 
 /// Decodes frames of any constraint length by searching the code's tree. It is not maximum
 /// likelihood, and its work grows without bound below the cut-off rate. Safe to share.
-class sequential_decoder
+class CONVCODE_API sequential_decoder
 {
 public:
     /// Throws std::invalid_argument for bad options, or a termination with an unknown start.

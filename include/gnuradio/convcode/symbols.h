@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
@@ -16,10 +18,10 @@ enum class symbol_format {
 };
 
 /// Throws std::invalid_argument, listing the names.
-symbol_format parse_symbol_format(std::string_view text);
+CONVCODE_API symbol_format parse_symbol_format(std::string_view text);
 
 /// Symbols that someone else owns.
-struct symbol_view {
+struct CONVCODE_API symbol_view {
     const void* data = nullptr;
     std::size_t size = 0;
     symbol_format format = symbol_format::f32;

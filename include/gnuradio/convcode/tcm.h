@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/scheme.h>
 
 #include <complex>
@@ -24,7 +25,7 @@ class point_pairs;
 /// the uncoded bits, in this order, are the bits of the point's index from the LSB up.
 ///
 /// With pairs(), a step sends two points, and the code's inputs follow from their subsets.
-class tcm_code
+class CONVCODE_API tcm_code
 {
 public:
     /// If `differential`, the k bits (the first as the LSB) are added, modulo 2^k, to the code's
@@ -77,23 +78,24 @@ private:
 
 /// Modulates `frames` frames that lie back to back, a byte a bit. Throws std::invalid_argument
 /// unless each is whole steps.
-std::vector<std::complex<float>> encode_tcm(const tcm_code& code,
-                                            const std::uint8_t* bits,
-                                            std::size_t frames,
-                                            std::size_t frame_bits,
-                                            termination ends = termination::terminated);
+CONVCODE_API std::vector<std::complex<float>>
+encode_tcm(const tcm_code& code,
+           const std::uint8_t* bits,
+           std::size_t frames,
+           std::size_t frame_bits,
+           termination ends = termination::terminated);
 
 /// Viterbi decoding of such frames. The symbols are `gain` times the points; without a gain, their
 /// power tells it.
-std::vector<std::uint8_t> decode_tcm(const tcm_code& code,
-                                     const std::complex<float>* symbols,
-                                     std::size_t frames,
-                                     std::size_t frame_symbols,
-                                     termination ends = termination::terminated,
-                                     std::optional<float> gain = 1);
+CONVCODE_API std::vector<std::uint8_t> decode_tcm(const tcm_code& code,
+                                                  const std::complex<float>* symbols,
+                                                  std::size_t frames,
+                                                  std::size_t frame_symbols,
+                                                  termination ends = termination::terminated,
+                                                  std::optional<float> gain = 1);
 
 /// Ungerboeck's systematic encoder with feedback, from its parity-check polynomials h0, h1, ...
 /// Its first output is the parity bit. Throws std::invalid_argument.
-code code_of_parity_checks(std::vector<std::uint32_t> checks);
+CONVCODE_API code code_of_parity_checks(std::vector<std::uint32_t> checks);
 
 } // namespace gr::convcode

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/link.h>
 
 #include <memory>
@@ -10,7 +11,7 @@ namespace gr::convcode {
 /// A whole transmitter, which needs no scheduler: push frames, and take samples.
 ///
 /// Frames go back to back, as one burst, until end_burst().
-class transmitter
+class CONVCODE_API transmitter
 {
 public:
     /// Random bits before and after each burst, for a receiver to settle on.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/code.h>
 #include <gnuradio/convcode/crc.h>
 #include <gnuradio/convcode/path_sum.h>
@@ -22,7 +23,7 @@ constexpr int most_doubts_with_crc = 8;
 
 /// A turbo code: two recursive codes, of which the second reads the frame through an interleaver.
 /// Each starts in state zero and has a tail that leads back to it.
-class turbo_code
+class CONVCODE_API turbo_code
 {
 public:
     /// A code bit before puncturing.
@@ -86,7 +87,7 @@ struct turbo_report {
 /// The iterative decoder. Immutable, cheap to copy, and safe to share.
 ///
 /// A frame's result depends on its own symbols alone: never on batching or the instruction set.
-class turbo_decoder
+class CONVCODE_API turbo_decoder
 {
 public:
     /// Throws std::invalid_argument.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/scheme.h>
 #include <gnuradio/convcode/symbols.h>
 
@@ -28,7 +29,7 @@ class window_decoder;
 ///
 /// The bits depend on the symbols, the scheme and max_delay alone: never on batching,
 /// threads or the instruction set.
-class viterbi
+class CONVCODE_API viterbi
 {
 public:
     /// Throws std::invalid_argument for a trellis beyond max_trellis_memory or bad options.
@@ -55,7 +56,7 @@ private:
 ///
 /// However the symbols are cut up, the bits equal those of viterbi::decode on all of them.
 /// A tail-biting frame begins with its own end, so it is held whole until finish().
-class viterbi_stream
+class CONVCODE_API viterbi_stream
 {
 public:
     explicit viterbi_stream(viterbi decoder);

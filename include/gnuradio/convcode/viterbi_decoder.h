@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/convcode/api.h>
 #include <gnuradio/convcode/viterbi.h>
 
 #include <cstdint>
@@ -21,7 +22,7 @@ enum class input_type {
 
 /// From "float", "int8", "complex", "hard" or "packed". Throws std::invalid_argument, listing the
 /// names.
-input_type parse_input_type(std::string_view text);
+CONVCODE_API input_type parse_input_type(std::string_view text);
 
 struct viterbi_decoder_options {
     input_type input = input_type::float32;
@@ -42,7 +43,7 @@ struct viterbi_decoder_options {
 ///
 /// With auto_sync it reports by the tags "lock", "symbol_error_rate" and "ebn0_db", by
 /// dictionaries on the message port "status", and by getters that any thread may call.
-class viterbi_decoder : virtual public gr::block
+class CONVCODE_API viterbi_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<viterbi_decoder>;

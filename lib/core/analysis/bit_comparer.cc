@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/analysis/bit_comparer.h"
 
+#include "core/codes/bits.h"
+
 #include <cmath>
 #include <stdexcept>
 #include <string>
@@ -181,7 +183,7 @@ std::optional<bit_comparer::alignment> bit_comparer::search(std::int64_t first,
     std::uint64_t word = 0;
     for (std::int64_t place = from; place < until; ++place) {
         word = word << 1U | sent[place];
-        const int distance = __builtin_popcountll(word ^ pattern);
+        const int distance = count_ones(word ^ pattern);
         if (place + 1 - from < word_bits || std::abs(distance - word_bits / 2) < word_bits / 6) {
             continue;
         }

@@ -32,7 +32,7 @@ bool shares_a_factor(const shift_register& reg)
     for (const std::uint32_t generator : reg.generators) {
         factor = common_factor(generator, factor);
     }
-    factor >>= __builtin_ctz(factor);
+    factor >>= trailing_zeros(factor);
     return factor != 1 && (reg.feedback == 0 || remainder(reg.feedback, factor) != 0);
 }
 

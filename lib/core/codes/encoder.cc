@@ -82,7 +82,7 @@ std::uint32_t filter_slice(const code& code,
         std::uint8_t* plane = planes[output].data();
         std::fill_n(plane, steps, code.is_inverted(output) ? 1 : 0);
         for (std::uint32_t taps = reg.generators[output]; taps != 0; taps &= taps - 1) {
-            std::transform(plane, plane + steps, &contents[__builtin_ctz(taps)], plane,
+            std::transform(plane, plane + steps, &contents[trailing_zeros(taps)], plane,
                            std::bit_xor<>());
         }
     }

@@ -46,7 +46,7 @@ std::vector<std::string> left_aligned(const std::vector<std::string_view>& items
     std::vector<std::string> words;
     for (std::size_t i = 0; i < items.size(); ++i) {
         words.push_back((items[i].substr(0, 1) == "~" ? "~" : "") +
-                        to_octal(all == 0 ? 0 : values[i] >> __builtin_ctzll(all)));
+                        to_octal(all == 0 ? 0 : values[i] >> trailing_zeros(all)));
     }
     return words;
 }

@@ -80,7 +80,7 @@ void blank_pulses(split in, index length, float limit, split out)
 } // namespace
 
 conditioner::conditioner(double samples_per_symbol, offset treatment)
-    : d_block_size(parts_per_block * std::lround(symbols_per_part * samples_per_symbol)),
+    : d_block_size(parts_per_block * std::llround(symbols_per_part * samples_per_symbol)),
       d_treatment(treatment),
       d_measures(blocks_behind)
 {

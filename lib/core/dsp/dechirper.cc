@@ -34,13 +34,13 @@ double spacing_for(index frame_size)
 
 bool dechirper::is_needed(index frame_size, double max_drift)
 {
-    return std::lround(max_drift / spacing_for(frame_size)) > 0;
+    return std::llround(max_drift / spacing_for(frame_size)) > 0;
 }
 
 dechirper::dechirper(index frame_size, double max_drift)
     : d_fft(frame_size),
       d_spacing(spacing_for(frame_size)),
-      d_steady(std::min<index>(std::lround(max_drift / d_spacing), most_chirps_each_way)),
+      d_steady(std::min<index>(std::llround(max_drift / d_spacing), most_chirps_each_way)),
       d_ridge({ 2 * d_steady + 1, false, lag, idle_chirp_score, chirp_entry_cost, { 5, 10, 12 } }),
       d_work(frame_size),
       d_spectrum(frame_size),

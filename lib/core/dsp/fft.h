@@ -22,13 +22,13 @@ public:
         while (3 * static_cast<double>(power) < least) {
             power *= 4;
         }
-        return power * std::max(std::lround(std::ceil(least / static_cast<double>(power))), 1L);
+        return power * std::max(std::llround(std::ceil(least / static_cast<double>(power))), 1LL);
     }
 
     /// The same among the powers of two.
     static index power_of_two_from(double least)
     {
-        return index{ 1 } << std::lround(std::ceil(std::log2(std::max(least, 64.0))));
+        return index{ 1 } << std::llround(std::ceil(std::log2(std::max(least, 64.0))));
     }
 
     explicit fft(index size);

@@ -21,7 +21,7 @@ constexpr double step_bins = 4;
 
 index count_bins(const frequency_tracker::settings& settings)
 {
-    return 2 * std::lround(settings.max_frequency * static_cast<double>(settings.frame_size));
+    return 2 * std::llround(settings.max_frequency * static_cast<double>(settings.frame_size));
 }
 
 } // namespace

@@ -97,18 +97,18 @@ bool hum_canceller::keep_lines()
 {
     kernels::power(d_spectrum.data(), d_hop, d_power.data());
     std::vector<float> weights;
-    const index data_start = std::lround(d_highest * d_bins_per_hertz) + floor_reach;
+    const index data_start = std::llround(d_highest * d_bins_per_hertz) + floor_reach;
     const float least = least_share * kernels::sum(&d_power[data_start], d_hop - data_start);
     const auto between = [&](double from, double to) {
-        return *std::max_element(&d_power[std::lround(from * d_bins_per_hertz)],
-                                 &d_power[std::lround(to * d_bins_per_hertz) + 1]);
+        return *std::max_element(&d_power[std::llround(from * d_bins_per_hertz)],
+                                 &d_power[std::llround(to * d_bins_per_hertz) + 1]);
     };
     for (const double mains : { 50, 60 }) {
         for (int harmonic = 1; harmonic * mains <= d_highest; ++harmonic) {
             const double nominal = harmonic * mains * d_bins_per_hertz;
             const float* peak =
-                std::max_element(&d_power[std::lround(nominal * (1 - mains_tolerance))],
-                                 &d_power[std::lround(nominal * (1 + mains_tolerance)) + 1]);
+                std::max_element(&d_power[std::llround(nominal * (1 - mains_tolerance))],
+                                 &d_power[std::llround(nominal * (1 + mains_tolerance)) + 1]);
             const double hertz = static_cast<double>(peak - d_power.data()) / d_bins_per_hertz;
             const float comb = std::min(between(hertz - 0.8 * mains, hertz - 0.2 * mains),
                                         between(hertz + 0.2 * mains, hertz + 0.8 * mains));

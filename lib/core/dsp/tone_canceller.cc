@@ -77,7 +77,7 @@ tone_canceller::tone_canceller(double bins_per_symbol_rate, bool is_symmetric)
 
 void tone_canceller::run(split centre, index half)
 {
-    const index seen = std::min<index>(half - 2, std::lround(reach * d_bins_per_symbol_rate));
+    const index seen = std::min<index>(half - 2, std::llround(reach * d_bins_per_symbol_rate));
     d_power.resize(2 * seen);
     const auto measure = [&] { kernels::power(centre + -seen, 2 * seen, d_power.data()); };
     measure();
@@ -123,8 +123,8 @@ bool tone_canceller::has_mirror_image(index bin, float power) const
 bool tone_canceller::is_added_to_signal(index bin, float power) const
 {
     const auto seen = static_cast<index>(d_power.size() / 2);
-    const index top = std::lround(0.35 * d_bins_per_symbol_rate);
-    const index skirt = seen - std::lround(0.2 * d_bins_per_symbol_rate);
+    const index top = std::llround(0.35 * d_bins_per_symbol_rate);
+    const index skirt = seen - std::llround(0.2 * d_bins_per_symbol_rate);
     const float middle = mean_power(-top, top);
     const float left = mean_power(bin - leftover_bins, bin + leftover_bins + 1);
     return std::min(mean_power(-top, 0), mean_power(0, top)) >

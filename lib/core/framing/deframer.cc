@@ -48,13 +48,14 @@ deframer::deframer(link_plan plan,
     restart();
 }
 
-void deframer::restart()
+void deframer::restart_at(std::int64_t position)
 {
     d_input = {};
-    d_floor = 0;
+    d_input.restart(position);
+    d_floor = position;
     d_alarm = -1;
     d_tally.restart();
-    start_search(0);
+    start_search(position);
 }
 
 void deframer::shed_effort_when(const std::function<bool()>& is_behind)

@@ -26,7 +26,9 @@ public:
 
     void push(symbol_view symbols, std::vector<received_frame>& frames) override;
     void finish(std::vector<received_frame>& frames) override;
-    void restart() override;
+    void restart() override { restart_at(0); }
+    /// The same, for a stream whose first symbol has this even position.
+    void restart_at(std::int64_t position);
     /// It then also searches only where markers are out of place.
     void shed_effort_when(const std::function<bool()>& is_behind) override;
     deframer_status status() const override { return d_tally.status; }

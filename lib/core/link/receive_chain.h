@@ -111,7 +111,7 @@ private:
     const link_timing d_timing = measure();
 
     modem::baseband_frames d_baseband;
-    std::size_t d_values = 0; ///< pushed
+    std::uint64_t d_values = 0; ///< pushed
     symbol_piece d_piece;
     std::chrono::steady_clock::time_point d_piece_due;
     std::atomic<std::size_t> d_backlog{ 0 }; ///< pieces that the deframer has yet to finish

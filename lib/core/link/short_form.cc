@@ -137,7 +137,7 @@ described_stages coded_block(const link_description& link)
     if (link.turbo) {
         stages.push_back(described(
             "turbo",
-            { { "code", "ccsds-1/" + std::to_string(std::lround(1 / link.turbo->rate())) } }));
+            { { "code", "ccsds-1/" + std::to_string(std::llround(1 / link.turbo->rate())) } }));
     }
     add_scrambler(link.frames, stages);
     if (link.frames.differential) {

@@ -42,7 +42,7 @@ double symbol_timeline::carrier_of(dsp::index first, dsp::index count) const
     constexpr dsp::index most_marks = 15;
     const auto begin = mark_from(first);
     const dsp::index size =
-        std::min(std::max<dsp::index>(count / modem::group, 1), d_marks.end() - begin);
+        std::min<dsp::index>(std::max<dsp::index>(count / modem::group, 1), d_marks.end() - begin);
     std::vector<double> carriers;
     for (dsp::index i = 0; i < size; i += size / most_marks + 1) {
         carriers.push_back(begin[i].carrier_hz);

@@ -200,7 +200,12 @@ void list_viterbi::trace_back()
 bool list_viterbi::is_new()
 {
     const std::string_view bytes(reinterpret_cast<const char*>(d_bits.data()), d_bits.size());
-    return d_listed_hashes.insert(std::hash<std::string_view>()(bytes)).second;
+    const std::hash<std::string_view> hash_of;
+    std::uint64_t hash = hash_of(bytes);
+    if constexpr (sizeof(std::size_t) < sizeof hash) { // in a long list, 32 bits would collide
+        hash = hash << 32 | hash_of(bytes.substr(bytes.empty() ? 0 : 1));
+    }
+    return d_listed_hashes.insert(hash).second;
 }
 
 bool list_viterbi::next()

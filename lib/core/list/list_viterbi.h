@@ -97,7 +97,7 @@ private:
     std::vector<float> d_arrival_costs;
     std::vector<path> d_paths;
     std::vector<path> d_heap;
-    std::unordered_set<std::size_t> d_listed_hashes;
+    std::unordered_set<std::uint64_t> d_listed_hashes;
     std::vector<std::uint8_t> d_bits;
 };
 

@@ -64,7 +64,7 @@ void pulse_shaper::pop(float* samples, index count)
         for (const history<float>& rail : d_rails) {
             newest = static_cast<index>(time + 1) - 1;
             const float* taps =
-                &d_taps[span * std::lrint((time - static_cast<double>(newest)) * fractions)];
+                &d_taps[span * std::llrint((time - static_cast<double>(newest)) * fractions)];
             *samples++ = kernels::dot(rail.at(newest + 1 - span), taps, span);
             time -= d_q_delay;
         }

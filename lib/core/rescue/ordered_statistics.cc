@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/rescue/ordered_statistics.h"
 
+#include "core/codes/bits.h"
+
 #include <algorithm>
 
 namespace gr::convcode {
@@ -14,7 +16,7 @@ void for_each_one(const bit_vector& vector, const Visit& visit)
 {
     for (int word = 0; word < bit_vector::size / 64; ++word) {
         for (std::uint64_t ones = vector.words[word]; ones != 0; ones &= ones - 1) {
-            visit(64 * word + __builtin_ctzll(ones));
+            visit(64 * word + trailing_zeros(ones));
         }
     }
 }
@@ -99,7 +101,7 @@ public:
             d_sums[byte][0] = 0;
             for (unsigned value = 1; value < 256; ++value) {
                 d_sums[byte][value] =
-                    d_sums[byte][value & (value - 1)] ^ residues[8 * byte + __builtin_ctz(value)];
+                    d_sums[byte][value & (value - 1)] ^ residues[8 * byte + trailing_zeros(value)];
             }
         }
     }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/per_thread.h"
 #include "core/soft/bcjr_stream.h"
 
 #include "core/codes/text.h"
@@ -174,7 +175,7 @@ void bcjr_stream::emit(std::size_t steps, std::vector<float>& llrs)
     const std::size_t first = llrs.size();
     const std::size_t used = steps * passes.width();
     llrs.resize(first + steps * d_decoder.d_scheme.code().inputs());
-    thread_local metric_rows rows;
+    thread_local auto& rows = per_thread<metric_rows>();
     rows.resize(std::max(rows.size(), (steps + 1) * passes.states()));
     std::copy(d_forward.begin(), d_forward.end(), rows.begin());
 

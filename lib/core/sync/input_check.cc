@@ -35,7 +35,7 @@ int cost_of(const scheme& scheme, std::size_t frame_bits, const std::vector<std:
         std::vector<std::uint8_t> bits(steps * scheme.code().inputs());
         decoder.decode(view, 1, bits.size(), bits.data());
         const std::size_t first =
-            std::min(scheme.symbols_in(scheme.code().memory()), symbols.size() - 1);
+            std::min<std::size_t>(scheme.symbols_in(scheme.code().memory()), symbols.size() - 1);
         reencoder encoder(scheme);
         return contradiction_cost(&symbols[first],
                                   encoder.encode(bits.data(), 0, steps, symbols.data()) + first,

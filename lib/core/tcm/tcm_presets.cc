@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/codes/bits.h"
 #include "core/codes/text.h"
 #include "core/tcm/point_pairs.h"
 #include <gnuradio/convcode/tcm.h>
@@ -90,7 +91,7 @@ std::uint32_t next_v34_state(int memory, std::uint32_t state, std::uint32_t inpu
 /// Its outputs are Y0, which is t1, and then its inputs.
 code code_of_v34(int memory, unsigned checked)
 {
-    const int inputs = __builtin_popcount(checked);
+    const int inputs = count_ones(checked);
     trellis table{ inputs, inputs + 1, {} };
     for (std::uint32_t state = 0; state < 1U << memory; ++state) {
         for (std::uint32_t input = 0; input < 1U << inputs; ++input) {

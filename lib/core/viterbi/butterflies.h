@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/codes/bits.h"
+
 #include <gnuradio/convcode/code.h>
 
 #include <array>
@@ -61,7 +63,7 @@ struct butterflies {
     /// Two windows can then share a vector of 256 bits.
     bool fits_pairs() const { return fits_registers() && memory >= 5; }
     /// `width` is a power of two, up to max_lanes and half the states.
-    const branch_plan& plan(int width) const { return plans[__builtin_ctz(width)]; }
+    const branch_plan& plan(int width) const { return plans[trailing_zeros(width)]; }
 
     int memory;
     int outputs;

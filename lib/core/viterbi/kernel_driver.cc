@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/viterbi/kernel_driver.h"
 
+#include "core/per_thread.h"
 #include "core/viterbi/scratch_buffer.h"
 
 #include <algorithm>
@@ -36,7 +37,7 @@ kernel_driver::kernel_driver(const scheme& scheme)
 window_batch
 kernel_driver::convert(const kernel& kernel, const window* windows, int count, int slot) const
 {
-    thread_local std::array<scratch, 2> slots;
+    thread_local auto& slots = per_thread<std::array<scratch, 2>>();
     scratch& memory = slots.at(slot);
     const int rows = count == 1 ? 1 : kernel.lanes;
     const std::size_t steps = windows->shape.steps;
@@ -75,7 +76,7 @@ void kernel_driver::deliver(const window_batch& batch, const window* windows) co
         std::uint8_t* bits = windows[row].bits;
         std::copy_n(oldest + d_trellis.memory, payload, bits);
         for (std::uint32_t taps = fed_back; taps != 0; taps &= taps - 1) {
-            std::transform(bits, bits + payload, oldest + __builtin_ctz(taps), bits,
+            std::transform(bits, bits + payload, oldest + trailing_zeros(taps), bits,
                            std::bit_xor<>());
         }
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/viterbi/quantiser.h"
 
+#include "core/per_thread.h"
 #include "core/viterbi/scratch_buffer.h"
 
 #include <cmath>
@@ -69,8 +70,8 @@ quantiser::quantiser(const scheme& scheme)
 
 void quantiser::convert(const kernel& kernel, const window& window, std::int8_t* symbols) const
 {
-    thread_local scratch_buffer widened;
-    thread_local scratch_buffer punctured;
+    thread_local auto& widened = per_thread<scratch_buffer>();
+    thread_local auto& punctured = per_thread<scratch_buffer>();
     const symbol_view given = window.symbols;
     auto* sent = d_depuncture.sources.empty() ? symbols : punctured.get<std::int8_t>(given.size);
     if (given.format == symbol_format::f32) {

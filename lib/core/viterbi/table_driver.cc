@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/viterbi/table_driver.h"
 
+#include "core/per_thread.h"
 #include "core/viterbi/scratch_buffer.h"
+
+#include <hwy/cache_control.h>
 
 #include <limits>
 
@@ -110,7 +113,7 @@ void table_driver::trace_back(const window_batch& batch,
         const std::uint8_t* row = batch.decisions + step * row_bytes;
         std::uint8_t* path = batch.paths + step * lanes;
         for (std::size_t line = 0; step > 1 && line < row_bytes; line += cache_line) {
-            __builtin_prefetch(row - 2 * row_bytes + line);
+            hwy::Prefetch(row - 2 * row_bytes + line);
         }
         for (int lane = 0; lane < count; ++lane) {
             const std::size_t bit = at[lane] * width;
@@ -146,9 +149,10 @@ void table_driver::deliver(const window_batch& batch,
 
 void table_driver::decode(const window* windows, std::size_t count) const
 {
-    thread_local struct {
+    struct buffers {
         scratch_buffer symbols, metrics, branch_metrics, decisions, paths;
-    } memory;
+    };
+    thread_local auto& memory = per_thread<buffers>();
     for (const window* end = windows + count; windows != end;) {
         const int alike = count_alike(windows, end);
         const kernel& kernel = active_kernel().for_windows(alike);

@@ -5,6 +5,8 @@
 #include "core/simd.h"
 #include "core/viterbi/kernel.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <cstring>
 #include <utility>

@@ -205,7 +205,8 @@ void window_decoder::decode_frames(symbol_view symbols,
                                    std::uint8_t* bits) const
 {
     const std::size_t steps = d_scheme.frame_steps(frame_bits);
-    const frame_batch all{ symbols, frames, steps, d_scheme.symbols_in(steps), frame_bits, bits };
+    const std::size_t frame_symbols = d_scheme.symbols_in(steps);
+    const frame_batch all{ symbols, frames, steps, frame_symbols, frame_bits, bits };
     if (symbols.size != frames * all.frame_symbols) {
         throw std::invalid_argument(std::to_string(frames) + " frame(s) of " +
                                     std::to_string(frame_bits) + " bits have " +

@@ -43,7 +43,7 @@ std::uint32_t checked_tail_input(const code& code, std::uint32_t state, int step
     return code.tail_input(stream_encoder(code, state).state(), steps_left);
 }
 
-void bind(py::module_& module)
+void bind_analysis(py::module_& module)
 {
     module.def("tail_input", &checked_tail_input);
     py::class_<random_frame>(module, "RandomFrame")
@@ -54,7 +54,7 @@ void bind(py::module_& module)
         .def("send", &send_frames);
 }
 
-const binding registered(bind);
+const binding analysis_binding(bind_analysis);
 
 } // namespace
 } // namespace gr::convcode

@@ -13,7 +13,7 @@ namespace gr::convcode {
 
 namespace py = pybind11;
 
-/// Adds one area to the module. Each file here ends with `const binding registered(bind);`.
+/// Adds one area to the module. A file AREA.cc ends with `const binding AREA_binding(bind_AREA);`.
 ///
 /// Code, Puncture and Scheme are bound first; the order of the other areas is unspecified.
 struct binding {

@@ -128,7 +128,7 @@ void bind_sync(py::module_& module)
         .def_property_readonly("status", &sync_stream::status);
 }
 
-void bind(py::module_& module)
+void bind_decoder(py::module_& module)
 {
     bind_sync(module);
     module.def("range_fault", [](const py::array& symbols, std::string_view format) {
@@ -163,7 +163,7 @@ void bind(py::module_& module)
              "With auto_sync: the estimated Eb/N0 in dB. NaN until the first lock.");
 }
 
-const binding registered(bind);
+const binding decoder_binding(bind_decoder);
 
 } // namespace
 } // namespace gr::convcode

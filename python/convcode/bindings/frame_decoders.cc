@@ -154,7 +154,7 @@ void bind_crc(py::module_& module)
         });
 }
 
-void bind(py::module_& module)
+void bind_frame_decoders(py::module_& module)
 {
     module.attr("max_threads") = max_threads;
     module.def("check_noise", &check_noise);
@@ -188,7 +188,7 @@ void bind(py::module_& module)
         .def("decode", &decode_sequential);
 }
 
-const binding registered(bind);
+const binding frame_decoders_binding(bind_frame_decoders);
 
 } // namespace
 } // namespace gr::convcode

@@ -166,7 +166,7 @@ decode_frames(const frame_format& format, const deframer_options& options, const
     return py::make_tuple(to_list(frames), decoder->status());
 }
 
-void bind(py::module_& module)
+void bind_framing(py::module_& module)
 {
     py::class_<reed_solomon>(module, "ReedSolomon")
         .def(py::init(&make_rs))
@@ -243,7 +243,7 @@ void bind(py::module_& module)
         .def("status", &ccsds_deframer::status);
 }
 
-const binding registered(bind);
+const binding framing_binding(bind_framing);
 
 } // namespace
 

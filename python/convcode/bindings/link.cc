@@ -250,7 +250,7 @@ py::list table_of_stages()
     return table;
 }
 
-void bind(py::module_& module)
+void bind_link(py::module_& module)
 {
     module.def("stage_types", &table_of_stages);
     py::class_<link_description>(module, "LinkDescription")
@@ -286,7 +286,7 @@ void bind(py::module_& module)
     bind_transmitter(module);
 }
 
-const binding registered(bind);
+const binding link_binding(bind_link);
 
 } // namespace
 } // namespace gr::convcode

@@ -6,7 +6,7 @@
 namespace gr::convcode {
 namespace {
 
-void bind(py::module_& module)
+void bind_modem(py::module_& module)
 {
     using namespace modem;
     py::class_<waveform>(module, "Waveform")
@@ -46,7 +46,7 @@ void bind(py::module_& module)
         .def("status", &demodulator_block::status);
 }
 
-const binding registered(bind);
+const binding modem_binding(bind_modem);
 
 } // namespace
 } // namespace gr::convcode

@@ -22,7 +22,7 @@ py::tuple decode_packet(const packet_decoder& self, const py::array& array, std:
                           quality.corrected_symbols);
 }
 
-void bind(py::module_& module)
+void bind_packets(py::module_& module)
 {
     py::class_<packet_format>(module, "PacketFormat").def(py::init<bool, bool>());
     py::class_<packet_decoder>(module, "PacketDecoder")
@@ -45,7 +45,7 @@ void bind(py::module_& module)
     module.def("cc_decoder", &cc_decoder::make);
 }
 
-const binding registered(bind);
+const binding packets_binding(bind_packets);
 
 } // namespace
 } // namespace gr::convcode

@@ -117,7 +117,7 @@ void bind_ber_counter(py::module_& module)
         });
 }
 
-void bind(py::module_& module)
+void bind_streams(py::module_& module)
 {
     py::class_<stream_encoder>(module, "StreamEncoder")
         .def(py::init<code>())
@@ -158,7 +158,7 @@ void bind(py::module_& module)
                [](const basic_block_sptr& block) { return block.use_count() > 2; });
 }
 
-const binding registered(bind);
+const binding streams_binding(bind_streams);
 
 } // namespace
 } // namespace gr::convcode

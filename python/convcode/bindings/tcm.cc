@@ -42,7 +42,7 @@ array_of<std::uint8_t> decode_rows(const tcm_code& self,
     return bits;
 }
 
-void bind(py::module_& module)
+void bind_tcm(py::module_& module)
 {
     module.def("code_of_parity_checks", [](std::vector<std::uint32_t> checks) {
         return code_of_parity_checks(std::move(checks)).to_string();
@@ -66,7 +66,7 @@ void bind(py::module_& module)
         .def("make_decoder_block", &make_tcm_decoder_block);
 }
 
-const binding registered(bind);
+const binding tcm_binding(bind_tcm);
 
 } // namespace
 } // namespace gr::convcode

@@ -49,7 +49,7 @@ py::tuple decode_turbo_rows(const turbo_decoder& self,
     return py::make_tuple(bits, to_array(std::move(converged)), to_array(std::move(iterations)));
 }
 
-void bind(py::module_& module)
+void bind_turbo(py::module_& module)
 {
     py::class_<turbo_code>(module, "TurboCode")
         .def(py::init([](const py::handle& first, const py::handle& second,
@@ -78,7 +78,7 @@ void bind(py::module_& module)
         .def("make_block", &make_turbo_decoder_block);
 }
 
-const binding registered(bind);
+const binding turbo_binding(bind_turbo);
 
 } // namespace
 

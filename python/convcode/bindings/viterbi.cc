@@ -36,7 +36,7 @@ array_of<std::uint8_t> decode_batch(const viterbi& self,
     return bits;
 }
 
-void bind(py::module_& module)
+void bind_viterbi(py::module_& module)
 {
     py::class_<viterbi>(module, "Viterbi")
         .def(py::init([](const scheme& scheme, int threads, int max_delay) {
@@ -68,7 +68,7 @@ void bind(py::module_& module)
     module.def("instruction_sets", &instruction_sets);
 }
 
-const binding registered(bind);
+const binding viterbi_binding(bind_viterbi);
 
 } // namespace
 } // namespace gr::convcode

@@ -78,9 +78,8 @@ std::vector<float> block_variants::read_field(const float* symbols) const
                              [](field_bit a, field_bit b) { return a.place < b.place; });
         decoded.resize(std::min(last->place + 1 + field_lead_out, layout.body_bits()));
         const std::vector<float> code_symbols = layout.channel.inverse(symbols);
-        d_field_decoder->decode(
-            { { code_symbols.data(), d_field_decoder->scheme().symbols_in(decoded.size()) } },
-            decoded.size(), decoded.data());
+        const std::size_t count = d_field_decoder->scheme().symbols_in(decoded.size());
+        d_field_decoder->decode({ { code_symbols.data(), count } }, decoded.size(), decoded.data());
         symbols = decoded.data();
     }
     std::vector<float> soft(d_field.size());

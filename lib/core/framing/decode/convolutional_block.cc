@@ -161,7 +161,7 @@ private:
 
     void read_symbols(std::int64_t first_step, std::size_t steps, float* symbols) const override
     {
-        const std::size_t first = std::min(first_step * outputs(), d_symbols.size());
+        const std::size_t first = std::min<std::uint64_t>(first_step * outputs(), d_symbols.size());
         const std::size_t count = std::min(steps * outputs(), d_symbols.size() - first);
         std::fill(std::copy_n(d_symbols.data() + first, count, symbols),
                   symbols + steps * outputs(), 0.0F);

@@ -70,7 +70,9 @@ public:
         std::minstd_rand random;
         for (float& symbol : d_sent) {
             for (int term = 0; term < uniform_terms; ++term) {
-                symbol += static_cast<float>(random()) / std::minstd_rand::modulus - 0.5F;
+                symbol +=
+                    static_cast<float>(random()) / static_cast<float>(std::minstd_rand::modulus) -
+                    0.5F;
             }
         }
         d_bits = viterbi(code).decode({ d_sent.data(), d_sent.size() });
@@ -128,7 +130,7 @@ frame_meter::whole_steps(const frame_view& frame, std::size_t first, std::size_t
     const std::int64_t place = frame.place + static_cast<std::int64_t>(first);
     const std::int64_t skipped = (d_inputs - place % d_inputs) % d_inputs;
     return { frame.line_bits + first + skipped, (place + skipped) / d_inputs,
-             (count - skipped) / d_inputs };
+             (count - static_cast<std::size_t>(skipped)) / static_cast<std::size_t>(d_inputs) };
 }
 
 frame_fit frame_meter::measure(const frame_view& frame, std::size_t first, std::size_t count)

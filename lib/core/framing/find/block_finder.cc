@@ -420,10 +420,11 @@ found_frame block_finder::conclude(const candidate& block, attempt result, bool 
         found.is_lookalike = found.is_lookalike || (each.passed && outcome == verdict::rejected);
         if (outcome != verdict::rejected &&
             (idle.empty() || !std::equal(idle.begin(), idle.end(), each.data.begin()))) {
-            found.frames.push_back({ std::move(each.data), index * found.length / d_group_size,
-                                     std::exchange(result.decoded.corrected, 0),
-                                     result.marker_errors, block.inverted, each.rescued,
-                                     found.ebn0_db, outcome == verdict::verified });
+            found.frames.push_back(
+                { std::move(each.data),
+                  index * static_cast<std::uint64_t>(found.length) / d_group_size,
+                  std::exchange(result.decoded.corrected, 0), result.marker_errors, block.inverted,
+                  each.rescued, found.ebn0_db, outcome == verdict::verified });
         }
     }
 

@@ -11,7 +11,11 @@
 namespace gr::convcode {
 namespace {
 
-void check_range(const char* key, const std::string& what, long value, long lowest, long highest)
+void check_range(const char* key,
+                 const std::string& what,
+                 std::int64_t value,
+                 std::int64_t lowest,
+                 std::int64_t highest)
 {
     if (value < lowest || value > highest) {
         throw setting_error(key, what + " must be " + std::to_string(lowest) + " to " +
@@ -53,7 +57,8 @@ void frame_format::check() const
                                 std::to_string(marker.size()));
     }
     check_range("interleave", "the interleaving depth", interleave, 1, max_interleave);
-    const long shortest = 1 + (crc ? 2 : 0) + (marker_in_frame ? marker.size() : 0);
+    const auto shortest =
+        static_cast<std::int64_t>(1 + (crc ? 2 : 0) + (marker_in_frame ? marker.size() : 0));
     if (!rs) {
         if (interleave != 1) {
             throw setting_error("interleave",

@@ -68,7 +68,7 @@ float smeared_score(float ratio, float bins)
 
 index round_up(double value, index multiple)
 {
-    return multiple * std::lround(std::ceil(value / static_cast<double>(multiple)));
+    return multiple * std::llround(std::ceil(value / static_cast<double>(multiple)));
 }
 
 index count_bands(bool real, index spectrum_size, index bins_per_band)
@@ -156,8 +156,8 @@ carrier_scorer::carrier_scorer(const settings& settings)
 /// An even number.
 index carrier_scorer::in_slots(double symbol_rates) const
 {
-    return 2 * std::lround(symbol_rates * d_settings.bins_per_symbol_rate / 2 /
-                           static_cast<double>(d_bins_per_slot));
+    return 2 * std::llround(symbol_rates * d_settings.bins_per_symbol_rate / 2 /
+                            static_cast<double>(d_bins_per_slot));
 }
 
 index carrier_scorer::first_bin(index slot) const
@@ -195,7 +195,7 @@ void carrier_scorer::score(split spectrum,
 /// Whether d_power has a like tone one symbol rate away, as FSK of index 1 has.
 bool carrier_scorer::is_one_of_two(index tone) const
 {
-    const index apart = std::lround(d_settings.bins_per_symbol_rate);
+    const index apart = std::llround(d_settings.bins_per_symbol_rate);
     for (index distance = apart - apart / 16; distance <= apart + apart / 16; ++distance) {
         for (const index other : { tone - distance, tone + distance }) {
             if (8 * d_power[other & (d_settings.spectrum_size - 1)] > d_power[tone]) {
@@ -420,7 +420,7 @@ void carrier_scorer::discount_sidebands(split spectrum, float* scores)
                          std::min(slot + line_slots + 1, slots()));
     };
     const index reach =
-        std::lround(sideband_width * d_settings.bins_per_symbol_rate) / d_bins_per_slot;
+        std::llround(sideband_width * d_settings.bins_per_symbol_rate) / d_bins_per_slot;
     std::vector<float> left(scores, scores + slots());
     std::pair<float, index> best{ 0, 0 };
     int lines = 0;

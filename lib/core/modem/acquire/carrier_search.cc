@@ -58,8 +58,8 @@ index smoothed_bin(const ridge_finder& ridge, const carrier_scorer& scorer, inde
         reach = std::max(4 * moves[carrier_search::lag], reach / 3);
     }
     const std::vector<index> offsets = offsets_within(carrier_search::lag);
-    return bin + std::lround(std::accumulate(offsets.begin(), offsets.end(), 0.0) /
-                             static_cast<double>(offsets.size()));
+    return bin + std::llround(std::accumulate(offsets.begin(), offsets.end(), 0.0) /
+                              static_cast<double>(offsets.size()));
 }
 
 } // namespace
@@ -75,13 +75,13 @@ carrier_search::carrier_search(const carrier_scorer::settings& settings)
 
 index carrier_search::in_bins(double symbol_rates) const
 {
-    return std::lround(symbol_rates * d_settings.bins_per_symbol_rate);
+    return std::llround(symbol_rates * d_settings.bins_per_symbol_rate);
 }
 
 void carrier_search::steer(std::optional<index> bin)
 {
     d_steered = bin;
-    if (bin && std::abs(*bin - std::lround(d_mean_carrier)) > in_bins(steered_range)) {
+    if (bin && std::abs(*bin - std::llround(d_mean_carrier)) > in_bins(steered_range)) {
         d_calm_searches = 0;
     }
 }
@@ -96,7 +96,7 @@ carrier_search::carriers carrier_search::push(const spectra& frames)
         note_calm(frames, found);
     }
     if (d_calm_searches >= searches_for_each_hold) {
-        found.fill({ std::lround(d_mean_carrier), true });
+        found.fill({ std::llround(d_mean_carrier), true });
     }
     return found;
 }
@@ -107,7 +107,7 @@ carrier_search::sidebands carrier_search::measure_sidebands(const spectra& frame
     sidebands powers{};
     for (const split spectrum : frames) {
         gather_bins(spectrum, d_settings.spectrum_size, d_settings.real,
-                    std::lround(d_mean_carrier) - width, 2 * width, d_sideband_bins.data());
+                    std::llround(d_mean_carrier) - width, 2 * width, d_sideband_bins.data());
         for (const int side : { 0, 1 }) {
             const split bins = d_sideband_bins.data() + side * width;
             powers[side] +=

@@ -28,7 +28,7 @@ discriminator::discriminator(index spectrum_size, double symbols_per_frame, bool
 discriminator::channel& discriminator::channel_for(double bandwidth)
 {
     const double ratio = std::clamp(bandwidth, fsk_band::narrow, widest) / fsk_band::narrow;
-    const long steps = std::lround(std::log(ratio) / std::log(width_step));
+    const index steps = std::llround(std::log(ratio) / std::log(width_step));
     if (d_channels.count(steps) == 0) {
         const double width = fsk_band::narrow * std::pow(width_step, steps);
         const channel_filter filter(
@@ -71,7 +71,7 @@ discriminator::output discriminator::run(split spectrum, const fsk_band& band)
     const auto [frequency, power] = used.values.data();
     const index size = used.forward.size();
     output out{ static_cast<double>(size) / d_symbols_per_frame, {} };
-    const index count = std::lround(symbols_per_cell * out.samples_per_symbol);
+    const index count = std::llround(symbols_per_cell * out.samples_per_symbol);
     const index guard = guard_of(used.forward) / 2;
     for (index first = guard; first + count + guard <= size; first += count) {
         const float energy = kernels::sum(power + first, count);

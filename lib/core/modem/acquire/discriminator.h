@@ -61,7 +61,7 @@ private:
     index d_spectrum_size;
     double d_symbols_per_frame;
     bool d_real;
-    std::map<long, channel> d_channels; ///< made when first needed
+    std::map<index, channel> d_channels; ///< made when first needed
     split_array d_bins;
 };
 

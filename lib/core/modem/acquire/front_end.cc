@@ -75,13 +75,14 @@ front_end::front_end(const settings& settings)
         d_fsk_search.emplace(d_forward.size(), d_symbols_per_frame, d_real);
         d_discriminator.emplace(d_forward.size(), d_symbols_per_frame, d_real);
         if (d_fsk->subcarrier > 0) {
-            d_twist.emplace(d_forward.size(), std::lround(d_fsk->subcarrier * d_symbols_per_frame));
+            d_twist.emplace(d_forward.size(),
+                            std::llround(d_fsk->subcarrier * d_symbols_per_frame));
         }
     }
     if (settings.cancels_tones) {
         d_tone_canceller.emplace(d_symbols_per_frame,
                                  settings.search == carrier_sign::squared_line);
-        d_half = std::clamp<index>(std::lround(tone_canceller::reach * d_symbols_per_frame) + 2,
+        d_half = std::clamp<index>(std::llround(tone_canceller::reach * d_symbols_per_frame) + 2,
                                    d_half, d_forward.size() / 2);
     }
 }
@@ -91,7 +92,7 @@ void front_end::steer(std::optional<double> frequency, double shift)
     const auto bins = static_cast<double>(decimation() * d_forward.size());
     d_steerings.push_back(
         { d_input_samples / decimation() / hop_of(d_forward),
-          frequency ? std::optional(std::lround(*frequency * bins)) : std::nullopt, shift });
+          frequency ? std::optional(std::llround(*frequency * bins)) : std::nullopt, shift });
 }
 
 void front_end::note_clipping(index samples)
@@ -170,7 +171,7 @@ void front_end::search_frames(index first, baseband_frames& output)
         if (!d_real) {
             near = steered.value_or(d_last_carrier.is_seen ? d_last_carrier.bin : 0);
         } else if (d_fsk->subcarrier > 0) {
-            near = std::lround(d_fsk->subcarrier * d_symbols_per_frame);
+            near = std::llround(d_fsk->subcarrier * d_symbols_per_frame);
             carriers.fill({ *near, false });
         }
         for (const split frame : frames) {

@@ -178,8 +178,8 @@ fsk_search::find(split spectrum, std::optional<index> near, discriminator& discr
 fsk_search::finding
 fsk_search::examine(const discriminator::output& output, double carrier, double width)
 {
-    const index samples = std::lround(discriminator::symbols_per_cell * output.samples_per_symbol);
-    const index window = std::lround(smoothing * output.samples_per_symbol);
+    const index samples = std::llround(discriminator::symbols_per_cell * output.samples_per_symbol);
+    const index window = std::llround(smoothing * output.samples_per_symbol);
     float loudest = 0;
     for (const discriminator::cell& cell : output.cells) {
         loudest = std::max(loudest, cell.energy);
@@ -282,7 +282,7 @@ std::optional<fsk_band> fsk_search::decide()
     if (d_followed.kind == finding::nothing) {
         return std::nullopt;
     }
-    return fsk_band{ std::lround(d_followed.carrier * d_symbols_per_frame), d_followed.bandwidth,
+    return fsk_band{ std::llround(d_followed.carrier * d_symbols_per_frame), d_followed.bandwidth,
                      d_followed.is_strong };
 }
 

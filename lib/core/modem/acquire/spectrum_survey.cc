@@ -70,10 +70,11 @@ spectrum_survey::spectrum_survey(const waveform& waveform, carrier_sign sign)
               (d_seeks_lines ? line_frame * std::min(waveform.averaging(), 4) : lobe_frame),
           longest_survey_frame))),
       d_bins_per_symbol_rate(static_cast<double>(d_fft.size()) / waveform.samples_per_symbol()),
-      d_frames_per_block(std::lround(std::min(waveform.samples_per_symbol() * waveform.averaging() *
-                                                  (d_seeks_lines ? line_block : lobe_block),
-                                              longest_block) /
-                                     static_cast<double>(d_fft.size()))),
+      d_frames_per_block(
+          std::llround(std::min(waveform.samples_per_symbol() * waveform.averaging() *
+                                    (d_seeks_lines ? line_block : lobe_block),
+                                longest_block) /
+                       static_cast<double>(d_fft.size()))),
       d_conditioner(waveform.samples_per_symbol(),
                     d_seeks_lines ? conditioner::offset::kept : conditioner::offset::followed),
       d_windowed(d_fft.size()),
@@ -129,7 +130,7 @@ std::vector<spectrum_survey::peak> spectrum_survey::conclude()
     std::fill(d_power.begin(), d_power.end(), 0.0F);
 
     std::vector<peak> found;
-    const index reach = std::lround(resolution * d_bins_per_symbol_rate);
+    const index reach = std::llround(resolution * d_bins_per_symbol_rate);
     for (index bin = 0;
          bin = kernels::place_of_maximum(strengths.data(), size), strengths[bin] > 0;) {
         found.push_back(
@@ -146,7 +147,7 @@ std::vector<spectrum_survey::peak> spectrum_survey::conclude()
 std::vector<float> spectrum_survey::lobe_strengths(index frames) const
 {
     const index size = d_fft.size();
-    const auto in_bins = [&](double width) { return std::lround(width * d_bins_per_symbol_rate); };
+    const auto in_bins = [&](double width) { return std::llround(width * d_bins_per_symbol_rate); };
     std::vector<float> without_tones(size);
     for (index bin = 0; bin < size; ++bin) {
         const float around =

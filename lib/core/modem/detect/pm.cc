@@ -25,6 +25,19 @@ enum class line_code { nrz, biphase, subcarrier };
 
 double index_or_usual(double given) { return given > 0 ? given : usual_pm_index; }
 
+/// By its power series, since libc++ has no Bessel functions. Up to `highest_pm_index`, the terms
+/// left out are below the precision of a double.
+double bessel_j1(double x)
+{
+    double term = x / 2;
+    double sum = term;
+    for (int k = 1; k <= 10; ++k) {
+        term *= -x * x / (4 * k * (k + 1));
+        sum += term;
+    }
+    return sum;
+}
+
 /// At an index of 1.4 rad the carrier is 15 dB under the data, so it needs longer frames.
 int residual_averaging(const waveform& waveform) { return std::min(4 * waveform.averaging(), 16); }
 
@@ -149,7 +162,7 @@ public:
     double data_share(const link_description& link) const override
     {
         const double radians = index_or_usual(link.modulation_index);
-        return d_code == line_code::subcarrier ? 2 * std::pow(std::cyl_bessel_j(1, radians), 2)
+        return d_code == line_code::subcarrier ? 2 * std::pow(bessel_j1(radians), 2)
                                                : std::pow(std::sin(radians), 2);
     }
 

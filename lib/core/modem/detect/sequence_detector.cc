@@ -75,7 +75,7 @@ void sequence_detector::detect_block(baseband& input, symbol_stream& symbols)
         replace(values, is_clear);
     }
     input.wide().forget_before(
-        std::lround((first + period * (block - 2 * margin)) * input.wide_ratio()));
+        std::llround((first + period * (block - 2 * margin)) * input.wide_ratio()));
 }
 
 sequence_detector::clearness sequence_detector::find_clear(const float* values)
@@ -142,7 +142,7 @@ void sequence_detector::load(baseband& input, double first_place, double period)
         planes[j] = samples.data() + j * steps;
         const double start = first_place + period * (j + 0.5) / count;
         const double wide = (start + period * static_cast<double>(skipped)) * input.wide_ratio();
-        kernels::interpolate(input.wide().at(std::lround(std::floor(wide))),
+        kernels::interpolate(input.wide().at(std::llround(std::floor(wide))),
                              static_cast<float>(wide - std::floor(wide)),
                              static_cast<float>(period * input.wide_ratio()), steps - skipped,
                              planes[j] + skipped);

@@ -162,13 +162,13 @@ private:
         const double at_centre =
             wrap(d_frequency * d_clock.centre(symbol)) - std::arg(now) / (2 * pi) + 0.25;
         const double parts_per_sample = 2 * subcarrier_shape::parts * (d_frequency + slope);
-        const index first = std::max<index>(std::lround(from), 0);
+        const index first = std::max<index>(std::llround(from), 0);
         double part = 2 * subcarrier_shape::parts *
                       (1 + wrap(at_centre + (d_frequency + slope) * (static_cast<double>(first) -
                                                                      d_clock.centre(symbol))));
 
         subcarrier_shape::folded result;
-        const index last = std::lround(to);
+        const index last = std::llround(to);
         for (index i = first; i <= last; ++i, part += parts_per_sample) {
             const auto place = static_cast<double>(i);
             const auto share =
@@ -187,7 +187,7 @@ private:
         for (index symbol = first; symbol < first + group; ++symbol) {
             d_folded.append(fold(data, symbol));
         }
-        data.forget_before(std::lround(d_clock.centre(d_folded.end()) - d_length));
+        data.forget_before(std::llround(d_clock.centre(d_folded.end()) - d_length));
 
         const split values = d_clock.pulses.values.at(first);
         const float along = kernels::dot(values.re, values.re, group);

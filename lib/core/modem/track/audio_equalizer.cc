@@ -63,7 +63,7 @@ double determinant(const column& a, const column& b, const column& c)
 
 audio_equalizer::audio_equalizer(double samples_per_symbol)
     : d_samples_per_symbol(static_cast<float>(samples_per_symbol)),
-      d_block_size(64 * std::lround(symbols_per_block * samples_per_symbol / 64)),
+      d_block_size(64 * std::llround(symbols_per_block * samples_per_symbol / 64)),
       d_sum(d_block_size / 2)
 {
 }

@@ -99,7 +99,7 @@ void baseband_carrier::correct_chunk(const baseband& input, split_history& sampl
                input.tuning_at(middle_of(d_corrected + i)).phase - diagonal;
     };
     const auto start_of = [&](index i) {
-        return std::lround(static_cast<double>((d_corrected + i) * d_step) * ratio);
+        return std::llround(static_cast<double>((d_corrected + i) * d_step) * ratio);
     };
 
     const index first = start_of(0);
@@ -122,7 +122,7 @@ void baseband_carrier::describe(const baseband& input, symbol_stream& symbols)
 {
     for (; d_described < symbols.notes.end(); ++d_described) {
         const double place = symbols.places[d_described * group];
-        const index line_sample = std::max<index>(std::lround(place), 0) / d_step;
+        const index line_sample = std::max<index>(std::llround(place), 0) / d_step;
         const phase_tracker::point line = d_tracker[line_sample / d_tracker.cell_size()];
         const tuning tuned = input.tuning_at(place);
         symbol_notes& notes = symbols.notes[d_described];

@@ -53,7 +53,7 @@ void timing_recovery::run(baseband& input, symbol_stream& symbols)
     const index needed = d_next_cell * samples_per_cell - decimation;
     input.samples().forget_before(needed);
     if (d_samples_wide) {
-        input.wide().forget_before(std::lround(static_cast<double>(needed) * input.wide_ratio()));
+        input.wide().forget_before(std::llround(static_cast<double>(needed) * input.wide_ratio()));
     }
 }
 

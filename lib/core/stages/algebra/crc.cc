@@ -49,6 +49,15 @@ std::uint64_t pack(const std::uint8_t* bits, std::size_t count)
     return word;
 }
 
+std::uint64_t reverse_bytes(std::uint64_t word)
+{
+    std::uint64_t reversed = 0;
+    for (int shift = 0; shift < word_bits; shift += 8) {
+        reversed = (reversed << 8) | ((word >> shift) & 0xFFU);
+    }
+    return reversed;
+}
+
 [[noreturn]] void refuse(std::string_view text)
 {
     std::string message = "unknown CRC " + quote(text) + "; choose from ";
@@ -166,7 +175,7 @@ std::uint64_t crc::sent_value(const std::uint8_t* bits, std::size_t count) const
         remainder = add_bit(d_parameters, remainder, bits[index]);
     }
     const std::uint64_t value = value_of(remainder);
-    return d_parameters.reflected ? __builtin_bswap64(value) >> (word_bits - width()) : value;
+    return d_parameters.reflected ? reverse_bytes(value) >> (word_bits - width()) : value;
 }
 
 void crc::check_length(std::size_t count) const

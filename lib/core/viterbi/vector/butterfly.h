@@ -97,7 +97,7 @@ template <class D>
 HWY_INLINE hn::Vec<D> load_once(D d, const std::uint8_t* from)
 {
     auto vector = hn::Load(d, from);
-#if HWY_ARCH_X86
+#if HWY_ARCH_X86 && HWY_COMPILER_GCC
     asm("" : "+v"(vector.raw));
 #endif
     return vector;

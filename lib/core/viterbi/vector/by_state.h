@@ -333,7 +333,7 @@ public:
           d_row(batch.decisions + (batch.shape.steps - 1) * d_row_bytes),
           d_bit(batch.paths + memory + batch.shape.steps),
           d_first_kept(batch.paths + batch.shape.lead_in),
-          d_newest_at(__builtin_ctz(4 * d_row_bytes)),
+          d_newest_at(trailing_zeros(4 * d_row_bytes)),
           d_oldest_at(memory == 1 ? d_newest_at : memory - 2),
           d_index(((batch.end_states[0] & 1U) << d_newest_at) | (batch.end_states[0] >> 1))
     {

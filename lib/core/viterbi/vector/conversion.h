@@ -172,7 +172,7 @@ HWY_INLINE void quantise_segment(
     for (std::size_t next = 0; next < count; next += lanes) {
         const std::size_t first = std::min(next, count - lanes);
         for (int line = 0; line < lanes; line += 64 / sizeof(Symbol)) {
-            __builtin_prefetch(symbols + first + line + segment_group * gain_segment);
+            hwy::Prefetch(symbols + first + line + segment_group * gain_segment);
         }
         hn::StoreU(quantise_vector<MayHoldNaN>(symbols + first, gain, clip), bytes,
                    reinterpret_cast<std::uint8_t*>(quantised + first));
