@@ -1,6 +1,6 @@
 id: convcode_ccsds_deframer
 label: CCSDS Deframer
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Radio Links'
 
 parameters:
 -   id: type

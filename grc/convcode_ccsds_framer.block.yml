@@ -1,6 +1,6 @@
 id: convcode_ccsds_framer
 label: CCSDS Framer
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Radio Links'
 
 parameters:
 -   id: type

@@ -1,6 +1,6 @@
 id: convcode_demodulator
 label: Demodulator
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Radio Links'
 flags: [python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: convcode_depuncturer
 label: Depuncturer
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Encode and Decode'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: convcode_modulator
 label: Modulator
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Radio Links'
 flags: [python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: convcode_payload_source
 label: Payload Source
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Files'
 flags: [python]
 
 parameters:

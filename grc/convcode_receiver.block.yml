@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: convcode_receiver
 label: Receiver
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Radio Links'
 flags: [python]
 
 parameters:

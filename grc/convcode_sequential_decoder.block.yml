@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: convcode_sequential_decoder
 label: Sequential Decoder
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Other Codes and Decoders'
 flags: [python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: convcode_tagged_decoder
 label: Tagged Viterbi Decoder
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Packets'
 flags: [python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: convcode_tagged_encoder
 label: Tagged Convolutional Encoder
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Packets'
 flags: [python]
 
 parameters:

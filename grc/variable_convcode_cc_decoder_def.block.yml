@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_convcode_cc_decoder_def
 label: CC Decoder Definition (convcode)
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/For gr-fec'
 flags: [show_id, python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_convcode_code
 label: Code Definition
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Encode and Decode'
 flags: [show_id, python]
 
 parameters:

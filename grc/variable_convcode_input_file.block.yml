@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_convcode_input_file
 label: Input File
-category: '[Convolutional Coding]'
+category: '[Convolutional Coding]/Files'
 flags: [show_id, python]
 
 parameters:

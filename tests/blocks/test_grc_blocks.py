@@ -2,6 +2,7 @@
 """The block descriptions in grc/, as GNU Radio Companion reads them."""
 
 import runpy
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -49,9 +50,20 @@ def test_the_drop_downs_are_those_of_the_tables(root):
     assert {"ccsds", "goes-hrit"} <= set(edit("convcode_receiver").params["link"].options)
 
 
+def test_the_tree_has_a_few_small_groups_and_the_viterbi_decoder_is_in_the_first():
+    groups = defaultdict(list)
+    for file in FILES:
+        block = grc_platform().blocks[file.name.removesuffix(".block.yml")]
+        module, group = block.category
+        assert module == "Convolutional Coding"
+        groups[group].append(block.label)
+    assert len(groups) <= 7
+    assert all(2 <= len(labels) <= 8 for labels in groups.values())
+    assert "Viterbi Decoder" in groups[min(groups, key=str.lower)]  # GRC sorts them
+
+
 @each_description
 def test_each_block_is_documented_and_valid_as_it_is_dropped_in(description):
-    assert description["category"].startswith("[Convolutional Coding]")
     assert len(description["documentation"]) > 100
     assert complaints(edit(description["id"])) == []
 
