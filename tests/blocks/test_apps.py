@@ -60,6 +60,20 @@ def send_file(top_block_class, folder, data, **parameters):
     return (folder / "out").read_bytes()
 
 
+def test_no_wire_runs_behind_a_block_and_no_block_is_hidden(root, tmp_path):
+    flowgraphs = sorted(root.glob("apps/**/*.grc"))
+    tool = [sys.executable, root / "tools/draw_flowgraphs.py"]
+    drawn = subprocess.run(
+        ["xvfb-run", "-a", *tool, tmp_path, *flowgraphs],
+        env=os.environ | {"GDK_BACKEND": "x11"},  # not the desktop's Wayland, with its scaling
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert drawn.returncode == 0, drawn.stdout + drawn.stderr
+    assert len(list(tmp_path.glob("*.png"))) == len(flowgraphs)
+
+
 def test_grcc_compiles_the_three_flowgraphs_and_the_file_link_runs(root, tmp_path, rng):
     names = "file_link", "live_link", "decode_symbols"
     files = [root / f"apps/{name}.grc" for name in names]
