@@ -43,11 +43,11 @@ templates:
     make: convcode.ber_counter(${window}, ${max_delay}, packed=${packed})
 
 documentation: |-
-    Measures the bit error rate between the bits that were sent and those that were received. It finds their delay and polarity by itself, and finds them again after a slip, so no Delay or Skip Head is needed.
+    Measures the bit error rate between the bits that were sent and those that were received. It finds their delay and polarity by itself, and finds them again if bits are lost or repeated, so no Delay or Skip Head is needed.
 
-    Output: the error rate of the latest Window bits, 16 times in each window, for a QT GUI Number Sink. Bits before the first match are not counted. After it all are, so a lost signal reads 0.5.
+    Output: the error rate of the latest Window bits, for a QT GUI Number Sink. There are 16 values in each window. Counting starts when the streams first match. From then on every bit is counted, so the rate reads 0.5 if the signal is lost.
 
-    Max Delay: by how much either stream may lead, and a slip may jump.
+    Max Delay: the most bits by which one stream may be ahead of the other, and the most by which that delay may jump.
 
     A Function Probe can read ber(), bits(), errors(), slips(), delay(), inverted() and locked(). reset() counts from zero.
 

@@ -163,17 +163,17 @@ templates:
             keep_parity=${keep_parity})
 
 documentation: |-
-    Finds, decodes and checks frames. The self-synchronising Viterbi decoder is inside, so connect it straight to a demodulator.
+    Finds, decodes and checks frames. It has a Viterbi decoder inside, so connect it straight to a demodulator. To go from samples to frames in one block, use the Receiver.
 
     In: soft symbols of any scale and polarity, starting anywhere; or bits, one a byte.
-    Out: a PDU a frame, with the keys verified (Reed-Solomon or a CRC proves it), position, corrected, marker_errors, inverted, rescued and ebn0_db. status() counts markers, failures and frames.
-    Delay: a frame comes out up to 7,000 symbols after its last one, and two frames later still while it searches. When the input ends or the flowgraph is stopped, all come out.
+    Out: a PDU for each frame, with the keys verified (Reed-Solomon or a CRC proves it), position (in symbols), corrected, marker_errors, inverted, rescued and ebn0_db. status() counts markers, failures and frames.
+    Delay: a frame comes out up to 7,000 symbols after its last symbol. While the block is searching for frames, the delay is two frames longer. When the input ends or the flowgraph is stopped, every frame comes out.
 
-    Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
-    Frame Size: bytes without the parity; a multiple of the depth, and at most 223 (or 239) times it. Less shortens the code.
+    Effort: Plain decodes each frame once. Full decodes a failed frame again, by slower methods.
+    Frame Size: the bytes in a frame, without the parity. It must be a multiple of the Interleaving Depth, and at most 223 times that depth (239 times with 16 parity bytes). A smaller size gives a shortened Reed-Solomon code.
     CRC-16: the last two bytes of each frame are the CCSDS check value.
     Format tab: for links that depart from CCSDS. A first root of None is that of CCSDS, 128 - parity/2.
-    Marker Errors: wrong bits to tolerate; None is one in eight.
+    Marker Errors: how many bits of a marker may be wrong. None allows one bit in eight.
     Keep Parity: deliver the corrected parity after each frame.
 
     Fixed at start, so that a slider or a chooser has no effect: Input Type, Code, Puncturing, Effort, Frame Size (bytes), Reed-Solomon, RS Parity (bytes), Interleaving Depth, NRZ-M, CRC-16, Marker (hex), Marker Is Part of Frame, Scrambler, RS Field Polynomial, RS First Root, RS Primitive Element, Marker Errors, Keep Parity.

@@ -124,10 +124,10 @@ templates:
 documentation: |-
     Adds CRC, Reed-Solomon parity, scrambling, the marker and NRZ-M to frames. Follow it with the Convolutional Encoder.
 
-    In: a PDU a frame, or a stream of bytes. A short PDU or last frame is padded with zeros; a PDU that is too long is dropped with an error. With a CRC, give two bytes fewer than the frame size.
+    In: a PDU for each frame, or a stream of bytes. A short PDU or last frame is padded with zeros; a PDU that is too long is dropped with an error. With a CRC, give two bytes fewer than the frame size.
     Out: bits, one a byte, with the tag frame_start on each marker.
 
-    Frame Size: bytes without the parity; a multiple of the depth, and at most 223 (or 239) times it. Less shortens the code.
+    Frame Size: the bytes in a frame, without the parity. It must be a multiple of the Interleaving Depth, and at most 223 times that depth (239 times with 16 parity bytes). A smaller size gives a shortened Reed-Solomon code.
     CRC-16: the last two bytes of each frame are the CCSDS check value.
     Format tab: for links that depart from CCSDS. A first root of None is that of CCSDS, 128 - parity/2.
 

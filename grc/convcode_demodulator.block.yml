@@ -60,15 +60,15 @@ templates:
     make: convcode.demodulator('${modulation}', ${sample_rate}, ${symbol_rate}, real_input=${ type == 'float' }, rolloff=${rolloff}, subcarrier=${ subcarrier if modulation in ('pm-subcarrier', 'afsk') else 0 }, code_rate=${code_rate})
 
 documentation: |-
-    A PSK, FSK or PM receiver with nothing to tune. It needs no AGC, DC blocker or resampler before it.
+    Turns PSK, FSK or PM samples into soft symbols, with nothing to tune. It needs no AGC, DC blocker or resampler before it. It does no decoding: to go from samples to frames in one block, use the Receiver.
 
     Input: IQ with the carrier within half the symbol rate of the centre, or audio with the carrier anywhere. NRZ takes an FM discriminator's audio, or FSK as IQ. The level does not matter, and the symbol rate may be 2.5% off.
 
     Output: soft symbols; complex for QPSK and OQPSK. Polarity and QPSK rotation are left to the CCSDS Deframer, or to the Viterbi Decoder with auto-sync.
 
-    Delay: some 16,000 symbols, which is 13 s at 1200 baud; up to 90,000 at the lowest code rates. It looks that far ahead, so it loses none while it locks. The last ones come out when the input ends. When the flowgraph is stopped, a CCSDS Deframer after it still gets them. Behind a radio, the Receiver is far quicker.
+    Delay: some 16,000 symbols, which is 13 s at 1200 baud; up to 90,000 at the lowest code rates. It looks that far ahead, so it loses no symbols while it locks. The last symbols come out when the input ends. When the flowgraph is stopped, a CCSDS Deframer after it still gets them. With a radio, the Receiver block gives its frames far sooner.
 
-    Code Rate: of the code that follows. Below 1/3 it expects a weaker signal, and looks further ahead.
+    Code Rate: the rate of the signal's code. Below 1/3 the block expects a weaker signal, and looks further ahead.
 
     A Function Probe can read locked, carrier_found, frequency_offset, measured_symbol_rate and esn0_db.
 

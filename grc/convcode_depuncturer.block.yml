@@ -74,9 +74,9 @@ documentation: |-
 
     Pattern: pick a preset, or type a matrix with a row for each output (101,110), a mask over the serial stream (110110) or the removed positions and their period (drop=2,5/6). 1 = sent.
 
-    Termination, Frame Bits, Code: as on the encoder. With frames, the pattern restarts with each and runs on through the tail.
+    Termination, Frame Bits, Code: as on the encoder. The pattern restarts with each frame, and covers the frame's tail too.
 
-    A variable, or a message such as (puncture . dvb-2/3) on the port cmd, changes the pattern while the flowgraph runs. Only a Viterbi Decoder with Auto Sync, given the pattern itself, finds its place again after that.
+    A variable, or a message such as (puncture . dvb-2/3) on the port cmd, changes the pattern while the flowgraph runs. The decoder then loses its place. To let it recover, turn on the Viterbi Decoder's Auto Sync, and give the pattern to that block and not to a Depuncturer.
 
     Fixed at start, so that a slider or a chooser has no effect: Termination, Frame Bits.
 

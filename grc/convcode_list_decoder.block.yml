@@ -81,13 +81,13 @@ documentation: |-
 
     Input: a float stream of frames back to back, or PDUs of any length with soft symbols (f32vector, s8vector) or hard ones (u8vector).
 
-    Output: for each frame, a PDU of data on "out", or an empty one on "fail". The metadata (of a stream: the frame's tags and its position) are kept, and gain rank, the place in the list of the path that passed. The data come without their CRC.
+    Output: for each frame, a PDU of data on "out", or an empty one on "fail". A PDU keeps its metadata. A frame from a stream gets its tags and its position as metadata. The key rank is added: it is 1 if the best path passed, 2 if the second did, and so on. The data come without their CRC.
 
-    Frame Bits: those that the encoder took, CRC included.
+    Frame Bits: the bits in a frame before encoding, CRC included.
 
     CRC: pick one, or type width=16,poly=0x1021,init=0xffff,xor=0xffff,reflected (the last three are optional).
 
-    List Size: the most paths to try. A hopeless frame passes with a probability of up to List Size / 2^width, so a short CRC wants a short list.
+    List Size: the most paths to try. A frame that is too noisy to decode passes with a probability of up to List Size / 2^width, so a short CRC wants a short list.
 
     Fixed at start, so that a slider or a chooser has no effect: Code, Puncturing, Termination, Input, Frame Bits, CRC, List Size, Output Bytes.
 

@@ -53,12 +53,12 @@ templates:
     make: convcode.payload_sink(${path}, style='${style}', crc=${crc}, verified=${verified}, link=${link})
 
 documentation: |-
-    Writes the frames of a Receiver or a CCSDS Deframer as 'convcode rx' does, each as it comes and none lost at the end.
+    Writes the frames of a Receiver or a CCSDS Deframer to a file, as 'convcode rx' does. Each frame is written as it comes, and none is lost when the flowgraph stops.
 
     Write: a file from a Payload Source or 'convcode tx' is restored, with zeros for lost bytes, which are listed when the flowgraph stops. Frames in any other format are written as they are.
     With the first choice, a File that ends in .hex, .kiss or .cadu picks that form of frames.
 
-    Link: the Receiver's. CADU needs it, for the marker and the parity. Without it, CRC-16 and Reed-Solomon say whether the deframer checks these.
+    Link: the same as in the Receiver. CADU output needs it, to add the marker and the parity. If you give no link, set CRC-16 and Reed-Solomon as they are in the deframer.
 
     Fixed at start, so that a slider or a chooser has no effect: File, Write, Link, CRC-16, Reed-Solomon.
 

@@ -44,7 +44,7 @@ templates:
     make: convcode.payload_source(${path}, frame_size=${frame_size}, crc=${crc}, link=${link})
 
 documentation: |-
-    Reads a file, once, as frames in the payload format of 'convcode tx'. A Payload Sink or 'convcode rx' restores the file with its exact length, and says which bytes are missing.
+    Reads any file that you want to send, once, and cuts it into frames as 'convcode tx' does. To read a recording of a signal, use the Recording Source instead. A Payload Sink or 'convcode rx' restores the file with its exact length, and says which bytes are missing.
 
     Output: bytes for the stream input of a Transmitter with the same Link, or of a CCSDS Framer with the same Frame Size and CRC-16.
 

@@ -94,20 +94,20 @@ templates:
     - set_frequency_offset(${ frequency_offset if type == 'complex' else 0 })
 
 documentation: |-
-    A whole receiver, the same as 'convcode rx': it finds the carrier, the symbol clock, the code's phase and the markers, and gives each frame that passes its checks. Connect a source before it and a Payload Sink after it.
+    A whole receiver, the same as 'convcode rx': it finds the carrier, the symbol clock and the frames, and gives each frame that passes its checks. It has a demodulator, a Viterbi decoder and a deframer inside. Connect a source before it and a Payload Sink after it.
 
     In: IQ or audio at any level; or soft symbols as floats, for QPSK I and Q in turn.
-    Out: a PDU for each frame, with the keys of the CCSDS Deframer, and seconds, time and carrier_hz. The time comes from rx_time tags, or else from a radio's arrival.
+    Out: a PDU for each frame, with the keys of the CCSDS Deframer, and seconds, time and carrier_hz. The key position counts symbols, not samples. The time comes from rx_time tags, or else from the system's clock as a radio's samples arrive.
     Status: five times a second, a dictionary of locked, code_locked, carrier_hz, ebn0_db, frames, verified and failures. The Receiver Panel shows it. If a signal gives no frames, the log says why.
     Symbols: for a constellation display.
 
     Link: a name from the list, a satellite such as AO-73, or the path of a link file. 'convcode links NAME' prints one to edit.
-    Symbol Rate: 0 is the link's own.
+    Symbol Rate: 0 takes the link's usual rate.
     Frequency Offset: where the signal is, in Hz. With 0 it is sought in the whole band. A variable or a message on the port freq changes it while the flowgraph runs.
-    Effort: Full goes back to the symbols of a frame that fails; Plain is one pass.
-    Source: with a radio, frames and status are prompt, and rescues are skipped when it falls behind. With a recording they are some 30,000 symbols late. Stopping loses no frame in either case.
-    Max Delay: from a frame's last sample to its PDU.
-    Late Rescues: a frame that fails gets its full rescue some 30,000 symbols later. Until then the frames after it wait, or else it comes out of order. CADUs and transport streams need the order.
+    Effort: Plain decodes each frame once. Full decodes a failed frame again by slower methods, which are called rescues.
+    Source: with a radio, each frame comes out within Max Delay, and rescues are skipped if the block falls behind. With a recording, frames and status are some 30,000 symbols late. Stopping loses no frame in either case.
+    Max Delay: the time from a frame's last sample to its PDU.
+    Late Rescues: a frame that fails gets its full rescue some 30,000 symbols later. Choose whether the frames after it wait for that, or the rescued frame comes out of order. CADUs and transport streams must keep their order.
 
     Fixed at start, so that a slider or a chooser has no effect: Link, Input Type, Sample Rate, Symbol Rate, Effort, Source, Max Delay (s), Late Rescues.
 

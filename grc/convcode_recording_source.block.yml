@@ -40,11 +40,11 @@ templates:
     make: convcode.recording_source(${path}, '${type}', format=${format}, channel=${channel} or None)
 
 documentation: |-
-    Reads any recording that 'convcode rx' reads, once and to its real end: cf32, cs16, cs8, cu8, WAV (also with wrong lengths, and RF64), FLAC, Ogg and SigMF.
+    Gives the samples of a recording, once. It reads every format that 'convcode rx' reads: cf32, cs16, cs8, cu8, WAV (also with wrong lengths, and RF64), FLAC, Ogg and SigMF.
 
     Format: auto takes the type from the header or the extension.
 
-    Channel: which of several, from 1. With 0 there must be only one, or a stereo pair, which is IQ.
+    Channel: which channel of the file to read, counted from 1. With 0, the file must have one channel, or two that are I and Q.
 
     Output: samples in which the full scale of an integer type is 1.0.
 

@@ -97,9 +97,9 @@ documentation: |-
 
     Input: a float stream of frames back to back, or PDUs of any length with soft symbols (f32vector, s8vector) or hard ones (u8vector).
 
-    Output: for each frame, a PDU of data on "out", or an empty one on "fail". The metadata (of a stream: the frame's tags and its position) are kept, and gain status, work, noise, metric and corrected_symbols.
+    Output: for each frame, a PDU of data on "out", or an empty one on "fail". A PDU keeps its metadata. A frame from a stream gets its tags and its position as metadata. The keys status, work, noise, metric and corrected_symbols are added.
 
-    Noise: its standard deviation over the symbols' amplitude; 0 estimates it from each frame.
+    Noise: the noise's standard deviation, divided by the symbols' amplitude. With 0 it is estimated from each frame.
 
     Max Work: the nodes that a frame may expand; 0 allows a million, and a thousand for each bit.
 

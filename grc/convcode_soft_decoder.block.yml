@@ -75,7 +75,7 @@ documentation: |-
 
     Algorithm: Max-log is fast, and its output scales with its input. Log-MAP is exact, and needs true log-likelihood ratios, or Noise.
 
-    Noise: its standard deviation on symbols of +-1. With 0 the symbols are taken as log-likelihood ratios.
+    Noise: the noise's standard deviation on symbols of +-1. With 0 the symbols are taken as log-likelihood ratios.
 
     Priors Input: a float for each bit, a ratio like the output's. 0 says nothing, and infinity pins the bit.
 

@@ -50,11 +50,11 @@ documentation: |-
 
     Modulation: Ungerboeck's 8PSK codes carry 2 bits a symbol, and V.32's carries 4. Their points have mean energy 1.
 
-    Points: of a V.34 code. 24 carry 4 bits a symbol, and each doubling adds one; a power of two adds a half.
+    Points: the size of a V.34 code's constellation. 24 points carry 4 bits a symbol, and 32 carry 4.5. Twice as many points carry one bit more.
 
     Definition: a convcode.Tcm, from a code and its points, or from parity checks.
 
-    Gain: the size of the symbols over that of the points; 0 follows their power.
+    Gain: the amplitude of the symbols, divided by that of the points. With 0 it is measured from their power.
 
     Fixed at start, so that a slider or a chooser has no effect: Modulation, Points, Definition, Gain.
 

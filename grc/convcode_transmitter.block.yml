@@ -67,7 +67,7 @@ documentation: |-
     Out: samples with an RMS level of 0.5, ready for a radio.
 
     Link: a name from the list, or the path of a link file. 'convcode links NAME' prints one to edit.
-    Symbol Rate: 0 is the link's own.
+    Symbol Rate: 0 takes the link's usual rate.
 
     Fixed at start, so that a slider or a chooser has no effect: Link, Input, Output Type, Sample Rate, Symbol Rate.
 

@@ -92,9 +92,9 @@ documentation: |-
 
     Input: float symbols from the start of a frame, or a PDU for each frame.
 
-    Output of a stream: bits, one a byte, with the tags converged and iterations on each frame's first. The bits of a frame that did not converge are a guess. With PDUs, only frames that converge go to "out", and an empty PDU for any other to "fail".
+    Output of a stream: bits, one a byte, with the tags converged and iterations on each frame's first bit. A frame has converged when the decoder is sure of it. The bits of a frame that did not converge are a guess. With PDUs, only frames that converge go to "out", and an empty PDU for any other to "fail".
 
-    CRC: that each frame ends with. A frame has not converged unless it passes.
+    CRC: the CRC with which each frame ends. A frame then counts as converged only if it passes that CRC.
 
     Frame Bits: for CCSDS 1784, 3568, 7136 or 8920; for LTE one of its 188 sizes from 40 to 6144.
 

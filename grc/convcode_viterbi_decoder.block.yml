@@ -102,16 +102,16 @@ templates:
     - convcode.grc.change(self.${id}, ${code}, ${puncture})
 
 documentation: |-
-    Decodes a convolutional code. It sets its own gain, keeps tags on their bits, and delivers every bit when a file ends.
+    Decodes a convolutional code. It sets its own gain, keeps tags on their bits, and delivers every bit when a file ends. For frames with a marker and Reed-Solomon parity, use the CCSDS Deframer instead.
 
-    In: soft symbols of any scale; positive means 1 and zero means erased. A complex item holds two symbols, I first. Hard bits are one a byte, or eight.
+    In: soft symbols of any scale; positive means 1 and zero means erased. A complex item holds two symbols, I first. Hard bits come one in each byte, or packed.
     Out: a bit a byte, or packed bytes for a File Sink.
 
     Code: a preset, octal generators such as 171,~133 (~ inverts an output), or the ID of a Code Definition.
     Puncturing: the sender's pattern. Leave it at none behind a Depuncturer.
     Termination and Frame Bits: as in the encoder.
-    Auto Sync: for a stream that starts anywhere. Finds symbol pairing, puncture phase, polarity (where the code shows it) and QPSK rotation, and follows slips. Lock, symbol error rate and Eb/N0 come as tags, on the status port, and from locked(), symbol_error_rate() and ebn0_db().
-    Reading: some punctured codes fit QPSK in two ways, with other bits in each. The block logs that; try 1 and 2.
+    Auto Sync: for a stream that starts anywhere. The block finds which symbols belong together, where the puncture pattern starts, the rotation of QPSK, and the polarity if the code shows it. It finds them again if a symbol is lost or repeated. Lock, symbol error rate and Eb/N0 come as tags, on the status port, and from locked(), symbol_error_rate() and ebn0_db().
+    Reading: with some punctured codes, two rotations of QPSK both decode without errors, but to different bits. The block logs a warning then. Try 1 and 2.
     Max Delay: the most bits held back. By default the delay is up to 2,000 bits at K=7, or 4,000 with Auto Sync. Use about ten times K (70 for K=7) on a slow live link; it costs speed.
     Threads: helps with long codes. The bits do not depend on it.
 

@@ -20,7 +20,7 @@ templates:
     var_make: self.${id} = ${id} = convcode.grc.input_file(${path}, ${output})
 
 documentation: |-
-    Checks a flowgraph's input before any block opens a file. Type this block's ID into the File field of the source.
+    A variable that checks the name of a flowgraph's input file, before any block opens a file. It gives no data itself. Type this block's ID into the File field of the source.
 
     The flowgraph ends with one line of explanation if the file is missing or empty, or if Output is the same file, which a File Sink would erase.
 
