@@ -8,6 +8,16 @@ from pathlib import Path
 from typing import Any
 
 
+def menu(index: str) -> list[dict[str, Any]]:
+    """A section for each heading of the index, with the pages that its table lists."""
+    sections: list[dict[str, Any]] = [{"Home": "index.md"}]
+    for section in index.split("\n## ")[1:]:
+        heading, _, table = section.partition("\n")
+        rows = re.findall(r"^\| \[(.+?)\]\((.+?)\)", table, re.MULTILINE)
+        sections.append({heading: [{title: page} for title, page in rows]})
+    return sections
+
+
 def supply_missing_scripts(site: Path) -> None:
     """Debian 12's theme asks for scripts that it lacks, and without jQuery its menu is dead."""
     for name in re.findall(r'<script src="(?:\./)?(js/[^"]+)"', (site / "search.html").read_text()):
@@ -35,6 +45,10 @@ def replace_search(site: Path) -> None:
     (site / "search/main.js").write_text(
         f"const sections = {json.dumps(sections)};\n{script}", encoding="utf-8"
     )
+
+
+def on_config(config: Any) -> None:
+    config["nav"] = menu(Path(config["docs_dir"], "index.md").read_text(encoding="utf-8"))
 
 
 def on_post_build(config: Any) -> None:

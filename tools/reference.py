@@ -113,7 +113,8 @@ def blocks() -> Iterator[str]:
     found = (yaml.safe_load(path.read_text()) for path in (ROOT / "grc").glob("*.block.yml"))
     for block in sorted(found, key=lambda block: block["label"]):
         yield f"## {block['label']}"
-        yield f"Its ID is `{block['id']}`."
+        group = block["category"].partition("/")[2]
+        yield f"Its ID is `{block['id']}`, and it is in the group **{group}**."
         yield block["documentation"].replace("<", "&lt;")
         rows = (
             [
@@ -213,7 +214,8 @@ def pages() -> dict[str, str]:
         ),
         "blocks.md": page(
             "Block reference",
-            "This lists every block that GNU Radio Companion shows under **Convolutional Coding**.",
+            "This lists every block that GNU Radio Companion shows under **Convolutional Coding**. "
+            "[Which block do I need?](../blocks.md#which-block-do-i-need) helps you choose.",
             "the definitions in `grc/`",
             blocks(),
         ),

@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 from gnuradio import convcode
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -31,6 +32,15 @@ WITH_DOCTESTS = [
 ]
 
 
+def anchor_of(heading):
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
+def listed_pages(text):
+    """Those to which a row of a table leads from its first cell."""
+    return re.findall(r"^\| \[[^]]+\]\(([^)#]+\.md)\) \|", text, re.M)
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_runs_and_its_assertions_hold(name):
     exec(EXAMPLES[name], {})
@@ -49,7 +59,7 @@ def test_links(page):
         assert path.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [anchor_of(heading) for heading in headings]
 
 
 def test_the_reference_is_not_stale():
@@ -57,19 +67,40 @@ def test_the_reference_is_not_stale():
         assert PAGES[f"docs/reference/{name}"] == text, "run ./dev generate"
 
 
-def test_the_site_builds_with_every_page_and_no_broken_link(tmp_path):
+def test_the_site_has_every_page_in_its_menu_and_needs_no_server(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "mkdocs", "build", "-q", "-d", tmp_path], cwd=ROOT, check=True
     )
-    assert "find_link" in (tmp_path / "search/search_index.json").read_text()
-    scripts = re.findall(r'<script src="([^"]+)"', (tmp_path / "index.html").read_text())
-    assert scripts
+    results = (tmp_path / "search.html").read_text(encoding="utf-8")
+    for page in listed_pages(PAGES["docs/index.md"]):
+        assert f'{page.removesuffix(".md")}.html"' in results
+    scripts = re.findall(r'<script src="([^"]+)"', results)
     assert not [script for script in scripts if not (tmp_path / script).is_file()]
-    pages = [page.removeprefix("docs/") for page in PAGES if page.startswith("docs/")]
-    assert not [page for page in pages if f" {page}" not in (ROOT / "mkdocs.yml").read_text()]
+    assert any(script.endswith("search/main.js") for script in scripts)
+    index, _, search = (tmp_path / "search/main.js").read_text(encoding="utf-8").partition("\n")
+    assert "find_link" in index
+    assert not re.search(r"Worker|XMLHttpRequest|fetch", search), "a file's page may not use these"
+    for name in re.findall(r'getElementById\("(.+?)"\)', search):
+        assert f'id="{name}"' in results
 
 
-def test_the_readme_lists_every_page_and_the_pages_every_name():
-    assert not [page for page in PAGES if page not in f"README.md {PAGES['README.md']}"]
+def test_the_index_is_the_one_list_of_pages():
+    pages = {page.removeprefix("docs/") for page in PAGES if page.startswith("docs/")}
+    assert sorted(listed_pages(PAGES["docs/index.md"])) == sorted(pages - {"index.md"})
+    assert "nav" not in yaml.safe_load((ROOT / "mkdocs.yml").read_text())
+    in_readme = {page for page in pages if f"(docs/{page}" in PAGES["README.md"]}
+    assert "index.md" in in_readme
+    assert len(in_readme) < len(pages) / 3
+
+
+def test_the_pages_have_every_public_name():
     words = set(re.findall(r"\w+", "".join(PAGES.values())))
     assert not [name for name in convcode.__all__ if name.islower() and name not in words]
+
+
+def test_the_table_of_blocks_has_each_one_with_its_group():
+    table = PAGES["docs/blocks.md"].split("## Which block do I need?")[1].split("\n## ")[0]
+    for path in ROOT.glob("grc/*.block.yml"):
+        block = yaml.safe_load(path.read_text())
+        label, group = re.escape(block["label"]), block["category"].partition("/")[2]
+        assert re.search(rf"\*\*{label}\*\*.* \| {group} \|$", table, re.M), block["label"]
