@@ -13,9 +13,9 @@ function occurrences(text, word) {
 
 // Zero unless the section has every word.
 function score(section, words) {
-    const counts = words.map(
-        (word) => TITLE_WEIGHT * occurrences(section.title, word) + occurrences(section.text, word));
-    return counts.reduce((product, count) => product * count, 1);
+    const count = (word) =>
+        TITLE_WEIGHT * occurrences(section.title, word) + occurrences(section.text, word);
+    return words.reduce((product, word) => product * count(word), 1);
 }
 
 function element(tag, ...children) {
