@@ -66,7 +66,7 @@ documentation: |-
 
     Output: soft symbols; complex for QPSK and OQPSK. Polarity and QPSK rotation are left to the CCSDS Deframer, or to the Viterbi Decoder with auto-sync.
 
-    Delay: some 16,000 symbols, which is 13 s at 1200 baud; up to 90,000 at the lowest code rates. It looks that far ahead, so it loses no symbols while it locks. The last symbols come out when the input ends. When the flowgraph is stopped, a CCSDS Deframer after it still gets them. With a radio, the Receiver block gives its frames far sooner.
+    Delay: some 15,000 symbols, which is 12.5 s at 1200 baud. The block looks that far ahead, so it loses no symbols while it locks. The delay varies with the sample rate, and is longer on a weak signal than on a strong, steady one. For low code rates, and for PM, it is up to 16 times as long. The last symbols come out when the input ends. When the flowgraph is stopped, a CCSDS Deframer after it still gets them. With a radio, the Receiver block gives its frames far sooner.
 
     Code Rate: the rate of the signal's code. Below 1/3 the block expects a weaker signal, and looks further ahead.
 
