@@ -1,49 +1,56 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From symbols to frames at full effort, beside the Viterbi kernel on the same symbols."""
+"""From symbols to frames for every named link, as a share of the Viterbi kernel's rate.
+
+The kernel decodes as many symbols of the K=7 code of rate 1/2. Both are timed by their CPU time.
+"""
 
 from __future__ import annotations
 
-import functools
+import math
 
 import numpy as np
-from contenders import best_seconds
-from curves import noisy_bpsk, sigma_at
 from gnuradio import convcode
+from gnuradio.convcode.link import link_file
+from gnuradio.convcode.link.traits import traits_of
+from rough_channel import Trial
 from table import print_table
+from workloads import Symbols, timed
 
-LINK = convcode.FrameFormat(interleave=4)
-FRAMES = 1000
-# Eb/N0, with None for noise alone, and the goal in percent.
-CASES = [(7.0, 35), (3.0, 20), (None, 10)]
+EBN0_DB = 7
+SYMBOLS = 1 << 24
+ROUNDS = 5
+#: The least share on noise, and that with a signal for each kind of link that has a code.
+NOISE_GOAL = 0.05
+GOALS = {"continuous": 0.2, "dvb": 0.2, "block": 0.12}
+
+
+def link_symbols(name: str) -> tuple[Symbols, Symbols]:
+    """Random frames back to back at EBN0_DB, and noise alone."""
+    rng = np.random.default_rng(1)
+    signal = Trial(convcode.Link.load(name)).steady(rng, SYMBOLS, EBN0_DB)
+    return signal, rng.standard_normal(SYMBOLS, np.float32)
+
+
+def _share(soft: Symbols, name: str) -> tuple[float, int]:
+    kernel, link, frames = math.inf, math.inf, 0
+    for _ in range(ROUNDS):
+        kernel = min(kernel, timed("kernel", soft)[0])
+        seconds, frames = timed("receive", soft, name)
+        link = min(link, seconds)
+    return kernel / link, frames
+
+
+def _marked(share: float, goal: float) -> str:
+    return f"{share:.3f}" + " MISSED" * (share < goal)
 
 
 def main() -> None:
-    rng = np.random.default_rng(1)
-    bits = convcode.encode_frames(LINK, rng.bytes(FRAMES * LINK.data_size)).ravel()
-    sent = convcode.encode("ccsds", bits, "stream")
     rows = []
-    for ebn0_db, goal in CASES:
-        if ebn0_db is None:
-            soft = rng.standard_normal(len(sent), np.float32)
-        else:
-            soft = noisy_bpsk(
-                rng, sent, sigma_at(ebn0_db, LINK.frame_size / LINK.codeblock_size / 2)
-            )
-        inputs = {"BPSK": -soft[1:], "QPSK": soft.view(np.complex64) * np.complex64(1j)}
-        runs = {
-            name: functools.partial(convcode.decode_frames, LINK, symbols)
-            for name, symbols in inputs.items()
-        }
-        kernel = functools.partial(convcode.decode, "ccsds", soft, "stream")
-        seconds = dict(zip([*runs, "kernel"], best_seconds([*runs.values(), kernel]), strict=True))
-        for name, run in runs.items():
-            rows.append(
-                [
-                    "noise" if ebn0_db is None else f"Eb/N0 {ebn0_db:g} dB",
-                    name,
-                    str(len(run())),
-                    *(f"{len(bits) / seconds[key] / 1e6:.0f}" for key in (name, "kernel")),
-                    f"{seconds['kernel'] / seconds[name]:.0%} ({goal}%)",
-                ]
-            )
-    print_table(["Input", "Symbols", "Frames", "Mbit/s", "Kernel", "Share (goal)"], rows)
+    for name in link_file.names():
+        traits = traits_of(convcode.Link.load(name))
+        (signal, frames), (noise, _) = (_share(soft, name) for soft in link_symbols(name))
+        goal = GOALS.get(traits.framing, 0) if traits.code_rate < 1 else 0
+        rows.append(
+            [name, traits.framing, str(frames), _marked(signal, goal), _marked(noise, NOISE_GOAL)]
+        )
+    print_table(["Link", "Kind", "Frames", f"Share at {EBN0_DB} dB", "Share on noise"], rows)

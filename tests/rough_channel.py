@@ -202,6 +202,15 @@ class Trial:
             counts[f"{truth}, {'verified' if frame.verified else 'unverified'}"] += 1
         return counts
 
+    def steady(self, rng, length, ebn0_db):
+        """Random frames back to back, in noise alone: about so many items."""
+        count = -(-length // int(self._period)) * self._traits.group_size
+        signal = self._send(self._frames(random_bytes, rng, count))
+        values = signal.view(np.float32)
+        sigma = np.sqrt(self._per_bit / 2 / 10 ** (ebn0_db / 10))
+        values += rng.standard_normal(len(values), np.float32) * np.float32(sigma)
+        return signal
+
     @property
     def _burst(self):
         """A packet of DVB-S is spread over twelve."""
