@@ -75,4 +75,6 @@ void use_instruction_set(std::string_view name)
 
 bool runs_portable() { return current_target() == portable; }
 
+bool runs_avx2() { return (current_target() & (HWY_AVX2 | HWY_AVX3)) != 0; }
+
 } // namespace gr::convcode

@@ -15,5 +15,7 @@ std::string instruction_set();
 void use_instruction_set(std::string_view name);
 /// True when kernels are to run as plain C++, without Highway.
 bool runs_portable();
+/// True with AVX2, and with AVX-512.
+bool runs_avx2();
 
 } // namespace gr::convcode

@@ -57,6 +57,8 @@ def as_symbols(symbols: ArrayLike, format: str | None = None) -> tuple[NDArray[A
     Unless ``format`` says otherwise, integers that are all 0 or 1 are hard bits, and
     anything else signed is soft. Masked symbols are erased.
     """
+    if format is None and _is_ready(symbols):  # the checks below outlast a short frame's decoding
+        return cast(NDArray[Any], symbols), "f32"
     if isinstance(symbols, np.ma.MaskedArray) and np.any(symbols.mask):
         return as_symbols(np.where(symbols.mask, 0, as_soft(np.asarray(symbols), format)), "f32")
     array = _as_frames(symbols, "symbols")
@@ -102,6 +104,17 @@ def range_advice(offset_binary: NDArray[Any]) -> str | None:
     return (
         f"these symbols go from {lowest} to {highest}, but u8 is offset binary around 128, so all "
         f"mean 0; {cure}"
+    )
+
+
+def _is_ready(symbols: ArrayLike) -> bool:
+    return (
+        type(symbols) is np.ndarray
+        and symbols.dtype == SYMBOL_TYPES["f32"]
+        and symbols.ndim in (1, 2)
+        and symbols.size >= _TELLING
+        and symbols.flags.c_contiguous
+        and symbols.flags.aligned
     )
 
 

@@ -67,7 +67,9 @@ class Turbo:
                 f"{codes[0]} and {codes[1]}",
                 (codes, order, Puncture(puncture)),
             )
-        elif not Puncture(puncture).mask.all() or not isinstance(code, Turbo | str):
+        elif not isinstance(code, Turbo | str) or (
+            puncture is not None and not Puncture(puncture).mask.all()
+        ):
             raise TypeError(
                 "a turbo code is a preset such as 'lte', or your own codes with an interleaver"
             )
@@ -216,11 +218,9 @@ def decode_turbo(
     """
     search = TurboSearch(Turbo(turbo), iterations, early_stop, crc, algorithm, threads)
     result = search.run(soft, format)
-    if (
-        np.size(result.converged)
-        and not np.any(result.converged)
-        and search.is_reversed(soft, format)
-    ):
+    frames = len(result.bits) if result.bits.ndim == 2 else 1
+    failed = frames - np.count_nonzero(result.converged)
+    if 0 < failed == frames and search.is_reversed(soft, format):
         warnings.warn(
             "no turbo frame converged, but the first does with all its signs reversed: a positive "
             "symbol must mean 1",
@@ -228,12 +228,10 @@ def decode_turbo(
         )
     if details:
         return result
-    if failed := np.size(result.converged) - np.count_nonzero(result.converged):
+    if failed:
         warnings.warn(
-            (
-                f"{failed} of {np.size(result.converged)} turbo frames did not converge, so their "
-                "bits are a guess; details=True tells which"
-            ),
+            f"{failed} of {frames} turbo frames did not converge, so their bits are a guess; "
+            "details=True tells which",
             stacklevel=2,
         )
     return result.bits
@@ -269,17 +267,15 @@ class TurboSearch:
                 f"a frame of {self._turbo.frame_bits} bits has {size} symbols in this turbo code, "
                 f"not {symbols.shape[-1]}"
             )
-        rows, step = (
-            np.atleast_2d(symbols),
-            32 * self._threads * (1 + _SYMBOLS_A_CALL // 32 // size),
-        )
+        if symbols.ndim == 1:
+            bits, converged, iterations = self.core.decode(symbols, format, 1)
+            return TurboResult(bits[0], bool(converged[0]), int(iterations[0]))
+        step = 32 * self._threads * (1 + _SYMBOLS_A_CALL // 32 // size)
         parts = [
-            self.core.decode(rows[first : first + step], format, self._threads)
-            for first in range(0, max(len(rows), 1), step)
+            self.core.decode(symbols[first : first + step], format, self._threads)
+            for first in range(0, max(len(symbols), 1), step)
         ]
         bits, converged, iterations = map(np.concatenate, zip(*parts, strict=True))
-        if symbols.ndim == 1:
-            return TurboResult(bits[0], bool(converged[0]), int(iterations[0]))
         return TurboResult(bits, converged.astype(bool), iterations)
 
     def is_reversed(self, soft: ArrayLike, format: str | None) -> bool:

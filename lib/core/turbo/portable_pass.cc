@@ -44,7 +44,10 @@ void run_lane(const turbo_trellis& trellis, const turbo_pass& pass, std::size_t 
     };
 
     for (std::size_t step = 0; step < pass.steps; ++step) {
-        state_metrics before = load(pass.forward + step * states);
+        state_metrics before = load(pass.forward);
+        for (std::size_t state = 0; state < states; ++state) {
+            pass.scratch[step * states + state].lanes[lane] = pass.forward[state].lanes[lane];
+        }
         if (step % turbo_normalising_steps == 0) {
             level(before);
         }
@@ -53,14 +56,14 @@ void run_lane(const turbo_trellis& trellis, const turbo_pass& pass, std::size_t 
                 return saturate(before[from] +
                                 gain(step, trellis.labels[from][2 * state / states]));
             };
-            pass.forward[(step + 1) * states + state].lanes[lane] = static_cast<std::int16_t>(
+            pass.forward[state].lanes[lane] = static_cast<std::int16_t>(
                 join(trellis.sum, via(2 * state % states), via(2 * state % states + 1)));
         }
     }
 
     state_metrics after = load(pass.backward);
     for (std::size_t step = pass.steps; step-- > 0;) {
-        const state_metrics before = load(pass.forward + step * states);
+        const state_metrics before = load(pass.scratch + step * states);
         state_metrics onward{};
         std::array<int, 2> by_input{};
         for (std::size_t state = 0; state < states; ++state) {

@@ -6,6 +6,7 @@
 #include "core/turbo/constituent.h"
 #include "core/turbo/turbo_input.h"
 #include "core/turbo/turbo_kernel.h"
+#include "core/vectorised.h"
 
 #include <algorithm>
 #include <numeric>
@@ -41,10 +42,10 @@ struct window_layout {
         padding = steps * windows - bits;
     }
 
-    /// Counted in values, for the frame in the first lanes. Each step has `width` rows.
-    std::uint32_t place_of(std::size_t step, std::size_t width = 1) const
+    /// Counted in values, for the frame in the first lanes.
+    std::uint32_t place_of(std::size_t step) const
     {
-        return (step + padding) % steps * width * turbo_lanes + (step + padding) / steps;
+        return (step + padding) % steps * turbo_lanes + (step + padding) / steps;
     }
 
     std::size_t windows = 1;
@@ -55,6 +56,21 @@ struct window_layout {
 std::int16_t* values_of(std::vector<lane_row>& rows)
 {
     return reinterpret_cast<std::int16_t*>(rows.data());
+}
+
+/// Each row takes `lanes` values from `lane` on.
+void gather(const std::int16_t* values,
+            const std::vector<std::uint32_t>& sources,
+            std::size_t lane,
+            std::size_t lanes,
+            lane_row* rows)
+{
+    for (auto source = sources.begin(); source != sources.end(); ++rows) {
+#pragma GCC unroll 8
+        for (std::size_t index = lane; index < lane + lanes; ++index) {
+            rows->lanes[index] = values[*source++];
+        }
+    }
 }
 
 /// Empty unless the values of each row come from one row.
@@ -136,6 +152,16 @@ struct constituent_plan {
             own_step[turbo.interleaver()[step]] = step;
         }
         const std::optional<int> shared = systematic_output(turbo.constituent(1 - encoder));
+        const auto erased = static_cast<std::uint32_t>(turbo.frame_symbols());
+        sources.assign(layout.steps * width() * layout.windows, erased);
+        for (std::size_t step = 0; step < layout.padding; ++step) {
+            sources[step * width() * layout.windows] = erased + 1;
+        }
+        const auto source_of = [&](std::size_t step, std::size_t row) -> std::uint32_t& {
+            const std::size_t place = layout.place_of(step);
+            return sources[(place / turbo_lanes * width() + row) * layout.windows +
+                           place % turbo_lanes];
+        };
         for (std::uint32_t symbol = 0; symbol < turbo.frame_symbols(); ++symbol) {
             const turbo_code::source& each = turbo.sources()[symbol];
             if (each.encoder == encoder && each.step >= bits) {
@@ -143,11 +169,9 @@ struct constituent_plan {
                     { symbol, static_cast<std::uint32_t>((each.step - bits) * tail.width() +
                                                          each.output) });
             } else if (each.encoder == encoder) {
-                routes.push_back(
-                    { symbol, static_cast<std::uint32_t>(layout.place_of(each.step, width()) +
-                                                         rows[each.output] * turbo_lanes) });
+                source_of(each.step, rows[each.output]) = symbol;
             } else if (each.step < bits && each.output == shared) {
-                routes.push_back({ symbol, layout.place_of(own_step[each.step], width()) });
+                source_of(own_step[each.step], 0) = symbol;
             }
         }
         prior_places.resize(layout.steps * turbo_lanes);
@@ -163,7 +187,8 @@ struct constituent_plan {
 
     trellis_passes tail;
     turbo_trellis trellis;
-    std::vector<route> routes;               ///< into the rows of symbols
+    /// By row and window, its symbol. After a frame's own come an erasure and a known zero.
+    std::vector<std::uint32_t> sources;
     std::vector<route> tail_routes;          ///< into the tail's soft input
     std::vector<std::uint32_t> prior_places; ///< for each prior, among the other's extrinsics
     std::vector<row_shuffle> shuffles;       ///< the same, where it can be said so
@@ -199,27 +224,22 @@ public:
     explicit batch(const plan& plan)
         : d_plan(plan),
           d_layout(plan.layout),
-          d_ratios(plan.code.frame_symbols()),
-          d_forward((d_layout.steps + 1) *
-                    std::max(plan.halves[0].tail.states(), plan.halves[1].tail.states())),
+          d_ratios(plan.code.frame_symbols() + 2),
+          d_scratch(new lane_row[d_layout.steps * std::max(plan.halves[0].tail.states(),
+                                                           plan.halves[1].tail.states())]),
           d_priors(d_layout.steps),
           d_extrinsics(d_layout.steps),
           d_posteriors(d_layout.steps)
     {
+        d_ratios.back() = -extrinsic_clip;
         for (std::size_t encoder = 0; encoder < 2; ++encoder) {
-            const std::size_t width = plan.halves[encoder].width();
-            d_halves[encoder].symbols.resize(d_layout.steps * width);
-            for (std::size_t lane = 0; lane < turbo_lanes; lane += d_layout.windows) {
-                for (std::size_t step = 0; step < d_layout.padding; ++step) {
-                    d_halves[encoder].symbols[step * width].lanes[lane] = -extrinsic_clip;
-                }
-            }
+            d_halves[encoder].symbols.resize(d_layout.steps * plan.halves[encoder].width());
         }
     }
 
     void decode(symbol_view symbols, std::size_t frames, std::uint8_t* bits, turbo_report* reports)
     {
-        const std::size_t size = d_ratios.size();
+        const std::size_t size = d_plan.code.frame_symbols();
         std::fill(d_extrinsics.begin(), d_extrinsics.end(), lane_row{});
         for (std::size_t encoder = 0; encoder < 2; ++encoder) {
             d_halves[encoder].starts.assign(d_plan.halves[encoder].tail.states(), {});
@@ -260,10 +280,7 @@ private:
         for (std::size_t encoder = 0; encoder < 2; ++encoder) {
             const constituent_plan& plan = d_plan.halves[encoder];
             half& own = d_halves[encoder];
-            std::int16_t* values = values_of(own.symbols) + lane;
-            for (const constituent_plan::route route : plan.routes) {
-                values[route.place] = d_ratios[route.symbol];
-            }
+            gather(d_ratios.data(), plan.sources, lane, d_layout.windows, own.symbols.data());
             std::array<float, std::size_t{ max_turbo_memory } * (max_turbo_outputs + 1)> tail{};
             for (const constituent_plan::route route : plan.tail_routes) {
                 tail[route.place] = d_ratios[route.symbol];
@@ -284,9 +301,7 @@ private:
             shuffle_rows(plan.shuffles, d_extrinsics.data(), d_priors.data())) {
             return;
         }
-        const std::int16_t* extrinsics = values_of(d_extrinsics);
-        std::transform(plan.prior_places.begin(), plan.prior_places.end(), values_of(d_priors),
-                       [=](std::uint32_t place) { return extrinsics[place]; });
+        gather(values_of(d_extrinsics), plan.prior_places, 0, turbo_lanes, d_priors.data());
     }
 
     void run_half(std::size_t encoder, std::size_t lanes)
@@ -294,17 +309,17 @@ private:
         const constituent_plan& plan = d_plan.halves[encoder];
         half& own = d_halves[encoder];
         interleave(plan);
-        std::copy(own.starts.begin(), own.starts.end(), d_forward.begin());
+        d_forward = own.starts;
         d_backward = own.ends;
         run_turbo_pass(plan.trellis, { d_layout.steps, lanes, own.symbols.data(), d_priors.data(),
                                        d_forward.data(), d_backward.data(), d_extrinsics.data(),
-                                       d_posteriors.data() });
+                                       d_posteriors.data(), d_scratch.get() });
 
         const std::size_t states = own.starts.size();
         for (std::size_t state = 0; d_layout.windows > 1 && state < states; ++state) {
             for (std::size_t lane = 0; lane < lanes; lane += d_layout.windows) {
-                std::copy_n(&d_forward[d_layout.steps * states + state].lanes[lane],
-                            d_layout.windows - 1, &own.starts[state].lanes[lane + 1]);
+                std::copy_n(&d_forward[state].lanes[lane], d_layout.windows - 1,
+                            &own.starts[state].lanes[lane + 1]);
                 std::copy_n(&d_backward[state].lanes[lane + 1], d_layout.windows - 1,
                             &own.ends[state].lanes[lane]);
             }
@@ -314,13 +329,17 @@ private:
     /// Writes the bits of each frame that has just converged, or has no iteration left.
     void judge(int iteration, std::size_t frames, std::uint8_t* bits, turbo_report* reports)
     {
-        std::array<std::uint16_t, turbo_lanes> doubts{};
-        for (std::size_t step = 0; step < d_layout.steps; ++step) {
-            for (std::size_t lane = 0; lane < turbo_lanes; ++lane) {
-                doubts[lane] +=
-                    is_in_doubt(d_posteriors[step].lanes[lane], d_priors[step].lanes[lane]) ? 1 : 0;
+        const auto doubts = vectorised([this] {
+            std::array<std::uint16_t, turbo_lanes> counts{};
+            for (std::size_t step = 0; step < d_layout.steps; ++step) {
+                for (std::size_t lane = 0; lane < turbo_lanes; ++lane) {
+                    counts[lane] +=
+                        is_in_doubt(d_posteriors[step].lanes[lane], d_priors[step].lanes[lane]) ? 1
+                                                                                                : 0;
+                }
             }
-        }
+            return counts;
+        });
         const std::optional<crc>& check = d_plan.options.crc;
         const std::size_t size = d_plan.code.frame_bits();
         const int most_doubts = !check                             ? 0
@@ -346,6 +365,7 @@ private:
     std::vector<float> d_floats;
     std::vector<std::int16_t> d_ratios;
     std::array<half, 2> d_halves;
+    std::unique_ptr<lane_row[]> d_scratch; ///< a vector would clear it for each call
     std::vector<lane_row> d_forward;
     std::vector<lane_row> d_backward;
     std::vector<lane_row> d_priors;

@@ -2,6 +2,7 @@
 #include "core/turbo/turbo_input.h"
 
 #include "core/turbo/turbo_kernel.h"
+#include "core/vectorised.h"
 
 #include <algorithm>
 #include <cmath>
@@ -110,8 +111,9 @@ void quantise_turbo_input(const float* symbols,
     std::vector<logarithm_sum> stretches;
     logarithm_sum whole;
     for (std::size_t first = 0; first < count; first += stretch_symbols) {
-        stretches.push_back(
-            sum_usual_logarithms(symbols + first, std::min(stretch_symbols, count - first)));
+        stretches.push_back(vectorised([=] {
+            return sum_usual_logarithms(symbols + first, std::min(stretch_symbols, count - first));
+        }));
         whole = { whole.sum + stretches.back().sum, whole.count + stretches.back().count };
     }
     whole = whole.count > 0 ? whole : logarithm_sum{ std::int64_t{ 127 } * octave, 1 };
@@ -123,8 +125,11 @@ void quantise_turbo_input(const float* symbols,
         const double local = own.count >= 64 ? own.mean() : usual;
         const double mean =
             local > most_swing * usual || local < usual / most_swing ? local : usual;
-        round_scaled(symbols + first, std::min(stretch_symbols, count - first),
-                     static_cast<float>(std::min(level / mean, 1e38)), ratios + first);
+        const auto gain = static_cast<float>(std::min(level / mean, 1e38));
+        vectorised([=] {
+            round_scaled(symbols + first, std::min(stretch_symbols, count - first), gain,
+                         ratios + first);
+        });
     }
 }
 

@@ -43,10 +43,11 @@ struct turbo_pass {
     std::size_t lanes;       ///< those in use; others may be spoilt
     const lane_row* symbols; ///< [step][the input's, and each parity bit's]
     const lane_row* priors;  ///< [step]
-    lane_row* forward;       ///< [steps + 1][state]; the first step's are given
+    lane_row* forward;       ///< [state]: before the first step, and then after the last
     lane_row* backward;      ///< [state]: after the last step, and then before the first
     lane_row* extrinsics;    ///< [step]
     lane_row* posteriors;    ///< [step]
+    lane_row* scratch;       ///< room for [step][state]
 };
 
 /// Makes a row of the bytes of one other. LTE's interleavers need no more, at any number of
