@@ -88,9 +88,9 @@ def decode(
         raise ValueError(f"unknown algorithm {algorithm!r}; choose from viterbi, fano, stack")
     symbols, format = checked_symbols(soft, format)
     bits: NDArray[np.uint8] = _viterbi(scheme, checked_threads(threads)).decode(
-        np.atleast_2d(symbols), format, frame_bits
+        symbols, format, frame_bits
     )
-    return bits if symbols.ndim == 2 else bits[0]
+    return bits
 
 
 def decode_sequential(
@@ -136,9 +136,9 @@ def scheme_of(code: Code | str, puncture: PunctureLike, termination: str) -> Any
     """The core's checked form of these three. Warns if they are catastrophic."""
     if not isinstance(termination, str):
         raise TypeError(f"termination is text such as 'terminated', not {termination!r}")
-    if not isinstance(code, Hashable):
+    if not isinstance(code, str) and not isinstance(code, Hashable):
         code = Code.parse(code)
-    if not isinstance(puncture, str | None):
+    if puncture is not None and not isinstance(puncture, str):
         puncture = str(Puncture(puncture))
     if _is_catastrophic(code, puncture):  # not from the cache, so that it warns each time
         return _native.Scheme(code, puncture, termination)

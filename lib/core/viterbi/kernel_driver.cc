@@ -42,7 +42,9 @@ kernel_driver::convert(const kernel& kernel, const window* windows, int count, i
     const int rows = count == 1 ? 1 : kernel.lanes;
     const std::size_t steps = windows->shape.steps;
     const std::size_t code_bits = steps * d_trellis.outputs;
-    const std::size_t decision_row = decision_bytes(d_trellis.memory) * rows;
+    // A lone window's ancestors take up to twice the room of decisions.
+    const std::size_t decision_row =
+        decision_bytes(d_trellis.memory) * (d_trellis.fits_registers() ? std::max(rows, 2) : rows);
 
     window_batch batch{};
     batch.shape = windows->shape;

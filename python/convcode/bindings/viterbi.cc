@@ -7,15 +7,17 @@
 namespace gr::convcode {
 namespace {
 
-/// A frame a row. A row of a stream may end inside a step; those symbols are left over.
+/// One frame, or a frame a row. A row of a stream may end inside a step; those symbols are left
+/// over.
 array_of<std::uint8_t> decode_batch(const viterbi& self,
                                     const py::array& array,
                                     std::string_view format,
                                     std::optional<std::size_t> given_bits)
 {
     const symbol_view symbols = to_symbols(array, format);
-    const auto frames = static_cast<std::size_t>(array.shape(0));
-    const auto row = static_cast<std::size_t>(array.shape(1));
+    const bool is_single = array.ndim() == 1;
+    const auto frames = static_cast<std::size_t>(is_single ? 1 : array.shape(0));
+    const auto row = static_cast<std::size_t>(array.shape(is_single ? 0 : 1));
     const std::size_t frame_bits = given_bits ? *given_bits : self.scheme().frame_bits(row);
     const std::size_t used =
         frame_bits == 0 && !given_bits ? row : self.scheme().frame_symbols(frame_bits);
@@ -23,7 +25,8 @@ array_of<std::uint8_t> decode_batch(const viterbi& self,
         throw std::invalid_argument("a frame of " + std::to_string(frame_bits) + " bits has " +
                                     std::to_string(used) + " symbols, not " + std::to_string(row));
     }
-    array_of<std::uint8_t> bits({ frames, frame_bits });
+    auto bits = is_single ? array_of<std::uint8_t>(static_cast<py::ssize_t>(frame_bits))
+                          : array_of<std::uint8_t>({ frames, frame_bits });
     std::uint8_t* output = bits.mutable_data();
     if (frame_bits > 0) {
         const py::gil_scoped_release unlocked;

@@ -5,8 +5,9 @@
 //                                 ──▶                            interleaved: | 0 1 2 3 ...|
 //     high  | S/2  S/2+1    ...|        odd   | 1   3   5  ...|
 //
-// A step's decisions are a bit a state: first the even states', then the odd ones'. This
-// layout serves a lone frame, a slow stream, and registers too long for the other.
+// This layout serves a lone frame, a slow stream, and registers too long for the other. For long
+// registers, a step's decisions are a bit a state: first the even states', then the odd ones'.
+// Short ones keep ancestors instead: see register_run.
 namespace by_state {
 
 /// `where` is -1 or 0 in each lane.
@@ -151,23 +152,28 @@ void tabulate_costs(const window_batch& batch)
 }
 
 /// A window on its way through run_in_registers().
+///
+/// Each state carries its *ancestor*: the state in which its survivor was when the current leg of
+/// `Memory` steps began. A state is the last `Memory` bits, so the traceback takes a leg at a time.
 template <int Memory>
 struct register_run {
     static constexpr int states = 1 << Memory;
 
     register_run(const butterflies& trellis, const window_batch& batch)
-        : table(batch.branch_metrics), decisions(batch.decisions), left(batch.shape.steps)
+        : table(batch.branch_metrics), legs(batch.decisions), left(batch.shape.steps)
     {
         (trellis.outputs == 2   ? tabulate_costs<2>
          : trellis.outputs == 3 ? tabulate_costs<3>
                                 : tabulate_costs<4>)(batch);
         start_metrics(metrics, states, batch.shape);
+        std::iota(legs, legs + states, 0);
     }
 
     alignas(max_lanes) std::uint8_t metrics[std::max(states, 32)] = {};
     const std::uint8_t* table;
-    std::uint8_t* decisions;
+    std::uint8_t* legs; ///< the ancestors of the current leg, after those of all before it
     int left;
+    int left_in_leg = Memory;
 };
 
 /// 16 bytes for each of one window or two.
@@ -194,6 +200,60 @@ HWY_INLINE hn::Vec<D> lowest_in_blocks(D d, hn::Vec<D> values)
     }
 }
 
+/// A byte for each state of one window or two. The first half of the vectors are the low states.
+template <int Memory, class D>
+struct state_vectors {
+    static constexpr int width = 16;
+    static constexpr int half = 1 << (Memory - 1);
+    static constexpr int pairs = std::max(1, half / width);
+
+    HWY_INLINE state_vectors(const std::uint8_t* first, const std::uint8_t* second)
+    {
+        for (int v = 0; v < 2 * pairs; ++v) {
+            const int place = v * std::min(half, width);
+            vectors[v] = load_blocks(D(), first + place, second + place);
+        }
+    }
+
+    HWY_INLINE void store(std::uint8_t* first, [[maybe_unused]] std::uint8_t* second) const
+    {
+        constexpr hn::Full128<std::uint8_t> block;
+        for (int v = 0; v * width < 2 * half; ++v) {
+            if constexpr (hn::MaxLanes(D()) == width) {
+                hn::StoreU(vectors[v], block, first + v * width);
+            } else {
+                hn::StoreU(hn::LowerHalf(block, vectors[v]), block, first + v * width);
+                hn::StoreU(hn::UpperHalf(block, vectors[v]), block, second + v * width);
+            }
+        }
+    }
+
+    /// Takes what one vector of butterflies gives.
+    HWY_INLINE void set(int pair, hn::Vec<D> even, hn::Vec<D> odd)
+    {
+        vectors[2 * pair] = hn::InterleaveLower(D(), even, odd);
+        if constexpr (half < width) { // all states are in that one vector
+            vectors[1] = hn::ShiftRightBytes<half>(D(), vectors[0]);
+        } else {
+            vectors[2 * pair + 1] = hn::InterleaveUpper(D(), even, odd);
+        }
+    }
+
+    HWY_INLINE void subtract_lowest()
+    {
+        auto lowest = vectors[0];
+        for (int v = 1; v < 2 * pairs; ++v) {
+            lowest = hn::Min(lowest, vectors[v]);
+        }
+        lowest = lowest_in_blocks<std::min(half, width)>(D(), lowest);
+        for (auto& each : vectors) {
+            each = hn::Sub(each, lowest);
+        }
+    }
+
+    hn::Vec<D> vectors[2 * pairs];
+};
+
 /// Takes `steps` steps, and renormalises. It is for the common codes, where a step is so short that
 /// a trip through memory would double it. A byte shuffle picks each branch's cost from the step's
 /// table. Crossing the halves of a wide vector would lengthen the chain from step to step, so its
@@ -201,84 +261,73 @@ HWY_INLINE hn::Vec<D> lowest_in_blocks(D d, hn::Vec<D> values)
 template <int Memory, int Windows, bool Symmetric>
 void advance(const butterflies& trellis, register_run<Memory>* runs, int steps)
 {
-    constexpr int half = 1 << (Memory - 1);
-    constexpr int width = 16;
-    constexpr int vectors = std::max(1, half / width);
-    constexpr int half_row = std::max(1, half / 8);
-    using tag = hn::CappedTag<std::uint8_t, width * Windows>;
+    using tag = hn::CappedTag<std::uint8_t, 16 * Windows>;
+    using by_states = state_vectors<Memory, tag>;
     constexpr tag d;
-    register_run<Memory>& last = runs[Windows - 1];
-    const std::uint8_t* const tables[] = { runs->table, last.table };
-    std::uint8_t* const rows[] = { runs->decisions, last.decisions };
-    const auto store_decisions = [&](hn::Mask<tag> from_low, std::ptrdiff_t place) HWY_ATTR {
-        std::uint8_t bits[8];
-        hn::StoreMaskBits(d, from_low, bits);
-        for (int window = 0; window < Windows; ++window) {
-            std::memcpy(rows[window] + place, bits + 2 * window, 2);
+    constexpr int pairs = by_states::pairs;
+    static constexpr auto numbers = [] {
+        std::array<std::uint8_t, 1U << max_register_memory> made{};
+        for (std::size_t state = 0; state < made.size(); ++state) {
+            made[state] = state;
         }
-    };
-
-    hn::Vec<tag> metrics[2 * vectors];
-    branch_costs<tag> words[vectors];
-    for (int v = 0; v < 2 * vectors; ++v) {
-        metrics[v] = load_blocks(d, runs->metrics + v * std::min(half, width),
-                                 last.metrics + v * std::min(half, width));
-    }
-    for (int index = 0; index < 4 * vectors; ++index) {
+        return made;
+    }();
+    register_run<Memory>& last = runs[Windows - 1];
+    const std::uint8_t* tables[] = { runs->table, last.table };
+    std::uint8_t* legs[] = { runs->legs, last.legs };
+    by_states metrics(runs->metrics, last.metrics);
+    by_states ancestors(legs[0], legs[1]);
+    const by_states themselves(numbers.data(), numbers.data());
+    branch_costs<tag> words[pairs];
+    for (int index = 0; index < 4 * pairs; ++index) {
         words[index / 4][index % 4] =
-            hn::LoadDup128(d, &trellis.words_by_branch[index % 4][index / 4 * width]);
+            hn::LoadDup128(d, &trellis.words_by_branch[index % 4][index / 4 * by_states::width]);
     }
-    const std::ptrdiff_t table_bytes = 1 << trellis.outputs;
-    const auto take_step = [&](std::ptrdiff_t step) HWY_ATTR {
-        const auto all_costs =
-            load_blocks(d, tables[0] + step * table_bytes, tables[1] + step * table_bytes);
-        survivors<tag> kept[vectors];
-        for (int v = 0; v < vectors; ++v) {
+    const auto take_step = [&]() HWY_ATTR {
+        const auto all_costs = load_blocks(d, tables[0], tables[1]);
+        const by_states before = metrics;
+        const by_states earlier = ancestors;
+        for (int v = 0; v < pairs; ++v) {
             branch_costs<tag> costs;
             for (std::size_t branch = 0; branch < costs.size(); ++branch) {
                 costs[branch] = Symmetric && branch >= 2
                                     ? costs[3 - branch]
                                     : hn::TableLookupBytes(all_costs, words[v][branch]);
             }
-            kept[v] = butterfly(d, metrics[v], metrics[vectors + v], costs);
-        }
-        for (int v = 0; v < vectors; ++v) {
-            metrics[2 * v] = hn::InterleaveLower(d, kept[v].even, kept[v].odd);
-            if constexpr (half < width) { // all states are in that one vector
-                metrics[1] = hn::ShiftRightBytes<half>(d, metrics[0]);
-            } else {
-                metrics[2 * v + 1] = hn::InterleaveUpper(d, kept[v].even, kept[v].odd);
-            }
-            store_decisions(kept[v].even_from_low, 2 * step * half_row + 2 * v);
-            store_decisions(kept[v].odd_from_low, (2 * step + 1) * half_row + 2 * v);
+            const auto kept = butterfly(d, before.vectors[v], before.vectors[pairs + v], costs);
+            const auto low = earlier.vectors[v];
+            const auto high = earlier.vectors[pairs + v];
+            metrics.set(v, kept.even, kept.odd);
+            ancestors.set(v, hn::IfThenElse(kept.even_from_low, low, high),
+                          hn::IfThenElse(kept.odd_from_low, low, high));
         }
     };
-    for (std::ptrdiff_t step = 0; step < steps;) {
-        const auto end = std::min<std::ptrdiff_t>(steps, step + trellis.renormalisation_steps);
-        while (step < end) {
-            take_step(step++);
+
+    const std::ptrdiff_t table_bytes = 1 << trellis.outputs;
+    int left_in_leg = runs->left_in_leg;
+    for (int left = steps; left > 0; left -= trellis.renormalisation_steps) {
+        for (int run = std::min(left, trellis.renormalisation_steps); run > 0; --run) {
+            take_step();
+            tables[0] += table_bytes;
+            tables[1] += table_bytes;
+            if (--left_in_leg == 0) {
+                ancestors.store(legs[0], legs[1]);
+                ancestors = themselves;
+                legs[0] += runs->states;
+                legs[1] += runs->states;
+                left_in_leg = Memory;
+            }
         }
-        auto lowest = metrics[0];
-        for (int v = 1; v < 2 * vectors; ++v) {
-            lowest = hn::Min(lowest, metrics[v]);
-        }
-        lowest = lowest_in_blocks<std::min(half, width)>(d, lowest);
-        for (auto& each : metrics) {
-            each = hn::Sub(each, lowest);
-        }
+        metrics.subtract_lowest();
     }
 
-    for (int v = 0; v * width < 2 * half; ++v) {
-        alignas(max_lanes) std::uint8_t blocks[width * Windows];
-        hn::Store(metrics[v], d, blocks);
-        for (int window = 0; window < Windows; ++window) {
-            std::memcpy(runs[window].metrics + v * width, blocks + window * width, width);
-        }
-    }
-    for (register_run<Memory>* run = runs; run != runs + Windows; ++run) {
-        run->table += steps * table_bytes;
-        run->decisions += 2 * steps * half_row;
-        run->left -= steps;
+    metrics.store(runs->metrics, last.metrics);
+    ancestors.store(legs[0], legs[1]);
+    for (int window = 0; window < Windows; ++window) {
+        runs[window].table = tables[window];
+        runs[window].legs = legs[window];
+        runs[window].left -= steps;
+        runs[window].left_in_leg = left_in_leg;
     }
 }
 
@@ -322,79 +371,61 @@ inline void add_compare_select(const butterflies& trellis, window_batch& batch)
                               : run_in_memory_at_best_width<>)(trellis, batch);
 }
 
-/// Follows one window's survivors back. With `OneWord`, a step's decisions can be loaded before
-/// its state is known.
-template <bool OneWord>
-class tracer
+/// Follows the ancestors that run_in_registers() has kept.
+template <int Memory>
+void follow_ancestors(const window_batch& batch)
 {
-public:
-    tracer(int memory, const window_batch& batch)
-        : d_row_bytes(static_cast<std::ptrdiff_t>(decision_bytes(memory))),
-          d_row(batch.decisions + (batch.shape.steps - 1) * d_row_bytes),
-          d_bit(batch.paths + memory + batch.shape.steps),
-          d_first_kept(batch.paths + batch.shape.lead_in),
-          d_newest_at(trailing_zeros(4 * d_row_bytes)),
-          d_oldest_at(memory == 1 ? d_newest_at : memory - 2),
-          d_index(((batch.end_states[0] & 1U) << d_newest_at) | (batch.end_states[0] >> 1))
-    {
-    }
-
-    std::ptrdiff_t left() const { return d_bit - d_first_kept; }
-
-    HWY_INLINE void step()
-    {
-        *--d_bit = d_index >> d_newest_at;
-        std::uint64_t from_low = 0;
-        std::memcpy(&from_low, OneWord ? d_row : d_row + d_index / 64 * 8, sizeof from_low);
-        const std::uint32_t shifted =
-            ((d_index & 1U) << d_newest_at) + ((d_index & ((1U << d_newest_at) - 1)) >> 1);
-        d_index = shifted | (((~from_low >> (d_index % 64)) & 1U) << d_oldest_at);
-        d_row -= d_row_bytes;
-    }
-
-    HWY_INLINE void finish()
-    {
-        while (left() > 0) {
-            step();
-        }
-    }
-
-private:
-    std::ptrdiff_t d_row_bytes;
-    const std::uint8_t* d_row;
-    std::uint8_t* d_bit;
-    std::uint8_t* d_first_kept;
-    int d_newest_at;
-    int d_oldest_at;
-    std::uint32_t d_index; ///< of the state's decision: its newest bit, then the older ones
-};
-
-inline void trace_back(const butterflies& trellis, const window_batch& batch)
-{
-    if (trellis.states() <= 64) {
-        tracer<true>(trellis.memory, batch).finish();
-    } else {
-        tracer<false>(trellis.memory, batch).finish();
+    const auto write = [paths = batch.paths](std::uint64_t state, int step) {
+        // The product moves bit 7 - i to the top of byte i.
+        const std::uint64_t bits =
+            ((state << (8 - Memory)) * 0x8040201008040201U >> 7) & 0x0101010101010101U;
+        std::memcpy(paths + step, &bits, Memory);
+    };
+    std::size_t state = batch.end_states[0];
+    write(state, batch.shape.steps);
+    const std::uint8_t* const legs = batch.decisions;
+    for (int leg = batch.shape.steps / Memory, first = batch.shape.lead_in / Memory; leg >= first;
+         --leg) {
+        state = legs[(static_cast<std::size_t>(leg) << Memory) + state];
+        write(state, leg * Memory);
     }
 }
 
-template <int Memory>
-void decode_pair_of(const butterflies& trellis, std::array<window_batch, 2>& pair)
+/// Follows the decisions that run_in_memory() has kept.
+inline void follow_decisions(int memory, const window_batch& batch)
 {
-    run_pair<Memory>(trellis, pair);
-    tracer<true> first(Memory, pair[0]);
-    tracer<true> second(Memory, pair[1]);
-    for (auto steps = std::min(first.left(), second.left()); steps > 0; --steps) {
-        first.step();
-        second.step();
+    const auto row_bytes = static_cast<std::ptrdiff_t>(decision_bytes(memory));
+    const std::uint8_t* row = batch.decisions + (batch.shape.steps - 1) * row_bytes;
+    const std::size_t odd_states = 4 * row_bytes; // where their bits start
+    std::size_t state = batch.end_states[0];
+    for (std::uint8_t *bit = batch.paths + memory + batch.shape.steps, *const first =
+                                                                           batch.paths +
+                                                                           batch.shape.lead_in;
+         bit != first; row -= row_bytes) {
+        *--bit = state & 1U;
+        const std::size_t index = (state & 1U) * odd_states + (state >> 1);
+        state = (state >> 1) | (((~row[index / 8] >> (index % 8)) & 1U) << (memory - 1));
     }
-    first.finish();
-    second.finish();
+}
+
+inline void trace_back(const butterflies& trellis, const window_batch& batch)
+{
+    static constexpr std::array<void (*)(const window_batch&), max_register_memory> by_memory = {
+        follow_ancestors<1>, follow_ancestors<2>, follow_ancestors<3>,
+        follow_ancestors<4>, follow_ancestors<5>, follow_ancestors<6>,
+    };
+    if (trellis.fits_registers()) {
+        by_memory[trellis.memory - 1](batch);
+    } else {
+        follow_decisions(trellis.memory, batch);
+    }
 }
 
 inline void decode_pair(const butterflies& trellis, std::array<window_batch, 2>& pair)
 {
-    (trellis.memory == 5 ? decode_pair_of<5> : decode_pair_of<6>)(trellis, pair);
+    (trellis.memory == 5 ? run_pair<5> : run_pair<6>)(trellis, pair);
+    trace_back(trellis, pair[0]);
+    trace_back(trellis, pair[1]);
 }
 
 } // namespace by_state

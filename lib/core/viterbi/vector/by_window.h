@@ -199,8 +199,8 @@ HWY_INLINE void take_two_steps(
     step_rows first, step_rows second, std::size_t half, const std::uint8_t* from, std::uint8_t* to)
 {
     const std::size_t quarter = half / 2;
-    for (const std::uint8_t* end = from + quarter; from != end;
-         first.decisions += lanes, second.decisions += 2 * lanes) {
+    for (std::size_t left = quarter / lanes; left != 0;
+         left -= 4, first.decisions += lanes, second.decisions += 2 * lanes) {
         byte_vector decided[4] = { hn::Zero(bytes), hn::Zero(bytes), hn::Zero(bytes),
                                    hn::Zero(bytes) };
 #pragma GCC unroll 4
@@ -226,10 +226,12 @@ HWY_INLINE void take_two_steps(
     }
 }
 
-template <int Group, bool Symmetric>
+/// `States` is 0 if it is not known at compile time.
+template <int Group, bool Symmetric, int States = 0>
 void run_forward(const butterflies& trellis, window_batch& batch)
 {
-    const std::size_t half = (Group < 4 ? Group : trellis.states() / 2) * lanes;
+    const int states = Group < 4 ? 2 * Group : States != 0 ? States : trellis.states();
+    const std::size_t half = states / 2 * lanes;
     const std::size_t table_bytes = trellis.plan(1).table_bytes * widening<byte_tag>;
     std::uint8_t* metrics = batch.metrics;
     std::uint8_t* next_metrics = metrics + 2 * half;
@@ -252,15 +254,17 @@ void run_forward(const butterflies& trellis, window_batch& batch)
         for (; left > 0; --left, std::swap(metrics, next_metrics)) {
             take_step<Group, Symmetric>(next_rows(), half, metrics, next_metrics);
         }
-        renormalise(metrics, trellis.states());
+        renormalise(metrics, states);
     }
-    find_end_states(metrics, trellis.states(), batch);
+    find_end_states(metrics, states, batch);
 }
 
 inline void add_compare_select(const butterflies& trellis, window_batch& batch)
 {
     if (trellis.memory <= 2) {
         (trellis.memory == 1 ? run_forward<1, false> : run_forward<2, false>)(trellis, batch);
+    } else if (trellis.memory == 6 && trellis.symmetric) {
+        run_forward<4, true, 64>(trellis, batch);
     } else {
         (trellis.symmetric ? run_forward<4, true> : run_forward<4, false>)(trellis, batch);
     }
@@ -296,6 +300,9 @@ void follow_survivors(const window_batch& batch)
     for (int left = Memory + batch.shape.steps - batch.shape.lead_in; left > 0;) {
         const int first = (left - 1) / tile * tile;
         for (; left > first; --left, row -= row_bytes) {
+            for (int line = 0; line < row_bytes; line += 64) {
+                hwy::Prefetch(row - std::min(left - 1, 24) * row_bytes + line);
+            }
             hn::Store(hn::And(states, hn::Set(bytes, 1)), bytes,
                       columns + (left - 1 - first) * lanes);
             const auto bit = hn::TableLookupBytes(bit_of_state, hn::And(states, hn::Set(bytes, 7)));

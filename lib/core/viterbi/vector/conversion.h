@@ -24,17 +24,24 @@ HWY_INLINE V add_where(Mask mask, V sum, V term)
     }
 }
 
-/// Takes in a chunk of symbols. Their upper halves are enough, and their order does not matter.
+/// Of two vectors of symbols. Their upper halves are enough, and their order does not matter.
+HWY_INLINE auto logarithms_of(const float* symbols)
+{
+    constexpr int shift = logarithm_shift - 15;
+    // Read two bytes late, the first vector has its upper halves in the even lanes.
+    const auto* both = reinterpret_cast<const std::uint8_t*>(symbols);
+    const auto upper = hn::OddEven(hn::BitCast(halves, hn::LoadU(bytes, both + lanes)),
+                                   hn::BitCast(halves, hn::LoadU(bytes, both + 2)));
+    const auto sizes = hn::Add(hn::Add(upper, upper), hn::Set(halves, 4 << shift));
+    return hn::BitCast(halves, hn::ShiftRight<shift>(
+                                   hn::BitCast(hn::RebindToUnsigned<decltype(halves)>(), sizes)));
+}
+
+/// Takes in a chunk of symbols.
 HWY_INLINE void add_logarithms(const float* symbols, logarithm_totals& totals)
 {
-    constexpr int shift = logarithm_shift - 16;
     for (std::size_t first = 0; first < gain_chunk; first += 2 * float_lanes) {
-        // Read two bytes late, the first vector has its upper halves in the even lanes.
-        const auto* both = reinterpret_cast<const std::uint8_t*>(symbols + first);
-        const auto upper = hn::OddEven(hn::BitCast(halves, hn::LoadU(bytes, both + lanes)),
-                                       hn::BitCast(halves, hn::LoadU(bytes, both + 2)));
-        const auto logarithm = hn::And(hn::Add(hn::ShiftRight<shift>(upper), hn::Set(halves, 4)),
-                                       hn::Set(halves, 0x3FF));
+        const auto logarithm = logarithms_of(symbols + first);
         const auto counts = hn::Gt(logarithm, hn::Set(halves, lowest_logarithm - 1));
         totals.sum = add_where(counts, totals.sum, logarithm);
         totals.count = add_where(counts, totals.count, hn::Set(halves, 1));
@@ -89,19 +96,41 @@ HWY_INLINE auto add_pairs(hn::Vec<decltype(halves)> unsigned_halves)
     return hn::Add(hn::ShiftRight<16>(pairs), hn::And(pairs, hn::Set(words, 0xFFFF)));
 }
 
-/// Adding 1.5 * 2^23 rounds a small float, and leaves the integer in its low bits.
 template <bool MayHoldNaN>
-HWY_INLINE auto scale_and_round(const float* symbols, float gain, float clip)
+HWY_INLINE auto scale(const float* symbols, float gain)
 {
     const auto scaled = hn::Mul(hn::LoadU(floats, symbols), hn::Set(floats, gain));
-    const auto number = MayHoldNaN ? hn::IfThenElseZero(hn::Eq(scaled, scaled), scaled) : scaled;
-    const auto clipped = hn::Clamp(number, hn::Set(floats, -clip), hn::Set(floats, clip));
-    return hn::BitCast(words, hn::Add(clipped, hn::Set(floats, 0x1.8p23F)));
+    return MayHoldNaN ? hn::IfThenElseZero(hn::Eq(scaled, scaled), scaled) : scaled;
 }
 
 HWY_INLINE byte_vector join_low_bytes(hn::Vec<decltype(halves)> even, hn::Vec<decltype(halves)> odd)
 {
     return hn::BitCast(bytes, hn::OrAnd(hn::ShiftLeft<8>(odd), even, hn::Set(halves, 0xFF)));
+}
+
+#if HWY_TARGET == HWY_AVX2
+/// AVX2 packs with saturation, which saves a third. Highway 1.0 has no name for that.
+template <bool MayHoldNaN>
+HWY_INLINE byte_vector quantise_vector(const float* symbols, float gain, float clip)
+{
+    const auto rounded = [&](int vector) HWY_ATTR { // a float that is too low gives INT_MIN
+        const auto scaled = scale<MayHoldNaN>(symbols + vector * float_lanes, gain);
+        return _mm256_cvtps_epi32(hn::Min(scaled, hn::Set(floats, clip)).raw);
+    };
+    const __m256i packed = _mm256_packs_epi16(_mm256_packs_epi32(rounded(0), rounded(1)),
+                                              _mm256_packs_epi32(rounded(2), rounded(3)));
+    return { _mm256_permutevar8x32_epi32(
+        _mm256_max_epi8(packed, _mm256_set1_epi8(static_cast<char>(-clip))),
+        _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)) };
+}
+#else
+/// Adding 1.5 * 2^23 rounds a small float, and leaves the integer in its low bits.
+template <bool MayHoldNaN>
+HWY_INLINE auto scale_and_round(const float* symbols, float gain, float clip)
+{
+    const auto clipped =
+        hn::Clamp(scale<MayHoldNaN>(symbols, gain), hn::Set(floats, -clip), hn::Set(floats, clip));
+    return hn::BitCast(words, hn::Add(clipped, hn::Set(floats, 0x1.8p23F)));
 }
 
 /// Each 32-bit lane takes a byte from each of four vectors; two shuffles put them in order.
@@ -133,6 +162,7 @@ HWY_INLINE byte_vector quantise_vector(const float* symbols, float gain, float c
     }
     return hn::BitCast(bytes, sorted);
 }
+#endif
 
 /// Bytes take fixed point. Their gain lies between 2^-7 and 2^7, so one of two scales holds it.
 template <bool MayHoldNaN>
@@ -142,13 +172,13 @@ HWY_INLINE byte_vector quantise_vector(const std::int8_t* symbols, float gain, f
     const auto factor =
         hn::Set(halves, static_cast<std::int16_t>(gain * (gain < 1 ? 0x1p15F : 0x1p8F)));
     const auto most = hn::Set(halves, static_cast<std::int16_t>(clip));
-    const auto scale = [&](auto high_bytes) HWY_ATTR {
+    const auto scaled = [&](auto high_bytes) HWY_ATTR {
         return hn::Clamp(hn::MulFixedPoint15(hn::ShiftRightSame(high_bytes, shift), factor),
                          hn::Neg(most), most);
     };
     const auto pairs = hn::BitCast(halves, hn::LoadU(hn::RebindToSigned<byte_tag>(), symbols));
-    return join_low_bytes(scale(hn::ShiftLeft<8>(pairs)),
-                          scale(hn::And(pairs, hn::Set(halves, -0x100))));
+    return join_low_bytes(scaled(hn::ShiftLeft<8>(pairs)),
+                          scaled(hn::And(pairs, hn::Set(halves, -0x100))));
 }
 
 /// The sum of a segment's logarithms needs 19 bits, so their count can ride above it.
@@ -165,10 +195,26 @@ HWY_INLINE int measure_segment(const Symbol* symbols, std::size_t count)
         words, hn::Or(add_pairs(totals.sum), hn::ShiftLeft<count_shift>(add_pairs(totals.count)))));
 }
 
+/// The same for a whole segment, at less cost; or 0 if any symbol is not to be counted.
+HWY_INLINE int measure_full_segment(const float* symbols)
+{
+    auto sum = logarithms_of(symbols);
+    auto lowest = sum;
+    for (std::size_t first = 2 * float_lanes; first < gain_segment; first += 2 * float_lanes) {
+        const auto logarithm = logarithms_of(symbols + first);
+        sum = hn::Add(sum, logarithm);
+        lowest = hn::Min(lowest, logarithm);
+    }
+    return hn::AllTrue(halves, hn::Gt(lowest, hn::Set(halves, lowest_logarithm - 1)))
+               ? hn::GetLane(hn::SumOfLanes(words, add_pairs(sum))) | gain_segment << count_shift
+               : 0;
+}
+
 template <bool MayHoldNaN, class Symbol>
 HWY_INLINE void quantise_segment(
     const Symbol* symbols, std::size_t count, float gain, float clip, std::int8_t* quantised)
 {
+#pragma GCC unroll 8
     for (std::size_t next = 0; next < count; next += lanes) {
         const std::size_t first = std::min(next, count - lanes);
         for (int line = 0; line < lanes; line += 64 / sizeof(Symbol)) {
@@ -193,8 +239,15 @@ HWY_INLINE void quantise_group(const Symbol* symbols,
     const float clip = symbol_clip(level);
     int totals[segment_group] = {};
     float gains[segment_group];
-    for (std::size_t index = 0; index < segments; ++index) {
-        totals[index] = measure_segment(symbols + index * size, size);
+    std::size_t measured = 0;
+    if constexpr (std::is_floating_point_v<Symbol>) {
+        while (size == gain_segment && measured < segments &&
+               (totals[measured] = measure_full_segment(symbols + measured * size)) != 0) {
+            ++measured;
+        }
+    }
+    for (; measured < segments; ++measured) {
+        totals[measured] = measure_segment(symbols + measured * size, size);
     }
 #pragma GCC unroll 1 // so that it is vectorised instead
     for (std::size_t index = 0; index < segment_group; ++index) {
@@ -241,8 +294,15 @@ inline std::size_t count_above(const std::int8_t* symbols, std::size_t count, in
     };
     std::size_t total = 0;
     std::size_t first = 0;
-    for (; first + lanes <= count; first += lanes) {
-        total += hn::CountTrue(tag, is_above(first));
+    while (first + lanes <= count) {
+        auto counts = hn::Zero(tag);
+        const std::size_t end = first + std::min<std::size_t>((count - first) / lanes, 255) * lanes;
+#pragma GCC unroll 4
+        for (; first < end; first += lanes) {
+            counts = hn::Sub(counts, hn::VecFromMask(tag, is_above(first)));
+        }
+        total += hn::GetLane(
+            hn::SumOfLanes(words, hn::BitCast(words, hn::SumsOf8(hn::BitCast(bytes, counts)))));
     }
     return total + hn::CountTrue(tag, hn::And(is_above(first), hn::FirstN(tag, count - first)));
 }
