@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/codes/bits.h"
 
+#include "core/vectorised.h"
+
 #include <gnuradio/convcode/encoder.h>
 
 #include <algorithm>
@@ -100,8 +102,9 @@ std::uint32_t encode_steps(const code& code,
     for (std::size_t step = 0; step < steps; step += stride) {
         const std::uint8_t* input = bits + step * code.inputs();
         std::uint8_t* output = code_bits + step * code.outputs();
+        const std::size_t count = std::min(stride, steps - step);
         state = code.is_single_register()
-                    ? filter_slice(code, state, input, std::min(stride, steps - step), output)
+                    ? vectorised([&] { return filter_slice(code, state, input, count, output); })
                     : send_step(code, state, read_input(input, code.inputs()), output);
     }
     return state;

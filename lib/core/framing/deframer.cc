@@ -55,6 +55,7 @@ void deframer::restart_at(std::int64_t position)
     d_floor = position;
     d_alarm = -1;
     d_tally.restart();
+    d_mode = mode::searching;
     start_search(position);
 }
 
@@ -84,8 +85,11 @@ void deframer::finish(std::vector<received_frame>& frames)
     } else if (d_mode == mode::resting) {
         start_search(horizon());
     }
+    wake_alarmed(paired_end());
     for (std::size_t index = 0; index < d_hypotheses.size(); ++index) {
-        d_hypotheses[index].finish(d_found[index]);
+        if (!d_hypotheses[index].is_resting()) {
+            d_hypotheses[index].finish(d_found[index]);
+        }
     }
     note_lock();
     deliver_found(std::numeric_limits<std::int64_t>::max(), false, frames);
@@ -99,14 +103,23 @@ std::int64_t deframer::horizon() const
         return d_hypotheses[d_tracked].horizon();
     }
     std::int64_t least = std::numeric_limits<std::int64_t>::max();
-    for (std::size_t index = 0; index < d_hypotheses.size(); ++index) {
-        least = std::min(
-            least,
-            d_mode == mode::searching
-                ? d_hypotheses[index].horizon()
-                : std::max(d_hypotheses[index].stream().resting_position() - 2 * d_span, d_floor));
+    for (const hypothesis& each : d_hypotheses) {
+        least = std::min(least, each.horizon());
     }
     return least;
+}
+
+/// The same for the hypotheses that search. One that rests has seen the whole of any frame that
+/// those find, so it has no earlier one.
+std::int64_t deframer::searched_horizon() const
+{
+    std::optional<std::int64_t> least;
+    for (const hypothesis& each : d_hypotheses) {
+        if (!each.is_resting()) {
+            least = std::min(each.horizon(), least.value_or(each.horizon()));
+        }
+    }
+    return least.value_or(std::max(d_searched - 2 * d_span, horizon()));
 }
 
 bool deframer::track(std::vector<received_frame>& frames)
@@ -138,8 +151,10 @@ void deframer::start_search(std::int64_t position, const resume_point* from)
     for (std::size_t index = 0; index < d_hypotheses.size(); ++index) {
         if (from != nullptr && index == d_tracked) {
             d_hypotheses[index].start_search(*from);
-        } else {
+        } else if (!d_hypotheses[index].waits_for_alarm()) {
             d_hypotheses[index].start_search(even(position - round_symbols));
+        } else if (d_mode != mode::resting) {
+            d_hypotheses[index].start_resting(even(position), 2 * d_span);
         }
     }
     d_mode = mode::searching;
@@ -159,11 +174,14 @@ bool deframer::search(std::vector<received_frame>& frames)
 {
     for (;;) {
         const std::int64_t piece_end = d_searched + search_piece;
+        wake_alarmed(d_searched);
         for (std::size_t index = 0; index < d_hypotheses.size(); ++index) {
-            d_hypotheses[index].search(std::min(piece_end, paired_end()), d_found[index]);
+            if (!d_hypotheses[index].is_resting()) {
+                d_hypotheses[index].search(std::min(piece_end, paired_end()), d_found[index]);
+            }
         }
         note_lock();
-        if (deliver_found(horizon() - (d_hypotheses.size() > 1 ? rival_symbols : 0), true,
+        if (deliver_found(searched_horizon() - (d_hypotheses.size() > 1 ? rival_symbols : 0), true,
                           frames)) {
             return true;
         }
@@ -180,20 +198,31 @@ bool deframer::search(std::vector<received_frame>& frames)
     }
 }
 
+void deframer::wake_alarmed(std::int64_t end)
+{
+    for (hypothesis& each : d_hypotheses) {
+        if (const auto alarm = each.is_resting() ? each.stream().rest(end) : std::nullopt) {
+            each.start_search(even(each.horizon() - round_symbols));
+            d_alarm = std::max(d_alarm, *alarm);
+            stay_awake_after(*alarm);
+        }
+    }
+}
+
 bool deframer::start_resting()
 {
     if (!std::all_of(d_found.begin(), d_found.end(),
                      [](const auto& found) { return found.empty(); })) {
         return false;
     }
-    const std::int64_t position = horizon();
-    if (position <= d_alarm) { // it would raise the same alarm again
+    const std::int64_t position = searched_horizon();
+    if (position <= d_alarm || // it would raise the same alarm again
+        !std::all_of(d_hypotheses.begin(), d_hypotheses.end(),
+                     [](const hypothesis& each) { return each.stream().detector().has_value(); })) {
         return false;
     }
     for (hypothesis& each : d_hypotheses) {
-        if (!each.start_resting(even(position))) {
-            return false;
-        }
+        each.start_resting(even(position), 2 * d_span);
     }
     d_floor = std::max(d_floor, position);
     d_mode = mode::resting;
@@ -204,12 +233,12 @@ bool deframer::rest()
 {
     std::optional<std::int64_t> alarm;
     for (hypothesis& each : d_hypotheses) {
-        if (const auto position = each.stream().rest()) {
+        if (const auto position = each.stream().rest(d_input.end())) {
             alarm = std::min(*position, alarm.value_or(*position));
         }
     }
     if (alarm) {
-        start_search(horizon());
+        start_search(std::max(*alarm - 2 * d_span, even(d_floor)));
         d_alarm = *alarm;
         stay_awake_after(*alarm);
     }

@@ -12,7 +12,8 @@ namespace gr::convcode {
 /// - *Searching*: from a frame that fails, every hypothesis tries every alignment and looks for
 ///   markers at every bit, until a frame passes with the next marker in its place.
 /// - *Resting*: after a stretch with no lock and no frame, only the code_detector runs. When it
-///   raises the alarm, the search starts two frames earlier.
+///   raises the alarm, the search starts two frames earlier. A hypothesis with a sure detector
+///   takes part in a search only after its own alarm.
 ///
 /// Each change falls at a fixed place, so the frames do not depend on how the input is cut.
 class deframer final : public link_decoder
@@ -47,12 +48,14 @@ private:
 
     void start_search(std::int64_t position, const resume_point* from = nullptr);
     void stay_awake_after(std::int64_t position);
+    void wake_alarmed(std::int64_t end);
     bool start_resting();
     bool deliver_found(std::int64_t before, bool may_track, std::vector<received_frame>& frames);
     void deliver(located_frame frame, const hypothesis& from, std::vector<received_frame>& frames);
     bool has_verified_rival(const located_frame& frame) const;
     void note_lock();
     std::int64_t horizon() const;
+    std::int64_t searched_horizon() const;
     std::int64_t paired_end() const { return d_input.end() - d_input.end() % d_item_symbols; }
 
     link_plan d_plan;

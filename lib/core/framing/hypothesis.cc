@@ -16,7 +16,11 @@ hypothesis::hypothesis(std::unique_ptr<frame_finder> finder,
                        effort effort,
                        double outer_rate)
     : d_finder(std::move(finder)),
-      d_stream(std::move(guess), input, d_finder->look_back(), effort),
+      d_stream(std::move(guess),
+               input,
+               d_finder->look_back(),
+               d_finder->never_pauses() ? d_finder->span() : d_finder->spacing(),
+               effort),
       d_outer_rate(outer_rate)
 {
 }
@@ -32,12 +36,14 @@ void hypothesis::shed_effort_when(const std::function<bool()>& is_behind)
 void hypothesis::start_search(std::int64_t position)
 {
     d_start = position;
+    d_is_resting = false;
     d_finder->restart();
     d_stream.start_search(position, d_finder->first_needed());
 }
 
 void hypothesis::resume(const resume_point& from)
 {
+    d_is_resting = false;
     d_finder->resume(from.finder);
     d_stream.resume(from.alignment, d_finder->cursor(), d_finder->first_needed());
 }
@@ -114,14 +120,19 @@ located_frame hypothesis::locate(found_frame frame)
     return { std::move(frame), position, here() };
 }
 
-bool hypothesis::start_resting(std::int64_t position)
+void hypothesis::start_resting(std::int64_t position, std::int64_t look_back)
 {
-    return d_stream.start_resting(position, d_finder->never_pauses() ? d_finder->span()
-                                                                     : d_finder->spacing());
+    d_start = position;
+    d_rest_look_back = look_back;
+    d_is_resting = true;
+    d_stream.start_resting(position);
 }
 
 std::int64_t hypothesis::horizon() const
 {
+    if (d_is_resting) {
+        return std::max(d_stream.resting_position() - d_rest_look_back, d_start);
+    }
     return d_stream.is_aligned() ? d_stream.position_of(d_finder->cursor()) : d_start;
 }
 

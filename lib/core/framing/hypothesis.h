@@ -44,8 +44,11 @@ public:
     /// Where tracking has got to.
     resume_point here() const;
 
-    /// As stream_decoder's.
-    bool start_resting(std::int64_t position);
+    /// Its stream must have a detector. Frames may start `look_back` symbols before an alarm.
+    void start_resting(std::int64_t position, std::int64_t look_back);
+    bool is_resting() const { return d_is_resting; }
+    /// Whether it rests even while others search, until its own alarm.
+    bool waits_for_alarm() const { return d_stream.detector() && d_stream.detector()->is_sure(); }
 
     /// It finds no more frames that start before this input position.
     std::int64_t horizon() const;
@@ -69,6 +72,8 @@ private:
     stream_decoder d_stream;
     double d_outer_rate;
     std::int64_t d_start = 0;
+    bool d_is_resting = false;
+    std::int64_t d_rest_look_back = 0;
     int d_tracked_frames = 0;
 };
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/stages/bit_map.h"
 
+#include "core/vectorised.h"
+
 #include <algorithm>
 #include <functional>
 #include <numeric>
@@ -82,11 +84,23 @@ bit_string bit_map::forward(const bit_string& bits) const
     return output;
 }
 
-std::vector<float> bit_map::inverse(const float* soft) const
+std::vector<float> bit_map::inverse(const float* soft, std::size_t count) const
 {
-    std::vector<float> input(places.size());
-    std::transform(places.begin(), places.end(), input.begin(), [&](std::uint32_t place) {
-        return static_cast<float>(1 - 2 * values[place]) * soft[place];
+    std::vector<float> input(count);
+    vectorised([=, from = places.data(), flips = values.data(), to = input.data()] {
+        std::uint32_t moved = 0;
+        for (std::uint32_t bit = 0; bit < count; ++bit) {
+            moved |= (from[bit] - bit) ^ from[0];
+        }
+        if (moved == 0 && count > 0) { // they lie in a row, so no gathering is needed
+            std::transform(soft + from[0], soft + from[0] + count, flips + from[0], to,
+                           [](float value, int flip) { return flip != 0 ? -value : value; });
+            return;
+        }
+        static constexpr float signs[] = { 1, -1 };
+        for (std::size_t bit = 0; bit < count; ++bit) {
+            to[bit] = signs[flips[from[bit]]] * soft[from[bit]];
+        }
     });
     return input;
 }
@@ -138,8 +152,21 @@ byte_string packed_map::inverse(const byte_string& output) const
     for (std::size_t byte = 0; d_moves == moves::bytes && byte < bytes.size(); ++byte) {
         bytes[byte] ^= output[d_map.places[8 * byte] / 8];
     }
-    for (std::size_t bit = 0; d_moves == moves::bits && bit < d_map.places.size(); ++bit) {
-        bytes[bit / 8] ^= bit_at(output, d_map.places[bit]) ? 0x80U >> (bit % 8) : 0U;
+    return d_moves == moves::bits ? inverse(unpack_bits(output).data(), false) : bytes;
+}
+
+byte_string packed_map::inverse(const std::uint8_t* bits, bool inverted) const
+{
+    byte_string bytes = inverted ? complement(d_mask) : d_mask;
+    const std::uint32_t* places = d_map.places.data();
+    const bool keeps_bytes_whole = d_moves != moves::bits;
+    for (std::uint8_t& byte : bytes) {
+        unsigned gathered = keeps_bytes_whole ? pack_byte(bits + *places) : 0;
+        for (int bit = 0; !keeps_bytes_whole && bit < 8; ++bit) {
+            gathered = 2 * gathered + bits[places[bit]];
+        }
+        byte ^= gathered;
+        places += 8;
     }
     return bytes;
 }

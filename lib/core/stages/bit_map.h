@@ -38,7 +38,9 @@ struct bit_map {
 
     bit_string forward(const bit_string& bits) const;
     /// The soft value of each input bit, from size() soft values of the output.
-    std::vector<float> inverse(const float* soft) const;
+    std::vector<float> inverse(const float* soft) const { return inverse(soft, places.size()); }
+    /// The same for only the first `count` input bits.
+    std::vector<float> inverse(const float* soft, std::size_t count) const;
 };
 
 /// A bit_map of whole input bytes, prepared for packed bits. Most maps move whole bytes or nothing,
@@ -55,6 +57,8 @@ public:
 
     byte_string forward(const byte_string& bytes) const;
     byte_string inverse(const byte_string& output) const;
+    /// The same from a byte for each bit of the output, or of its complement.
+    byte_string inverse(const std::uint8_t* bits, bool inverted) const;
     /// Whether an output has the map's known bits.
     bool has_known_bits(const byte_string& output) const;
 

@@ -25,9 +25,9 @@ byte_string pack_bits(bit_string bits)
 void unpack_bits(const byte_string& bytes, std::uint8_t* bits)
 {
     for (const std::uint8_t byte : bytes) {
-        for (int shift = 7; shift >= 0; --shift) {
-            *bits++ = (byte >> shift) & 1U;
-        }
+        const std::uint64_t eight = unpack_byte(byte);
+        std::memcpy(bits, &eight, sizeof eight);
+        bits += sizeof eight;
     }
 }
 

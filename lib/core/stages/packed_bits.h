@@ -29,6 +29,12 @@ inline std::uint8_t pack_byte(const std::uint8_t* bits)
     return static_cast<std::uint8_t>((eight * gather) >> 56);
 }
 
+/// The reverse: a word whose 8 bytes in memory are the bits.
+inline std::uint64_t unpack_byte(std::uint8_t byte)
+{
+    return (byte * 0x8040201008040201U >> 7) & 0x0101010101010101U;
+}
+
 /// Reads 8 * `size` bits, each a byte that is 0 or 1.
 byte_string pack_bits(const std::uint8_t* bits, std::size_t size);
 /// Zeros complete the last byte.

@@ -39,7 +39,7 @@ void alignment_search::restart(std::int64_t position)
     d_origin = position;
     d_cells = d_decided = d_first_record = d_lock_changed = 0;
     d_records.assign(1, {});
-    d_records.front().totals.resize(d_trials.alignments().size() + 1);
+    d_totals.restart(columns(), columns());
     d_path.assign(1, { 0, d_latest ? d_latest->alignment : 0 });
     d_is_locked = d_latest && d_latest->locked;
     d_clear_rounds = 0;
@@ -53,8 +53,7 @@ void alignment_search::resume(std::int64_t position, std::size_t alignment)
 
 std::int64_t alignment_search::cost(std::size_t column, cell_index first, cell_index end) const
 {
-    return d_records[end - d_first_record].totals[column] -
-           d_records[first - d_first_record].totals[column];
+    return totals(end)[column] - totals(first)[column];
 }
 
 double alignment_search::advantage(std::size_t alignment, cell_index first, cell_index end) const
@@ -121,11 +120,12 @@ void alignment_search::add(const round_costs& round, int cells, link_meter& mete
 {
     for (int cell = 0; cell < cells; ++cell) {
         d_records.back().locked = d_is_locked;
-        std::vector<std::int64_t> totals = d_records.back().totals;
-        for (std::size_t column = 0; column < totals.size(); ++column) {
-            totals[column] += round.cells[column * round_cells + cell];
+        d_records.emplace_back();
+        std::int64_t* after = d_totals.extend(columns());
+        const std::int64_t* before = after - columns();
+        for (std::int64_t column = 0; column < columns(); ++column) {
+            after[column] = before[column] + round.cells[column * round_cells + cell];
         }
-        d_records.emplace_back().totals = std::move(totals);
     }
     d_cells += cells;
     if (cells == round_cells) {
@@ -134,6 +134,7 @@ void alignment_search::add(const round_costs& round, int cells, link_meter& mete
     for (; d_first_record < std::min(d_decided, d_cells - longest_delay); ++d_first_record) {
         d_records.pop_front();
     }
+    d_totals.forget_before(d_first_record * columns());
 
     d_cleanness += (round.fits.front().cleanness() - d_cleanness) * (d_cells == cells ? 1 : 0.5);
     find_best_path();
@@ -154,18 +155,21 @@ void alignment_search::find_best_path()
 
     // A survivor is the cell at which it entered its alignment, always from the leader there.
     std::vector<cell_index> entered(count, d_decided);
-    std::vector<leg> leaders;
-    for (cell_index cell = d_decided; cell < d_cells; ++cell) {
-        leaders.push_back({ entered[leader], leader });
-        const std::int64_t changed = metrics[leader] + penalty;
-        const std::int64_t* before = record(cell).totals.data();
-        const std::int64_t* after = record(cell + 1).totals.data();
+    std::vector<leg> leaders(d_cells - d_decided);
+    const std::int64_t* before = totals(d_decided);
+    std::int64_t lowest = 0;
+    for (cell_index cell = d_decided; cell < d_cells; ++cell, before += count + 1) {
+        leaders[cell - d_decided] = { entered[leader], leader };
+        const std::int64_t changed = lowest + penalty;
+        const std::int64_t* after = before + count + 1;
+        lowest = metrics[leader] + after[leader] - before[leader];
         for (std::size_t index = 0; index < count; ++index) {
-            entered[index] = changed < metrics[index] ? cell : entered[index];
-            metrics[index] = std::min(metrics[index], changed) + after[index] - before[index];
-        }
-        for (std::size_t index = 0; index < count; ++index) {
-            leader = metrics[index] < metrics[leader] ? index : leader;
+            const std::int64_t own = metrics[index];
+            const std::int64_t metric = std::min(own, changed) + after[index] - before[index];
+            entered[index] += (cell - entered[index]) * (changed < own ? 1 : 0);
+            metrics[index] = metric;
+            leader = metric < lowest ? index : leader;
+            lowest = std::min(lowest, metric);
         }
     }
 
@@ -266,11 +270,12 @@ bool alignment_search::is_clear() const
 
 /// Where noise lies between two alignments, the best path changes anywhere in it, even a
 /// little inside either signal; the middle is safe. Returns the changes that are slips instead.
-std::vector<alignment_search::cell_index> alignment_search::move_changes_into_gaps()
+/// It leaves out those that cannot move to before `limit`.
+std::vector<alignment_search::cell_index> alignment_search::move_changes_into_gaps(cell_index limit)
 {
     std::vector<cell_index> slips;
     leg before{ d_first_record, d_latest ? d_latest->alignment : d_path.front().alignment };
-    for (std::size_t index = 0; index < d_path.size(); ++index) {
+    for (std::size_t index = 0; index < d_path.size() && before.first < limit; ++index) {
         leg after = d_path[index];
         if (after.alignment == before.alignment) {
             continue;
@@ -302,7 +307,7 @@ std::vector<sync_decision> alignment_search::decide(bool everything, link_meter&
     if (end <= d_decided) {
         return decisions;
     }
-    const std::vector<cell_index> slips = move_changes_into_gaps();
+    const std::vector<cell_index> slips = move_changes_into_gaps(end);
     for (; d_decided < end; ++d_decided) {
         const cell_record& cell = record(d_decided);
         if (!d_latest || cell.alignment != d_latest->alignment || cell.locked != d_latest->locked) {

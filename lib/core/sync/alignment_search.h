@@ -54,14 +54,19 @@ private:
         std::size_t alignment;
     };
     struct cell_record {
-        std::vector<std::int64_t> totals; ///< of all cells before it, by alignment
-        std::size_t alignment = 0;        ///< on the best path
+        std::size_t alignment = 0; ///< on the best path
         bool locked = false;
         std::vector<path_fit> fits; ///< of the round that it ends
     };
 
     std::int64_t position_of(cell_index cell) const { return d_origin + cell * cell_symbols; }
     cell_record& record(cell_index cell) { return d_records[cell - d_first_record]; }
+    std::int64_t columns() const
+    {
+        return static_cast<std::int64_t>(d_trials.alignments().size()) + 1;
+    }
+    /// The costs of all cells before this one: for each alignment, and last for the decoy.
+    const std::int64_t* totals(cell_index cell) const { return d_totals.at(cell * columns()); }
     std::int64_t cost(std::size_t column, cell_index first, cell_index end) const;
     /// How much less an alignment costs than the decoy.
     double advantage(std::size_t alignment, cell_index first, cell_index end) const;
@@ -76,7 +81,7 @@ private:
     void look_for_loss();
     void set_locked(cell_index first, bool locked);
     bool is_clear() const;
-    std::vector<cell_index> move_changes_into_gaps();
+    std::vector<cell_index> move_changes_into_gaps(cell_index limit);
 
     const alignment_trials& d_trials;
     std::int64_t d_origin = 0;
@@ -84,7 +89,8 @@ private:
     cell_index d_decided = 0;
     cell_index d_first_record = 0;
     std::deque<cell_record> d_records; ///< up to and including cell d_cells
-    std::vector<leg> d_path;           ///< through the undecided cells
+    history<std::int64_t> d_totals;
+    std::vector<leg> d_path; ///< through the undecided cells
     std::optional<sync_decision> d_latest;
 
     bool d_is_locked = false;

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/alignment_trials.h"
 
+#include "core/stages/packed_bits.h"
+#include "core/vectorised.h"
+
 #include <array>
 #include <cmath>
+#include <functional>
 #include <random>
 #include <stdexcept>
 #include <utility>
@@ -59,10 +63,25 @@ void scramble_signs(std::int8_t* symbols, std::size_t count, std::int64_t positi
         std::uint64_t word = (position + first + 1) * 0x9E3779B97F4A7C15U; // SplitMix64
         word = (word ^ (word >> 30)) * 0xBF58476D1CE4E5B9U;
         word = (word ^ (word >> 27)) * 0x94D049BB133111EBU;
-        for (std::size_t index = first; index < std::min(count, first + 32); ++index, word <<= 1) {
-            symbols[index] *= 1 - 2 * static_cast<int>(word >> 63);
+        std::array<std::int8_t, 32> signs{};
+        for (std::size_t byte = 0; byte < signs.size() / 8; ++byte) {
+            const std::uint64_t ones =
+                unpack_byte(static_cast<std::uint8_t>(word >> (56 - 8 * byte)));
+            const std::uint64_t eight = ones * 0xFE + 0x0101010101010101U; // 1 or -1 in each byte
+            std::memcpy(&signs[8 * byte], &eight, sizeof eight);
         }
+        std::transform(symbols + first, symbols + std::min(count, first + 32), signs.begin(),
+                       symbols + first, std::multiplies());
     }
+}
+
+void cost_cells(const std::int8_t* symbols, const std::uint8_t* sent, int* costs)
+{
+    vectorised([=] {
+        for (int cell = 0, first = 0; cell < round_cells; ++cell, first += cell_symbols) {
+            costs[cell] = contradiction_cost(symbols + first, sent + first, cell_symbols);
+        }
+    });
 }
 
 } // namespace
@@ -266,7 +285,7 @@ alignment_trials::run(const symbol_history& input, std::int64_t first, int round
     std::vector<trial> trials;
     std::vector<int> margins;
     std::vector<std::int64_t> beyond_end; // symbols of each round
-    for (int round = 0; round < rounds; ++round, first += stride) {
+    for (int round = 0; round < rounds; ++round, first += stride != 0 ? stride : round_symbols) {
         input.read(first - d_reach, span, received.data());
         level_symbols(received.data(), span, levelled);
         beyond_end.push_back(
@@ -292,8 +311,9 @@ alignment_trials::run(const symbol_history& input, std::int64_t first, int round
         sent += margins[index];
         round.fits.push_back(
             path_fit::of(symbols, sent, round_symbols - beyond_end[index / columns]));
-        for (int cell = 0; stride == round_symbols && cell < round_symbols; cell += cell_symbols) {
-            round.cells.push_back(contradiction_cost(symbols + cell, sent + cell, cell_symbols));
+        if (stride == 0) {
+            round.cells.resize(columns * round_cells);
+            cost_cells(symbols, sent, &round.cells[index % columns * round_cells]);
         }
     });
     return costs;

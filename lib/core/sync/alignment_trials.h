@@ -21,7 +21,7 @@ struct alignment {
 
 /// What one round costs under each alignment, and last under the decoy.
 struct round_costs {
-    std::vector<int> cells; ///< [alignment][cell]; only for rounds that follow each other
+    std::vector<int> cells; ///< [alignment][cell]; only for rounds with no stride
     std::vector<path_fit> fits;
 };
 
@@ -63,9 +63,9 @@ public:
 
     /// Rounds to try at a time, so that they fill the kernel's lanes.
     int batch() const;
-    /// Tries rounds that start `stride` symbols apart, at even positions.
+    /// Tries rounds that start at even positions: `stride` symbols apart, or else back to back.
     std::vector<round_costs>
-    run(const symbol_history& input, std::int64_t first, int rounds, int stride = round_symbols);
+    run(const symbol_history& input, std::int64_t first, int rounds, int stride = 0);
 
     /// Joins `next` to `before` near `position` where one path through both fits best: that
     /// finds a slip to a few symbols, and tells a lost symbol from a surplus one.

@@ -2,10 +2,13 @@
 #include "core/sync/marker.h"
 
 #include "core/stages/algebra/rs_code.h"
+#include "core/vectorised.h"
 
 #include <gnuradio/convcode/encoder.h>
 
+#include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <stdexcept>
 #include <string>
@@ -41,6 +44,19 @@ std::vector<float> expected_symbols(const code* code, const std::uint8_t* bits, 
     return signs;
 }
 
+std::vector<std::uint8_t>
+mismatches(const std::uint8_t* bits, const bit_string& pattern, std::size_t count)
+{
+    std::vector<std::uint8_t> errors(count);
+    vectorised([&] {
+        for (const std::uint8_t bit : pattern) {
+            std::transform(errors.begin(), errors.end(), bits++, errors.begin(),
+                           [=](std::uint8_t sum, std::uint8_t seen) { return sum + (seen ^ bit); });
+        }
+    });
+    return errors;
+}
+
 marker::marker(const std::vector<std::uint8_t>& word,
                bool is_differential,
                const code* code,
@@ -70,8 +86,16 @@ marker::marker(const std::vector<std::uint8_t>& word,
     if (d_is_differential) {
         std::partial_sum(d_bits.begin(), d_bits.end(), line_bits.begin(), std::bit_xor<>());
     }
+    d_outputs = code->outputs();
     for (std::vector<float>& symbols : d_symbols) {
         symbols = expected_symbols(code, line_bits.data(), line_bits.size());
+        std::vector<std::uint32_t> places;
+        bit_string sent;
+        for (std::size_t i = code->memory() * d_outputs; i < symbols.size(); ++i) {
+            places.push_back(i % d_outputs * row_size() + i / d_outputs);
+            sent.push_back(symbols[i] > 0 ? 1 : 0);
+        }
+        d_correlators.emplace_back(std::move(places), sent);
         symbols.resize((symbols.size() + lanes - 1) / lanes * lanes);
         for (std::uint8_t& bit : line_bits) {
             bit ^= 1U;
@@ -131,6 +155,43 @@ marker_match marker::in_symbols(const std::uint8_t* line_bits, const float* symb
         found.evidence = correlation_evidence;
     }
     return found;
+}
+
+bit_string marker::screen_bits(const std::uint8_t* line_bits, std::size_t count) const
+{
+    bit_string changes(d_is_differential ? count + bits() - 2 : 0);
+    std::transform(line_bits, line_bits + changes.size(), line_bits + 1, changes.begin(),
+                   std::bit_xor());
+    bit_string shows = d_is_differential
+                           ? mismatches(changes.data(), part_of(d_bits, 1, bits() - 1), count)
+                           : mismatches(line_bits, d_bits, count);
+    const auto few = static_cast<std::uint8_t>(d_evidence.size() - 1);
+    const auto many = static_cast<std::uint8_t>(d_is_differential ? bits() : bits() - few);
+    std::transform(shows.begin(), shows.end(), shows.begin(),
+                   [=](std::uint8_t errors) { return errors <= few || errors >= many; });
+    return shows;
+}
+
+void marker::screen_symbols(const float* symbols, bit_string& may_show) const
+{
+    const std::size_t count = may_show.size();
+    std::vector<float> rows(d_outputs * row_size() + 1);
+    for (std::size_t output = 0; output < d_outputs; ++output) {
+        for (std::size_t step = 0, steps = count + bits(); step < steps; ++step) {
+            rows[output * row_size() + step] = symbols[step * d_outputs + output];
+        }
+    }
+    const std::vector<float> scales = d_correlators[0].scales(rows.data(), count);
+    const std::vector<float> upright = d_correlators[0].sums(rows.data(), count);
+    const std::vector<float> inverted = d_correlators[1].sums(rows.data(), count);
+    vectorised([&, shows = may_show.data()] {
+        constexpr float least = 0.99F * least_correlation; // the sums are rounded differently
+        const float* scale = scales.data();
+        const std::array sums{ upright.data(), inverted.data() };
+        for (std::size_t i = 0, size = count; i < size; ++i) {
+            shows[i] |= std::max(sums[0][i], sums[1][i]) * scale[i] > least ? 1 : 0;
+        }
+    });
 }
 
 } // namespace gr::convcode

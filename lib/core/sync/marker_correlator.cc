@@ -1,35 +1,41 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/marker_correlator.h"
 
+#include "core/vectorised.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
+#include <limits>
 #include <numeric>
 
 namespace gr::convcode {
 namespace {
 
+constexpr std::size_t run_size = 8;
+
 /// For each position, the weighted sum of the values at the places. A tile of sums stays in
-/// registers.
+/// registers, and whole tiles are written.
 template <class T, std::size_t Tile, class Weight>
-std::vector<T> add_up_at(const T* values,
-                         const std::vector<std::uint32_t>& places,
-                         const Weight& weight,
-                         std::size_t count)
+void add_up_at(const T* values,
+               const std::vector<std::uint32_t>& places,
+               const Weight& weight,
+               std::size_t count,
+               T* sums)
 {
-    std::vector<T> sums(count + Tile);
-    for (std::size_t first = 0; first < count; first += Tile) {
-        std::array<T, Tile> totals{};
-        for (std::size_t bit = 0; bit < places.size(); ++bit) {
-            const T* seen = values + first + places[bit];
-            const T factor = weight(bit);
-            std::transform(totals.begin(), totals.end(), seen, totals.begin(),
-                           [=](T total, T value) { return total + factor * value; });
+    vectorised([&] {
+        for (std::size_t first = 0; first < count; first += Tile) {
+            std::array<T, Tile> totals{};
+            for (std::size_t bit = 0; bit < places.size(); ++bit) {
+                const T* seen = values + first + places[bit];
+                const T factor = weight(bit);
+                std::transform(totals.begin(), totals.end(), seen, totals.begin(),
+                               [=](T total, T value) { return total + factor * value; });
+            }
+            std::copy(totals.begin(), totals.end(), &sums[first]);
         }
-        std::copy(totals.begin(), totals.end(), &sums[first]);
-    }
-    sums.resize(count);
-    return sums;
+    });
 }
 
 std::vector<std::uint32_t> places_in_a_row(std::size_t count)
@@ -47,6 +53,15 @@ marker_correlator::marker_correlator(std::vector<std::uint32_t> places, const bi
     for (std::size_t bit = 0; bit < bits.size(); ++bit) {
         d_signs.push_back(bits[bit] != 0 ? 1 : -1);
         d_span = std::max<std::size_t>(d_span, d_places[bit] + 1);
+    }
+    const auto is_out_of_step = [&](std::uint32_t a, std::uint32_t b) {
+        return b <= a || b - a != d_places[1] - d_places[0];
+    };
+    if (size() >= 2 * run_size &&
+        std::adjacent_find(d_places.begin(), d_places.end(), is_out_of_step) == d_places.end()) {
+        for (std::size_t bit = 0; bit < run_size; ++bit) {
+            d_run.push_back(d_places[bit] - d_places[0]);
+        }
     }
 }
 
@@ -73,22 +88,53 @@ std::vector<float> marker_correlator::agreements(const float* symbols) const
 
 std::vector<float> marker_correlator::sums(const float* symbols, std::size_t count) const
 {
-    return add_up_at<float, padding>(
-        symbols, d_places, [&](std::size_t bit) { return d_signs[bit]; }, count);
+    std::vector<float> found(count + padding);
+    add_up_at<float, padding>(
+        symbols, d_places, [&](std::size_t bit) { return d_signs[bit]; }, count, found.data());
+    found.resize(count);
+    return found;
+}
+
+std::vector<float> marker_correlator::scales(const float* symbols, std::size_t count) const
+{
+    std::vector<double> squares; // a float's square may not fit a float
+    squares.reserve(2 * (count + d_span + padding));
+    vectorised([&] {
+        squares.assign(symbols, symbols + count + d_span + padding);
+        std::transform(squares.begin(), squares.end(), squares.begin(),
+                       [](double symbol) { return symbol * symbol; });
+    });
+    const auto one = [](std::size_t) { return 1.0; };
+    // Evenly spaced places come in runs, whose sums serve many positions.
+    const std::size_t runs = d_run.empty() ? 0 : size() / d_run.size();
+    std::vector<std::uint32_t> places =
+        part_of(d_places, runs * d_run.size(), size() - runs * d_run.size());
+    if (runs > 0) {
+        const std::size_t reach = count + d_places[(runs - 1) * d_run.size()];
+        const std::size_t start = squares.size();
+        squares.resize(start + reach + padding);
+        add_up_at<double, padding / 2>(squares.data(), d_run, one, reach, &squares[start]);
+        for (std::size_t run = 0; run < runs; ++run) {
+            places.push_back(start + d_places[run * d_run.size()]);
+        }
+    }
+    std::vector<double> energies(count + padding);
+    add_up_at<double, padding / 2>(squares.data(), places, one, count, energies.data());
+    std::vector<float> found(count);
+    vectorised([&] {
+        std::transform(energies.data(), energies.data() + count, found.begin(), [](double energy) {
+            const auto root = static_cast<float>(std::sqrt(energy));
+            return root >= std::numeric_limits<float>::min() ? 1 / root : 0;
+        });
+    });
+    return found;
 }
 
 std::vector<float> marker_correlator::correlations(const float* symbols, std::size_t count) const
 {
-    std::vector<double> squares(count + d_span + padding); // a float's square may not fit a float
-    std::transform(symbols, symbols + squares.size(), squares.begin(),
-                   [](double symbol) { return symbol * symbol; });
-    const std::vector<double> energies = add_up_at<double, padding / 2>(
-        squares.data(), d_places, [](std::size_t) { return 1.0; }, count);
     std::vector<float> found = sums(symbols, count);
-    std::transform(found.begin(), found.end(), energies.begin(), found.begin(),
-                   [](float sum, double energy) {
-                       return energy > 0 ? static_cast<float>(sum / std::sqrt(energy)) : 0;
-                   });
+    std::transform(found.begin(), found.end(), scales(symbols, count).begin(), found.begin(),
+                   std::multiplies());
     return found;
 }
 

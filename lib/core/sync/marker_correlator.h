@@ -10,7 +10,7 @@ class marker_correlator
 {
 public:
     /// It reads this many symbols beyond those that count.
-    static constexpr std::size_t padding = 32;
+    static constexpr std::size_t padding = 64;
 
     marker_correlator(std::vector<std::uint32_t> places, const bit_string& bits);
     /// For bits in a row.
@@ -27,12 +27,15 @@ public:
     std::vector<float> agreements(const float* symbols) const;
     /// For each of `count` positions, the sum of those. It reads count + span() + padding symbols.
     std::vector<float> sums(const float* symbols, std::size_t count) const;
-    /// The same in standard deviations of noise, as correlation_of() gives it.
+    /// For each position, 1 over the root of its symbols' energy; 0 in silence.
+    std::vector<float> scales(const float* symbols, std::size_t count) const;
+    /// Sums times scales: standard deviations of noise, as correlation_of() gives them.
     std::vector<float> correlations(const float* symbols, std::size_t count) const;
 
 private:
     std::vector<std::uint32_t> d_places;
     std::vector<float> d_signs;
+    std::vector<std::uint32_t> d_run; ///< the offsets of a few places, if all are evenly spaced
     std::size_t d_span = 0;
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/path_fit.h"
 
+#include "core/vectorised.h"
 #include "core/viterbi/kernel.h"
 
 #include <algorithm>
@@ -20,6 +21,35 @@ std::int16_t agreement(std::int8_t symbol, std::uint8_t sent)
 {
     const auto flip = static_cast<std::int16_t>(sent - 1);
     return static_cast<std::int16_t>((symbol ^ flip) - flip);
+}
+
+path_fit summed_fit(const std::int8_t* symbols, const std::uint8_t* sent, std::size_t count)
+{
+    // Sums of 16 bits let the compiler take twice as many symbols at a time.
+    constexpr std::size_t run = 256;
+    path_fit fit;
+    fit.symbols = static_cast<std::int64_t>(count);
+    for (std::size_t first = 0; first < count; first += run) {
+        std::int16_t erasures = 0;
+        std::int16_t errors = 0;
+        std::int16_t cost = 0;
+        std::int16_t correlation = 0;
+        int power = 0;
+        for (std::size_t index = first; index < std::min(count, first + run); ++index) {
+            const std::int16_t value = agreement(symbols[index], sent[index]);
+            erasures += value == 0 ? 1 : 0;
+            errors += value < 0 ? 1 : 0;
+            cost -= std::min<std::int16_t>(value, 0);
+            correlation += value;
+            power += value * value;
+        }
+        fit.erasures += erasures;
+        fit.errors += errors;
+        fit.cost += cost;
+        fit.magnitude += correlation + 2 * cost;
+        fit.power += power;
+    }
+    return fit;
 }
 
 /// The Es/N0 at which BPSK has this error rate.
@@ -57,31 +87,7 @@ int contradiction_cost(const std::int8_t* symbols, const std::uint8_t* sent, std
 
 path_fit path_fit::of(const std::int8_t* symbols, const std::uint8_t* sent, std::size_t count)
 {
-    // Sums of 16 bits let the compiler take twice as many symbols at a time.
-    constexpr std::size_t run = 256;
-    path_fit fit;
-    fit.symbols = static_cast<std::int64_t>(count);
-    for (std::size_t first = 0; first < count; first += run) {
-        std::int16_t erasures = 0;
-        std::int16_t errors = 0;
-        std::int16_t cost = 0;
-        std::int16_t correlation = 0;
-        int power = 0;
-        for (std::size_t index = first; index < std::min(count, first + run); ++index) {
-            const std::int16_t value = agreement(symbols[index], sent[index]);
-            erasures += value == 0 ? 1 : 0;
-            errors += value < 0 ? 1 : 0;
-            cost -= std::min<std::int16_t>(value, 0);
-            correlation += value;
-            power += value * value;
-        }
-        fit.erasures += erasures;
-        fit.errors += errors;
-        fit.cost += cost;
-        fit.magnitude += correlation + 2 * cost;
-        fit.power += power;
-    }
-    return fit;
+    return vectorised([=] { return summed_fit(symbols, sent, count); });
 }
 
 path_fit& path_fit::operator+=(const path_fit& other)

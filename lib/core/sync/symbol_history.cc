@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/sync/symbol_history.h"
 
+#include "core/vectorised.h"
+
 #include <array>
 #include <cmath>
 
@@ -38,11 +40,13 @@ bool acts_on_pairs(const std::vector<symbol_transform>& transforms)
 void make_finite(float* symbols, std::size_t count)
 {
     constexpr float largest_symbol = 1e30F; // beyond any real one, yet sums of many stay finite
-    for (std::size_t i = 0; i < count; ++i) {
-        const float number = symbols[i] == symbols[i] ? symbols[i] : 0; // NOLINT: NaN is not itself
-        symbols[i] =
-            std::abs(number) < largest_symbol ? number : std::copysign(largest_symbol, number);
-    }
+    vectorised([=] {
+        for (std::size_t i = 0; i < count; ++i) {
+            const float number = symbols[i] == symbols[i] ? symbols[i] : 0; // NOLINT: not NaN
+            symbols[i] =
+                std::abs(number) < largest_symbol ? number : std::copysign(largest_symbol, number);
+        }
+    });
 }
 
 void symbol_history::keep_from(std::int64_t position)
@@ -84,7 +88,7 @@ void symbol_history::read(std::int64_t first,
         const std::int64_t margin = 2 + (first & 1);
         std::vector<float> pairs((count + 7) / 2 * 2);
         read(first - margin, pairs.size(), pairs.data());
-        how.apply(pairs.data(), pairs.size());
+        vectorised([&] { how.apply(pairs.data(), pairs.size()); });
         std::copy_n(&pairs[margin], count, symbols);
         return;
     }
@@ -103,7 +107,7 @@ void symbol_history::read(std::int64_t first,
         symbols[count] = half_of_pair(first + static_cast<std::int64_t>(count));
     }
     read(first, count, symbols);
-    how.apply(symbols, count);
+    vectorised([=] { how.apply(symbols, count); });
 }
 
 std::optional<symbol_view> symbol_history::view(std::int64_t first, std::size_t count) const

@@ -252,6 +252,9 @@ bool lookalike_check::examine(frame_decoder& decoder,
                         : lookalike::ruled_out);
         return false;
     }
+    if (decoder.hides_code() && !decoded.fit.has_signal()) {
+        decoded.fit = decoder.meter().sample(frame, layout.line_bits());
+    }
     const corrected_frame corrected(decoder, frame, decoded);
     proof.stands = decoded.corrected == 0 || stands_without_misfits(layout, corrected);
     if (is_one_byte) {

@@ -12,7 +12,7 @@ namespace {
 float symbol_support(float agreement)
 {
     constexpr float log_two = 0.6931F;
-    const float near = std::min(std::abs(agreement) / (4 * log_two), 1.0F);
+    const float near = std::min(std::abs(agreement) * (0.25F / log_two), 1.0F);
     return std::min(agreement, 0.0F) + log_two * near * (2 - near);
 }
 
@@ -32,6 +32,10 @@ std::vector<misfit> find_misfits(const std::vector<float>& agreements, float dep
     float sum = 0;
     float lowest = 0;
     for (std::size_t i = 0; i < agreements.size(); ++i) {
+        if (first == i && agreements[i] >= 0) { // the usual case needs no arithmetic
+            ++first;
+            continue;
+        }
         sum += symbol_support(agreements[i]);
         lowest = std::min(lowest, sum);
         if (lowest < -depth && (sum >= lowest + margin || i + 1 == agreements.size())) {

@@ -10,6 +10,7 @@ namespace {
 
 /// The decoder reads on for this many steps behind a length field. The shortest frames end there.
 constexpr std::size_t field_lead_out = 24;
+constexpr std::size_t most_remembered_words = 4096;
 
 marker_correlator header_of(const block_layout& layout)
 {
@@ -77,8 +78,8 @@ std::vector<float> block_variants::read_field(const float* symbols) const
             std::max_element(d_field.begin(), d_field.end(),
                              [](field_bit a, field_bit b) { return a.place < b.place; });
         decoded.resize(std::min(last->place + 1 + field_lead_out, layout.body_bits()));
-        const std::vector<float> code_symbols = layout.channel.inverse(symbols);
         const std::size_t count = d_field_decoder->scheme().symbols_in(decoded.size());
+        const std::vector<float> code_symbols = layout.channel.inverse(symbols, count);
         d_field_decoder->decode({ { code_symbols.data(), count } }, decoded.size(), decoded.data());
         symbols = decoded.data();
     }
@@ -89,24 +90,43 @@ std::vector<float> block_variants::read_field(const float* symbols) const
     return soft;
 }
 
-std::vector<block_variant*> block_variants::likeliest(const float* symbols)
+std::optional<frame_variant> block_variants::announced_by(length_stage::word word)
+{
+    if (d_announced.size() > most_remembered_words) {
+        d_announced.clear();
+    }
+    const auto [known, is_new] = d_announced.try_emplace(word);
+    if (is_new) {
+        known->second = d_frames.announced_by(word);
+    }
+    return known->second;
+}
+
+std::vector<frame_variant> block_variants::likeliest(const float* symbols)
 {
     const length_stage* length = d_frames.length();
     if (length == nullptr) {
-        return { d_usual.get() };
+        return { d_frames.usual() };
     }
     if (!length->is_listed()) {
         d_others.trim();
     }
-    std::vector<block_variant*> found;
+    std::vector<frame_variant> found;
     for (const length_stage::word word : length->likeliest(read_field(symbols))) {
         if (word == d_frames.usual().word) {
-            found.push_back(d_usual.get());
-        } else if (const std::optional<frame_variant> variant = d_frames.announced_by(word)) {
-            found.push_back(&d_others.get(*variant, [&] { return build(*variant); }));
+            found.push_back(d_frames.usual());
+        } else if (const std::optional<frame_variant> variant = announced_by(word)) {
+            found.push_back(*variant);
         }
     }
     return found;
+}
+
+block_variant& block_variants::get(frame_variant variant)
+{
+    return variant.word == d_frames.usual().word
+               ? *d_usual
+               : d_others.get(variant, [&] { return build(variant); });
 }
 
 } // namespace gr::convcode

@@ -29,8 +29,10 @@ public:
     const block_variant& usual() const { return *d_usual; }
 
     /// The variants that a block may be, the likeliest first. It reads usual().layout.span()
-    /// upright symbols, from the block's start. They are valid until the next call.
-    std::vector<block_variant*> likeliest(const float* symbols);
+    /// upright symbols, from the block's start.
+    std::vector<frame_variant> likeliest(const float* symbols);
+    /// It is valid until the next likeliest().
+    block_variant& get(frame_variant variant);
 
 private:
     /// Where a bit of the length field is, among the bits before the code or among those sent.
@@ -41,6 +43,7 @@ private:
 
     std::unique_ptr<block_variant> build(frame_variant variant);
     void locate_field();
+    std::optional<frame_variant> announced_by(length_stage::word word);
     std::vector<float> read_field(const float* symbols) const;
 
     const frame_variants& d_frames;
@@ -48,6 +51,7 @@ private:
     std::optional<frame_meter> d_coded_meter; ///< making one takes a millisecond
     std::unique_ptr<block_variant> d_usual;
     variant_cache<block_variant> d_others;
+    std::map<length_stage::word, std::optional<frame_variant>> d_announced;
 
     std::vector<field_bit> d_field;
     std::optional<bcjr> d_field_decoder; ///< if the field is inside the code

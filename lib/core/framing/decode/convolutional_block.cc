@@ -186,6 +186,11 @@ private:
                      decoded.rescued };
         }
 
+        frame_meter& meter = d_decoder.meter();
+        if ((d_viterbi && !meter.is_signal(decoded.fit)) ||
+            (layout.words() > 0 && checks.evidence() == 0)) {
+            return {};
+        }
         const std::size_t size = 8 * checks.sealed_size();
         const auto own_places =
             layout.line_map().bits().places.begin() +
@@ -194,11 +199,8 @@ private:
             std::minmax_element(own_places, own_places + static_cast<std::ptrdiff_t>(size));
         const std::size_t first = *lowest - frame_margin;
         const std::size_t end = std::min(*highest + 1 + frame_margin, view.bits);
-        frame_meter& meter = d_decoder.meter();
         const frame_fit fit = meter.measure(view, first, end - first);
-        const bool shows_signal = d_viterbi ? meter.is_signal(fit) && meter.is_signal(decoded.fit)
-                                            : !meter.is_sparse(fit);
-        if (!shows_signal || (layout.words() > 0 && checks.evidence() == 0)) {
+        if (d_viterbi ? !meter.is_signal(fit) : meter.is_sparse(fit)) {
             return {};
         }
         if (!data && may_rescue) {

@@ -34,6 +34,7 @@ frame_decoder::frame_decoder(frame_layout layout,
       d_is_catastrophic((meter.code() && is_catastrophic(*meter.code())) ||
                         (undone.code && is_catastrophic(*undone.code))),
       d_can_slip(!undone.bit_interleaver),
+      d_hides_code(undone.code.has_value()),
       d_meter(std::move(meter)),
       d_rescues(protection_of(d_layout, inner(), undone), effort)
 {
@@ -59,7 +60,7 @@ decoded_block frame_decoder::decode(const frame_view& frame, bool may_rescue)
     result.passed = d_layout.words() > 0 ? decode_words(frame, may_rescue, result)
                                          : check_crc(frame, may_rescue, result);
     if (!d_is_measured && result.passed && result.proof.evidence >= sure_bits) {
-        result.fit = d_meter.sample(frame, d_layout.line_bits());
+        result.fit = d_hides_code ? frame_fit{} : d_meter.sample(frame, d_layout.line_bits());
     } else {
         whole_fit(frame, result);
     }

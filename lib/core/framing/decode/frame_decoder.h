@@ -54,6 +54,8 @@ public:
     const rescue_set& rescues() const { return d_rescues; }
     convcode::effort effort() const { return d_effort; }
     bool can_slip() const { return d_can_slip; }
+    /// If so, its symbols are soft bits. They are dear, so a frame that passes for sure has no fit.
+    bool hides_code() const { return d_hides_code; }
     frame_meter& meter() { return d_meter; }
     const frame_meter& meter() const { return d_meter; }
 
@@ -80,6 +82,7 @@ private:
     convcode::effort d_effort;
     bool d_is_catastrophic;
     bool d_can_slip;
+    bool d_hides_code;
     frame_meter d_meter;
     rescue_set d_rescues;
     std::optional<word_rescuer> d_rescuer;

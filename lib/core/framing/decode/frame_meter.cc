@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/decode/frame_meter.h"
 
+#include "core/vectorised.h"
+
 #include <gnuradio/convcode/viterbi.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <random>
 
@@ -29,34 +33,46 @@ constexpr std::size_t sampled_bits = 256;
 
 float median_magnitude(const std::vector<float>& symbols)
 {
-    std::vector<float> sample;
+    // The bits of a magnitude sort as it does. So the median is found bit by bit, with no branch.
+    constexpr std::int32_t magnitude_bits = std::numeric_limits<std::int32_t>::max();
+    std::array<std::int32_t, median_samples + 1> sample{};
+    sample.fill(magnitude_bits);
+    int count = 0;
     const std::size_t stride = symbols.size() / median_samples + 1;
     for (std::size_t first = 0; first < symbols.size(); first += stride) {
-        const float* end = symbols.data() + std::min(first + stride, symbols.size());
-        const float* sent = std::find_if(&symbols[first], end, [](float y) { return y != 0; });
-        if (sent != end) {
-            sample.push_back(std::abs(*sent));
+        const std::size_t end = std::min(first + stride, symbols.size());
+        std::int32_t word = 0;
+        for (std::size_t place = first; word == 0 && place < end; ++place) {
+            std::memcpy(&word, &symbols[place], sizeof word);
+            word &= magnitude_bits;
+        }
+        if (word != 0) {
+            sample[count++] = word;
         }
     }
-    if (sample.empty()) {
-        return 0;
-    }
-    const auto middle = sample.begin() + static_cast<std::ptrdiff_t>(sample.size() / 2);
-    std::nth_element(sample.begin(), middle, sample.end());
-    return *middle;
+    const std::int32_t middle = vectorised([&] {
+        std::int32_t found = 0;
+        for (std::int32_t bit = 1 << 30; bit != 0; bit >>= 1) {
+            int below = 0;
+            for (const std::int32_t word : sample) {
+                below += word < (found | bit) ? 1 : 0;
+            }
+            found |= below <= count / 2 ? bit : 0;
+        }
+        return found;
+    });
+    float median = 0;
+    std::memcpy(&median, &middle, sizeof median);
+    return count == 0 ? 0 : median;
 }
 
 /// Only an erasure becomes zero.
 void level(const float* symbols, std::size_t count, float gain, std::int8_t* levelled)
 {
-    constexpr float bias = 128.5F; // makes truncation round, and lets integers do the clipping
     for (std::size_t i = 0; i < count; ++i) {
-        const float scaled = symbols[i] * gain;
-        const float clipped =
-            std::abs(scaled) < clip_level ? scaled : std::copysign(clip_level, scaled);
-        const int rounded = static_cast<int>(clipped + bias) - 128;
-        const int sign = (symbols[i] > 0 ? 1 : 0) - (symbols[i] < 0 ? 1 : 0);
-        levelled[i] = static_cast<std::int8_t>(rounded != 0 ? rounded : sign);
+        const float size = std::min(std::max(std::abs(symbols[i]) * gain, 1.0F), clip_level);
+        const float rounded = symbols[i] == 0 ? 0 : std::copysign(size + 0.5F, symbols[i]);
+        levelled[i] = static_cast<std::int8_t>(static_cast<int>(rounded));
     }
 }
 
@@ -156,18 +172,19 @@ frame_fit frame_meter::fit_of(const symbol_source* source, const std::vector<str
     if (source == nullptr) {
         return {};
     }
-    d_symbols.clear();
+    std::size_t read = 0;
     for (const stretch& part : stretches) {
-        const std::size_t before = d_symbols.size();
-        d_symbols.resize(before + part.steps * d_outputs);
-        source->read_symbols(part.first_step, part.steps, d_symbols.data() + before);
+        d_symbols.resize(std::max(d_symbols.size(), read + part.steps * d_outputs));
+        source->read_symbols(part.first_step, part.steps, d_symbols.data() + read);
+        read += part.steps * d_outputs;
     }
+    d_symbols.resize(read);
     const float gain = median_level / median_magnitude(d_symbols);
     if (!std::isfinite(gain)) {
         return {};
     }
     d_levelled.resize(d_symbols.size());
-    level(d_symbols.data(), d_symbols.size(), gain, d_levelled.data());
+    vectorised([&] { level(d_symbols.data(), d_symbols.size(), gain, d_levelled.data()); });
 
     frame_fit fit;
     fit.gain = gain;

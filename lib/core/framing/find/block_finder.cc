@@ -77,7 +77,8 @@ block_finder::block_finder(const link_plan& plan, const finder_settings& setting
                 d_variants.usual().code->least_correlation(),
                 d_reach),
       d_usual_changes(usual_changes(settings.ambiguities)),
-      d_options(settings.options)
+      d_options(settings.options),
+      d_has_rivals(acts_on_pairs(settings.ambiguities))
 {
     std::tie(d_shortest, d_longest) = plan.frames().sent_range();
     restart();
@@ -93,7 +94,7 @@ std::size_t block_finder::look_ahead() const
     const auto next_marker =
         static_cast<place>(d_markers.is_spread() ? 0 : d_markers.marker().span());
     return d_longest + std::max(d_reach, next_marker) + 2 * block_markers::most_displacement +
-           (d_variants.usual().layout.runs_on() ? d_longest : 0);
+           (d_variants.usual().layout.runs_on() ? d_longest : 0) + (d_has_rivals ? overlap : 0);
 }
 
 void block_finder::restart()
@@ -103,16 +104,43 @@ void block_finder::restart()
     d_markers.restart(0);
 }
 
+void block_finder::resume(const state& earlier)
+{
+    d_state = earlier;
+    d_markers.restart(d_state.cursor);
+}
+
 std::optional<found_frame> block_finder::search(const bit_stream& stream, place stream_end)
 {
     d_stream = &stream;
     d_stream_end = stream_end;
-    const place end = stream.end() - static_cast<place>(look_ahead());
+    return search_before(stream.end() - static_cast<place>(look_ahead()));
+}
+
+std::optional<found_frame> block_finder::follow(const bit_stream& stream)
+{
+    d_stream = &stream;
+    d_stream_end = std::numeric_limits<place>::max();
+    const state before = d_state;
+    std::optional<found_frame> found = search_before(d_state.expected->at + 1);
+    if (!found || !found->is_in_step) {
+        resume(before);
+        return std::nullopt;
+    }
+    return found;
+}
+
+std::optional<found_frame> block_finder::search_before(place end)
+{
     const bool seeks_halves =
         d_markers.is_spread() && d_variants.usual().code->rescues().has(rescue::slips);
     while (d_state.cursor < end) {
-        const place at = d_state.cursor++;
-        d_markers.advance(stream, at, end);
+        d_markers.advance(*d_stream, d_state.cursor, end);
+        const bool awaits = d_state.expected && d_state.expected->at >= d_state.cursor;
+        const place at = std::min(
+            { d_markers.next_sign(d_state.cursor), awaits ? d_state.expected->at : end, end - 1 });
+        d_markers.advance(*d_stream, at, end);
+        d_state.cursor = at + 1;
         const bool is_expected = d_state.expected && d_state.expected->at == at;
         const bool is_seen = d_markers.is_seen(at);
         const bool shows_half = seeks_halves && d_markers.shows_half(at);
@@ -190,7 +218,7 @@ std::optional<found_frame> block_finder::examine(const candidate& block)
 
 std::optional<found_frame> block_finder::examine_broken(place at)
 {
-    const auto broken = is_behind() ? std::nullopt : d_markers.best_repair(*d_stream, at);
+    const auto broken = is_behind() ? std::nullopt : d_markers.best_repair(at);
     if (!broken) {
         return std::nullopt;
     }
@@ -216,15 +244,21 @@ block_finder::decode(const candidate& block, const repair& seams, bool may_rescu
             return {};
         }
     }
-    std::vector<header_fit> fits;
-    for (block_variant* variant : d_variants.likeliest(symbols.data())) {
-        std::vector<float> agreements = variant->header.agreements(symbols.data());
+    // A counted length has its readings in order already, and each takes long to prepare.
+    std::vector<frame_variant> readings = d_variants.likeliest(symbols.data());
+    const auto fit_of = [&](frame_variant reading) {
+        block_variant& variant = d_variants.get(reading);
+        std::vector<float> agreements = variant.header.agreements(symbols.data());
         const double correlation = correlation_of(agreements.data(), agreements.size());
-        fits.push_back({ variant, std::move(agreements), correlation });
+        return header_fit{ &variant, std::move(agreements), correlation };
+    };
+    std::vector<header_fit> fits;
+    while (fits.size() < readings.size() && (fits.empty() || !frames.has_free_size())) {
+        fits.push_back(fit_of(readings[fits.size()]));
     }
     std::stable_sort(fits.begin(), fits.end(),
                      [](const auto& a, const auto& b) { return a.correlation > b.correlation; });
-    fits.resize(seams.empty() ? fits.size() : std::min<std::size_t>(fits.size(), 1));
+    const std::size_t ranks = seams.empty() ? readings.size() : 1;
     const attempt header = fits.empty() ? attempt{} : weigh_header(block, fits.front());
     if (fits.empty() ||
         header.marker_errors > d_options.marker_errors.value_or(header.marker_errors)) {
@@ -234,7 +268,15 @@ block_finder::decode(const candidate& block, const repair& seams, bool may_rescu
     // The start of a padded frame passes as a constant frame of any shorter size. So a size that
     // the length word does not announce must be verified, or be a longer constant.
     attempt chosen;
-    for (std::size_t rank = 0; rank < fits.size() && chosen.best != verdict::verified; ++rank) {
+    for (std::size_t rank = 0; rank < ranks && chosen.best != verdict::verified; ++rank) {
+        if (rank == fits.size()) {
+            const bool is_noise = chosen.best == verdict::rejected && !chosen.decoded.is_signal &&
+                                  header.markers.evidence < rescue_evidence;
+            if (is_noise) {
+                break;
+            }
+            fits.push_back(fit_of(readings[rank]));
+        }
         const header_fit& fit = fits[rank];
         const block_layout& layout = fit.variant->layout;
         const bool is_likely = fit.correlation > fits.front().correlation - misread_correlation &&
@@ -412,8 +454,10 @@ found_frame block_finder::conclude(const candidate& block, attempt result, bool 
     found.failures = result.failures();
     found.is_cut = found.failures > 0 && block.at + found.length > d_stream_end;
     found.was_shed = was_shed && d_options.effort == effort::full;
-    const byte_string idle =
-        group_stage::idle_frame(d_group_size > 1 ? d_variants.frames().usual().size : 0);
+    found.is_in_step = d_has_rivals && block.is_expected && result.best == verdict::verified;
+    const byte_string idle = d_group_size > 1
+                                 ? group_stage::idle_frame(d_variants.frames().usual().size)
+                                 : byte_string{};
     for (std::size_t index = 0; index < d_group_size; ++index) {
         block_code::frame& each = result.decoded.frames[index];
         const verdict outcome = result.verdicts[index];

@@ -10,7 +10,8 @@ namespace gr::convcode {
 /// Finds uncoded markers among the symbols by soft correlation, and decodes the block behind each.
 ///
 /// A block is tried wherever its marker fits better than anywhere near, and right after another
-/// block. The search skips each block that passes, so there is no need to track.
+/// block. The search skips each block that passes. So it tracks only to spare the work of other
+/// hypotheses, while blocks come back to back.
 class block_finder final : public frame_finder
 {
 public:
@@ -22,7 +23,9 @@ public:
     place spacing() const override { return d_shortest / static_cast<place>(d_group_size); }
 
     std::optional<found_frame> search(const bit_stream& stream, place stream_end) override;
+    std::optional<found_frame> follow(const bit_stream& stream) override;
     void restart() override;
+    void resume(const state& earlier) override;
 
 private:
     struct candidate {
@@ -52,6 +55,7 @@ private:
         std::size_t failures() const;
     };
 
+    std::optional<found_frame> search_before(place end);
     std::vector<float> read(const candidate& block, const repair& seams, place count) const;
     std::vector<float> neighbour(place at) const;
     std::optional<found_frame> examine(const candidate& block);
@@ -75,6 +79,7 @@ private:
     block_markers d_markers;
     std::vector<seam> d_usual_changes;
     frame_options d_options;
+    bool d_has_rivals;
 
     const bit_stream* d_stream = nullptr;
     place d_stream_end = 0;

@@ -34,20 +34,24 @@ public:
     /// Makes ready for questions about `at`. Places rise, and the stream settles all before `end`.
     void advance(const bit_stream& stream, place at, place end)
     {
-        if (at + d_reach >= d_matches.end()) {
+        if (at + d_reach >= d_correlations.end()) {
             correlate(stream, at, end);
         }
     }
 
+    /// After advance(): the first place from `at` on at which a marker or a half may show, or else
+    /// that for which it must advance again.
+    place next_sign(place at) const;
+
     /// In standard deviations of noise. It is negative for an inverted marker.
-    float correlation(place at) const { return d_matches[at].whole; }
+    float correlation(place at) const { return d_correlations[at]; }
     bool is_seen(place at) const { return std::abs(correlation(at)) >= d_least_correlation; }
     bool is_best_around(place at) const;
 
     /// Whether half of a spread marker shows, for a block that starts here.
     bool shows_half(place at) const;
     /// The change under which that marker fits best, if it is then beyond chance.
-    std::optional<broken_marker> best_repair(const bit_stream& stream, place at) const;
+    std::optional<broken_marker> best_repair(place at) const;
 
     /// The marker of the block that follows one of `span` symbols, as the change that it shows.
     std::optional<seam>
@@ -56,11 +60,8 @@ public:
     static constexpr int most_displacement = 16;
 
 private:
-    struct match {
-        float whole;
-        float first_half;
-        float second_half;
-    };
+    /// What shows at a place.
+    enum sign : std::uint8_t { whole = 1, first_half = 2, second_half = 4 };
 
     void correlate(const bit_stream& stream, place at, place end);
 
@@ -69,7 +70,10 @@ private:
     marker_correlator d_second_half;
     float d_least_correlation;
     place d_reach;
-    history<match> d_matches;
+    history<float> d_symbols;
+    history<float> d_correlations;
+    history<std::uint8_t> d_signs;
+    place d_at_a_time = 0;
     place d_floor = 0;
 };
 

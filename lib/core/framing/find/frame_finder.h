@@ -86,7 +86,7 @@ public:
     /// Prepares for a new stream.
     virtual void restart() = 0;
     const state& saved() const { return d_state; }
-    void resume(const state& earlier) { d_state = earlier; }
+    virtual void resume(const state& earlier) { d_state = earlier; }
     /// It is asked before each frame.
     void shed_effort_when(std::function<bool()> is_behind) { d_is_behind = std::move(is_behind); }
 

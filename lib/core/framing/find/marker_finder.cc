@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <functional>
 #include <limits>
 
 namespace gr::convcode {
@@ -20,8 +21,6 @@ constexpr int max_misses = 3;
 /// Bits by which frames without Reed-Solomon may seem to overlap after a slip.
 constexpr int least_reach = 16;
 
-/// Places whose symbols search() reads at a time.
-constexpr std::int64_t scanned_places = 1024;
 /// Bits at each end of a frame that show whether its signal lasted.
 constexpr std::int64_t end_bits = 256;
 
@@ -74,22 +73,17 @@ std::optional<found_frame> marker_finder::search(const bit_stream& stream, place
     d_stream = &stream;
     d_stream_end = stream_end;
     const place end = stream.end() - static_cast<place>(look_ahead()) + 1;
-    const std::size_t outputs =
-        d_marker.soft_steps() == 0 ? 0 : d_decoder.inner()->code().outputs();
     while (d_state.cursor < end) {
         const place first = d_state.cursor;
-        const place count = std::min(end - first, scanned_places);
-        if (outputs > 0) {
-            d_scanned.resize((count + d_marker.soft_steps()) * outputs);
-            stream.read_symbols(first, count + d_marker.soft_steps(), d_scanned.data());
-        }
-        while (d_state.cursor < first + count) {
+        const bit_string may_start =
+            screen(first, std::min<std::uint64_t>(end - first, marker::most_screened));
+        while (d_state.cursor < first + static_cast<place>(may_start.size())) {
             const place at = d_state.cursor++;
-            const marker_match own =
-                outputs > 0
-                    ? d_marker.in_symbols(stream.bits(at), &d_scanned[(at - first) * outputs])
-                    : d_marker.in_bits(stream.bits(at));
             const bool is_expected = d_state.expected && d_state.expected->at == at;
+            if (may_start[at - first] == 0 && !is_expected) {
+                continue;
+            }
+            const marker_match own = look(at);
             if (own.is_seen() || is_expected ||
                 d_marker.in_bits(stream.bits(at + d_length)).is_seen()) {
                 if (auto frame =
@@ -100,6 +94,22 @@ std::optional<found_frame> marker_finder::search(const bit_stream& stream, place
         }
     }
     return std::nullopt;
+}
+
+/// For each place, whether a marker may show there or a frame's length later.
+bit_string marker_finder::screen(place first, std::size_t count)
+{
+    bit_string may_start = d_marker.screen_bits(d_stream->bits(first), count);
+    std::transform(may_start.begin(), may_start.end(),
+                   d_marker.screen_bits(d_stream->bits(first + d_length), count).begin(),
+                   may_start.begin(), std::bit_or());
+    if (d_marker.soft_steps() > 0) {
+        const std::size_t steps = count + d_marker.soft_steps();
+        d_looked_at.resize(steps * d_decoder.inner()->code().outputs());
+        d_stream->read_symbols(first, steps, d_looked_at.data());
+        d_marker.screen_symbols(d_looked_at.data(), may_start);
+    }
+    return may_start;
 }
 
 std::optional<found_frame> marker_finder::follow(const bit_stream& stream)

@@ -44,6 +44,7 @@ private:
         bool precedes_marker() const { return next.is_seen() && displacement == 0; }
     };
 
+    bit_string screen(place first, std::size_t count);
     marker_match look(place at);
     void find_next_marker(candidate& frame);
     void guess_polarity(candidate& frame) const;
@@ -69,7 +70,6 @@ private:
     const bit_stream* d_stream = nullptr;
     place d_stream_end = 0;
     bool d_is_shedding = false;
-    std::vector<float> d_scanned; ///< the symbols of the places that search() is passing
     std::vector<float> d_looked_at;
 };
 

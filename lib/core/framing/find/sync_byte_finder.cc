@@ -58,14 +58,20 @@ int sync_byte_finder::sync_errors(place at) const
     return static_cast<int>(std::bitset<8>(pack_byte(d_stream->bits(at)) ^ d_sync.value()).count());
 }
 
-bool sync_byte_finder::may_be_sync(place at) const
+/// For each of `count` places: the errors in a span's sync bytes, each in its likelier polarity.
+std::vector<std::uint8_t> sync_byte_finder::fewest_errors(place first, std::size_t count) const
 {
-    int errors = 0;
-    for (int packet = 0; packet < branches && errors <= most_errors; ++packet) {
-        const int own = sync_errors(at + packet * d_period);
-        errors += std::min(own, 8 - own);
+    const bit_string pattern = unpack_bits({ d_sync.value() });
+    std::vector<std::uint8_t> sums(count);
+    for (int packet = 0; packet < branches; ++packet) {
+        std::transform(
+            sums.begin(), sums.end(),
+            mismatches(d_stream->bits(first + packet * d_period), pattern, count).begin(),
+            sums.begin(), [](std::uint8_t sum, std::uint8_t own) {
+                return sum + std::min<std::uint8_t>(own, 8 - own);
+            });
     }
-    return errors <= most_errors;
+    return sums;
 }
 
 sync_byte_finder::sync_fit sync_byte_finder::fit_sync(place at) const
@@ -92,11 +98,18 @@ sync_byte_finder::sync_fit sync_byte_finder::fit_sync(place at) const
 std::optional<found_frame> sync_byte_finder::search(const bit_stream& stream, place stream_end)
 {
     d_stream = &stream;
-    while (d_state.cursor + static_cast<place>(look_ahead()) <= stream.end()) {
-        const place at = d_state.cursor++;
-        if ((d_state.expected && d_state.expected->at == at) || may_be_sync(at)) {
-            if (auto packet = examine(at, stream_end)) {
-                return packet;
+    const place end = stream.end() - static_cast<place>(look_ahead()) + 1;
+    while (d_state.cursor < end) {
+        const place first = d_state.cursor;
+        const place last = std::min(end, first + d_period);
+        const std::vector<std::uint8_t> errors = fewest_errors(first, last - first);
+        while (d_state.cursor >= first && d_state.cursor < last) { // examine() may set it back
+            const place at = d_state.cursor++;
+            if ((d_state.expected && d_state.expected->at == at) ||
+                errors[at - first] <= most_errors) {
+                if (auto packet = examine(at, stream_end)) {
+                    return packet;
+                }
             }
         }
     }

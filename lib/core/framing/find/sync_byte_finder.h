@@ -47,7 +47,7 @@ private:
     };
 
     int sync_errors(place at) const;
-    bool may_be_sync(place at) const;
+    std::vector<std::uint8_t> fewest_errors(place first, std::size_t count) const;
     sync_fit fit_sync(place at) const;
     std::optional<found_frame> examine(place at, place stream_end);
     decoded_block decode(place at, const sync_fit& sync, bool may_rescue);

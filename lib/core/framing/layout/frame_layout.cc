@@ -137,9 +137,7 @@ byte_string frame_layout::from_line(const std::uint8_t* line_bits, bool inverted
 
 byte_string frame_layout::from_sent_bits(const std::uint8_t* bits, bool inverted) const
 {
-    byte_string sent = pack_bits(bits, line_bits() / 8);
-    append(sent, pack_bits({ bits + 8 * sent.size(), bits + line_bits() }));
-    return d_line.inverse(inverted ? complement(std::move(sent)) : std::move(sent));
+    return d_line.inverse(bits, inverted);
 }
 
 byte_string frame_layout::word(const byte_string& block, int word) const

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/stream/channel_view.h"
 
+#include "core/vectorised.h"
+
 #include <cmath>
 
 namespace gr::convcode {
@@ -56,17 +58,24 @@ std::int64_t channel_view::fill(std::int64_t input_end, std::int64_t wanted)
 
 void channel_view::extend_to(std::int64_t end)
 {
-    constexpr std::int64_t piece = 4096; // stays in the cache
+    constexpr std::int64_t piece = 2048; // stays in the cache
     const std::int64_t rails = d_settings.rails;
-    std::vector<float> all;
+    std::vector<float> pairs;
     while (!d_settings.is_direct() && d_own.end() < end) {
         const std::int64_t count = std::min(end - d_own.end(), piece);
-        all.resize(count * rails);
-        d_undone(d_own.end() * rails + d_settings.offset, all.size(), all.data());
+        const std::int64_t first = d_own.end() * rails + d_settings.offset;
         float* own = d_own.extend(count);
-        for (std::int64_t i = 0; i < count; ++i) {
-            own[i] = all[i * rails];
+        if (rails == 1) {
+            d_undone(first, count, own);
+            continue;
         }
+        pairs.resize(2 * count);
+        d_undone(first, pairs.size(), pairs.data());
+        vectorised([=, both = pairs.data()] {
+            for (std::int64_t i = 0; i < count; ++i) {
+                own[i] = both[2 * i];
+            }
+        });
     }
 }
 

@@ -28,7 +28,7 @@ public:
     struct settings {
         symbol_transform turn{};
         std::vector<phased_line> lines{};
-        /// It takes every `rails`-th symbol, from `offset` on.
+        /// With 2 rails, it takes every second symbol from `offset` on.
         int rails = 1;
         int offset = 0;
 

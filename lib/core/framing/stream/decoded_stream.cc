@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/stream/decoded_stream.h"
 
+#include "core/vectorised.h"
+
 #include <cmath>
 
 namespace gr::convcode {
@@ -53,8 +55,9 @@ void decoded_stream::slice(place end)
         const place count = std::min(end - d_bits.end(), uncoded_batch);
         d_sent.resize(count);
         d_aligned.read(d_bits.end(), count, d_sent.data());
-        std::transform(d_sent.begin(), d_sent.end(), d_bits.extend(count),
-                       [](float symbol) { return symbol > 0 ? 1 : 0; });
+        vectorised([sent = d_sent.data(), count, bits = d_bits.extend(count)] {
+            std::transform(sent, sent + count, bits, [](float symbol) { return symbol > 0; });
+        });
     }
 }
 

@@ -11,6 +11,7 @@ namespace {
 
 /// Symbols that go to the next decoder together.
 constexpr std::size_t piece = 1 << 18;
+constexpr std::size_t deinterleaved_at_a_time = 1 << 13; ///< they stay in the cache
 
 } // namespace
 
@@ -25,9 +26,15 @@ deinterleaving_decoder::deinterleaving_decoder(const stage_list& stream,
       d_ambiguities(ambiguities),
       d_next(std::move(next))
 {
-    for (std::size_t item = 0; item < d_pattern.period(); ++item) {
-        d_places.push_back(d_pattern.place_of(static_cast<std::int64_t>(item)));
+    const auto period = static_cast<std::int64_t>(d_pattern.period());
+    std::size_t held = 0;
+    for (std::int64_t item = 0; item < period; ++item) {
+        const std::int64_t place = d_pattern.place_of(item);
+        const auto length = static_cast<std::size_t>(d_pattern.delay() / period - place / period);
+        d_branches.push_back({ static_cast<std::size_t>(place % period), held, length });
+        held += length;
     }
+    d_held.resize(held);
     restart();
 }
 
@@ -35,7 +42,7 @@ void deinterleaving_decoder::restart()
 {
     d_input = {};
     d_sync.emplace(d_marker, d_interval, d_ambiguities, d_input);
-    d_ring.assign(d_pattern.span(1), 0);
+    std::fill(d_held.begin(), d_held.end(), 0.0F);
     d_received = 0;
     d_ordered.clear();
     d_next->restart();
@@ -46,8 +53,12 @@ void deinterleaving_decoder::push(symbol_view symbols, std::vector<received_fram
     d_input.append(symbols);
     d_symbols += symbols.size / (acts_on_pairs(d_ambiguities) ? 2 : 1);
     while (d_sync->step()) {
-        take_periods(frames);
+        d_was_locked = d_was_locked || d_sync->is_locked();
+        if (d_sync->symbols_ready() >= deinterleaved_at_a_time) {
+            take_periods(frames);
+        }
     }
+    take_periods(frames);
     hand_on(frames);
     d_input.keep_from(d_sync->first_needed());
     d_sync->forget_positions_before(d_received - 2 * span() - static_cast<std::int64_t>(piece));
@@ -57,10 +68,10 @@ void deinterleaving_decoder::finish(std::vector<received_frame>& frames)
 {
     d_sync->finish();
     take_periods(frames);
-    const std::vector<float> erasures(d_pattern.period());
+    const std::vector<float> erasures(d_pattern.span(deinterleaved_at_a_time) - d_pattern.delay());
     for (std::int64_t left = d_was_locked ? d_pattern.delay() : 0; left > 0;
          left -= static_cast<std::int64_t>(erasures.size())) {
-        deinterleave(erasures.data(), erasures.size());
+        deinterleave(erasures.data(), std::min<std::size_t>(erasures.size(), left));
         if (d_ordered.size() >= piece) {
             hand_on(frames);
         }
@@ -74,9 +85,9 @@ void deinterleaving_decoder::finish(std::vector<received_frame>& frames)
 
 void deinterleaving_decoder::take_periods(std::vector<received_frame>& frames)
 {
-    const std::vector<float> symbols = d_sync->take_symbols();
+    d_sync->take_symbols(d_taken);
     d_was_locked = d_was_locked || d_sync->is_locked();
-    deinterleave(symbols.data(), symbols.size());
+    deinterleave(d_taken.data(), d_taken.size());
     if (d_ordered.size() >= piece) {
         hand_on(frames);
     }
@@ -85,15 +96,22 @@ void deinterleaving_decoder::take_periods(std::vector<received_frame>& frames)
 /// Each whole period that comes in completes the one that is `delay` items earlier.
 void deinterleaving_decoder::deinterleave(const float* symbols, std::size_t count)
 {
-    const auto period = static_cast<std::int64_t>(d_pattern.period());
-    const auto size = static_cast<std::int64_t>(d_ring.size());
-    for (const float* end = symbols + count; symbols != end; symbols += period) {
-        std::copy_n(symbols, period, &d_ring[d_received % size]);
-        for (const std::int64_t place : d_places) {
-            d_ordered.push_back(d_ring[(d_received + period + place) % size]);
+    const std::size_t period = d_pattern.period();
+    const auto periods_before = static_cast<std::uint64_t>(d_received) / period;
+    d_ordered.resize(d_ordered.size() + count);
+    float* ordered = d_ordered.data() + d_ordered.size() - count;
+    for (const branch_line& line : d_branches) {
+        const float* sent = symbols + line.slot;
+        float* const held = d_held.data() + line.first;
+        const std::size_t length = line.length;
+        std::size_t oldest = length == 0 ? 0 : periods_before % length;
+        for (std::size_t i = 0; i < count; i += period) {
+            ordered[i] = length == 0 ? sent[i] : std::exchange(held[oldest], sent[i]);
+            oldest = oldest + 1 == length ? 0 : oldest + 1;
         }
-        d_received += period;
+        ++ordered;
     }
+    d_received += static_cast<std::int64_t>(count);
 }
 
 void deinterleaving_decoder::hand_on(std::vector<received_frame>& frames)

@@ -38,6 +38,13 @@ public:
     std::int64_t spacing() const override { return with_markers(d_next->spacing()); }
 
 private:
+    /// The delay line of one item of each period.
+    struct branch_line {
+        std::size_t slot;  ///< its place in a period, as that is sent
+        std::size_t first; ///< in d_held
+        std::size_t length;
+    };
+
     std::int64_t with_markers(std::int64_t symbols) const;
     void take_periods(std::vector<received_frame>& frames);
     void deinterleave(const float* symbols, std::size_t count);
@@ -45,7 +52,7 @@ private:
     void relocate(std::vector<received_frame>& frames, std::size_t first);
 
     permutation d_pattern;
-    std::vector<std::int64_t> d_places; ///< of its first period
+    std::vector<branch_line> d_branches;
     byte_string d_marker;
     std::size_t d_interval;
     double d_symbol_rate;
@@ -54,7 +61,8 @@ private:
 
     symbol_history d_input;
     std::optional<periodic_sync> d_sync;
-    std::vector<float> d_ring; ///< the latest symbols, as they were sent
+    std::vector<float> d_taken;
+    std::vector<float> d_held;
     std::int64_t d_received = 0;
     std::vector<float> d_ordered;
     std::vector<lost_frames> d_losses;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/framing/stream/soft_bit_stream.h"
 
+#include "core/vectorised.h"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -74,8 +76,10 @@ void soft_bit_stream::extend_to(place end)
     while (d_bits.end() < end) {
         signs.resize(std::min(end - d_bits.end(), 4 * stretch_bits));
         d_hard_source(d_bits.end(), signs.size(), signs.data());
-        std::transform(signs.begin(), signs.end(), d_bits.extend(static_cast<place>(signs.size())),
-                       [](float sign) { return sign > 0; });
+        std::uint8_t* bits = d_bits.extend(static_cast<place>(signs.size()));
+        vectorised([&] {
+            std::transform(signs.begin(), signs.end(), bits, [](float sign) { return sign > 0; });
+        });
     }
 }
 
@@ -92,12 +96,25 @@ void soft_bit_stream::read_hard(place first, std::size_t count, float* soft) con
     const place end = first + static_cast<place>(count);
     const place start = std::clamp<place>(0, first, end);
     std::fill(soft, soft + (start - first), 0.0F);
-    for (place at = start; at < std::min(start + rails(), end); ++at) {
-        const std::uint8_t* bit = d_rails[at % rails()]->bits(at / rails());
-        for (place i = at - first, step = rails(); i < end - first; i += step) {
-            soft[i] = static_cast<float>(2 * *bit++ - 1);
-        }
+    if (start == end) {
+        return;
     }
+    const std::uint8_t* even = d_rails[start % rails()]->bits(start / rails());
+    const std::uint8_t* odd = d_rails[(start + 1) % rails()]->bits((start + 1) / rails());
+    vectorised([=, signs = soft + (start - first), size = end - start, is_one = rails() == 1] {
+        const auto sign_of = [](std::uint8_t bit) { return static_cast<float>(2 * bit - 1); };
+        if (is_one) {
+            std::transform(even, even + size, signs, sign_of);
+            return;
+        }
+        for (place pair = 0; pair < size / 2; ++pair) {
+            signs[2 * pair] = sign_of(even[pair]);
+            signs[2 * pair + 1] = sign_of(odd[pair]);
+        }
+        if (size % 2 != 0) {
+            signs[size - 1] = sign_of(even[size / 2]);
+        }
+    });
 }
 
 void soft_bit_stream::read_symbols(std::int64_t first_step, std::size_t steps, float* symbols) const

@@ -17,6 +17,7 @@ constexpr std::int64_t endless = std::numeric_limits<std::int64_t>::max();
 stream_decoder::stream_decoder(stream_guess guess,
                                const symbol_history& input,
                                std::size_t look_back,
+                               place frame_bits,
                                effort effort)
     : d_input(input),
       d_turn(guess.rails.front().is_direct() ? guess.rails.front().turn : symbol_transform{}),
@@ -36,6 +37,11 @@ stream_decoder::stream_decoder(stream_guess guess,
     const place rail_bits = static_cast<place>(look_back) / rails() + rail_reach();
     d_look_back = static_cast<std::int64_t>(static_cast<double>(rail_bits) / code_rate()) +
                   first_rail().lead_in() + search_lead + (d_trials ? d_trials->reach() : 0);
+    if (d_trials) {
+        const double rail_frame = static_cast<double>(frame_bits) / static_cast<double>(rails());
+        d_detector =
+            code_detector::make(*d_trials, static_cast<std::int64_t>(rail_frame / code_rate()));
+    }
 }
 
 const bit_stream& stream_decoder::bits() const
@@ -160,23 +166,20 @@ void stream_decoder::forget_before(place first)
     }
 }
 
-bool stream_decoder::start_resting(std::int64_t position, std::size_t frame_bits)
+void stream_decoder::start_resting(std::int64_t position)
 {
-    const auto frame_symbols = static_cast<std::int64_t>(
-        static_cast<double>(frame_bits) / static_cast<double>(rails()) / code_rate());
-    const int stride = d_trials ? code_detector::stride_for(d_trials->code(), frame_symbols) : 0;
-    if (stride != 0) {
-        d_detector.emplace(*d_trials, stride, position / scale() / 2 * 2);
-    }
-    return stride != 0;
+    const std::int64_t start = position / scale() / 2 * 2;
+    d_sync.reset();
+    d_detector->restart(start);
+    restart_views(start - d_detector->reach());
 }
 
-std::optional<std::int64_t> stream_decoder::rest()
+std::optional<std::int64_t> stream_decoder::rest(std::int64_t end)
 {
     channel_view& view = d_rails.front().view;
-    view.fill(d_input.end(), endless);
-    const std::optional<std::int64_t> alarm = d_detector->run(view.symbols());
-    view.forget_before(d_detector->position() - d_trials->reach());
+    const std::optional<std::int64_t> alarm =
+        d_detector->run(view.symbols(), view.fill(end, endless));
+    view.forget_before(d_detector->position() - d_detector->reach());
     return alarm ? std::optional(*alarm * scale()) : std::nullopt;
 }
 

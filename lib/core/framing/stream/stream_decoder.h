@@ -31,10 +31,11 @@ class stream_decoder
 public:
     using place = bit_stream::place;
 
-    /// Its reader looks back by up to `look_back` bits.
+    /// Its reader looks back by up to `look_back` bits. A rest misses no frame of `frame_bits`.
     stream_decoder(stream_guess guess,
                    const symbol_history& input,
                    std::size_t look_back,
+                   place frame_bits,
                    effort effort);
     stream_decoder(const stream_decoder&) = delete;
     stream_decoder& operator=(const stream_decoder&) = delete;
@@ -56,10 +57,11 @@ public:
     place finish(std::size_t zeros);
     void forget_before(place first);
 
-    /// False if it cannot rest, for lack of a code or because frames of `frame_bits` are too short.
-    bool start_resting(std::int64_t position, std::size_t frame_bits);
-    /// The input position at which the code may show, if the input holds one.
-    std::optional<std::int64_t> rest();
+    /// None if it cannot rest, for lack of a code or because frames are too short.
+    const std::optional<code_detector>& detector() const { return d_detector; }
+    void start_resting(std::int64_t position);
+    /// The input position at which the code may show, if the input before `end` holds one.
+    std::optional<std::int64_t> rest(std::int64_t end);
     std::int64_t resting_position() const { return d_detector->position() * scale(); }
 
     /// False until a search has decided on its first alignment.

@@ -81,9 +81,12 @@ galois_field::galois_field(int polynomial)
     }
     for (int element = 1; element < 256; ++element) {
         d_inverses[element] = power(-logarithms[element]);
-        for (int nibble = 1; nibble < 16; ++nibble) {
-            d_products[element][nibble] = power(logarithms[element] + logarithms[nibble]);
-            d_products[element][16 + nibble] = power(logarithms[element] + logarithms[nibble << 4]);
+        for (int bit = 0, product = element; bit < 8; ++bit) { // a product is linear in each bit
+            std::uint8_t* table = &d_products[element][bit < 4 ? 0 : 16];
+            const int size = 1 << (bit % 4);
+            std::transform(table, table + size, table + size,
+                           [=](std::uint8_t lower) { return lower ^ product; });
+            product = times_alpha(product, polynomial);
         }
     }
 }

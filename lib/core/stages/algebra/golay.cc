@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 #include <numeric>
 
 namespace gr::convcode {
@@ -37,19 +38,24 @@ std::vector<std::uint32_t> likeliest_golay_data(const float* soft, std::size_t c
     // For each byte of the codeword and each of its values: the sum of the soft values under a 1.
     std::array<std::array<float, 256>, 3> sums{};
     for (std::size_t byte = 0; byte < sums.size(); ++byte) {
-        for (unsigned value = 1; value < 256; ++value) {
-            const int top = bit_length(value) - 1;
-            sums[byte][value] = sums[byte][value ^ (1U << top)] + soft[8 * byte + 7 - top];
+        for (int bit = 0; bit < 8; ++bit) {
+            float* const lower = sums[byte].data();
+            std::transform(lower, lower + (1 << bit), lower + (1 << bit),
+                           [own = soft[8 * byte + 7 - bit]](float sum) { return sum + own; });
         }
     }
-    std::vector<std::pair<float, std::uint32_t>> costs(golay_words);
-    for (std::uint32_t data = 0; data < golay_words; ++data) {
-        const std::uint32_t word = codewords[data];
-        costs[data] = { -sums[0][word >> 16] - sums[1][(word >> 8) & 0xFFU] - sums[2][word & 0xFFU],
-                        data };
+    std::vector<std::pair<float, std::uint32_t>> costs(
+        count, { std::numeric_limits<float>::infinity(), 0 });
+    float worst = costs.back().first;
+    for (const std::uint32_t word : codewords) {
+        const float cost =
+            -sums[0][word >> 16] - sums[1][(word >> 8) & 0xFFU] - sums[2][word & 0xFFU];
+        if (cost < worst) {
+            costs.back() = { cost, word % golay_words };
+            std::sort(costs.begin(), costs.end());
+            worst = costs.back().first;
+        }
     }
-    std::partial_sort(costs.begin(), costs.begin() + static_cast<std::ptrdiff_t>(count),
-                      costs.end());
     std::vector<std::uint32_t> best(count);
     for (std::size_t rank = 0; rank < count; ++rank) {
         best[rank] = costs[rank].second;

@@ -47,11 +47,16 @@ rs_code::rs_code(const reed_solomon& rs, int data_size)
         d_from_link[d_to_link[element]] = element;
     }
     for (int place = 0; place < d_size; ++place) {
+        const std::uint8_t own = place_power(place, 1);
+        const std::uint8_t inverse = place_power(place, -1);
+        std::uint8_t rising = place_power(place, rs.first_root);
+        std::uint8_t falling = 1;
+        d_to_values.set(0, place, falling);
         for (int i = 0; i < rs.parity; ++i) {
-            d_to_syndromes.set(place, i, place_power(place, rs.first_root + i));
-        }
-        for (int degree = 0; degree <= rs.parity; ++degree) {
-            d_to_values.set(degree, place, place_power(place, -degree));
+            d_to_syndromes.set(place, i, rising);
+            rising = d_field.multiply(own, rising);
+            falling = d_field.multiply(inverse, falling);
+            d_to_values.set(i + 1, place, falling);
         }
     }
     fill_parity_matrix();

@@ -33,8 +33,10 @@ interleaver_stage::interleaver_stage(const stage_parameters& given)
 bit_map interleaver_stage::map(std::size_t bits) const
 {
     std::vector<std::uint32_t> places(bits);
+    const std::size_t period = d_bits.period();
     for (std::size_t bit = 0; bit < bits; ++bit) {
-        places[bit] = d_bits.place_of(static_cast<std::int64_t>(bit));
+        places[bit] = bit < period ? d_bits.place_of(static_cast<std::int64_t>(bit))
+                                   : places[bit - period] + period;
     }
     return bit_map::of_places(std::move(places), output_bits(bits));
 }

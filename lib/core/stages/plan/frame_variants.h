@@ -34,7 +34,7 @@ public:
 
     const stage_list& stages() const { return d_stages; }
     /// Null if there is none.
-    const length_stage* length() const { return find_stage<length_stage>(d_stages); }
+    const length_stage* length() const { return d_length; }
     bool has_one_size() const { return length() == nullptr && !d_is_delimited; }
     bool has_free_size() const
     {
@@ -66,6 +66,7 @@ private:
     void check_listed_sizes();
 
     stage_list d_stages;
+    const length_stage* d_length = find_stage<length_stage>(d_stages);
     bool d_is_delimited = false;
     frame_variant d_usual{ 0 };
 };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/stages/stream/pair_differential.h"
 
+#include "core/vectorised.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -47,17 +49,19 @@ void pair_differential_stage::decode(const soft_source& sent,
     std::vector<float> pairs(2 + (skipped + count + 1) / 2 * 2);
     sent(first - static_cast<std::int64_t>(skipped) - 2, pairs.size(), pairs.data());
     std::vector<float> data(pairs.size() - 2);
-    for (std::size_t i = 0; i < data.size(); i += 2) {
-        const float* last = &pairs[i];
-        const float* now = last + 2;
-        const float size = std::min(std::min(std::abs(now[0]), std::abs(now[1])),
-                                    std::min(std::abs(last[0]), std::abs(last[1])));
-        const float a = (now[0] > 0) != (last[0] > 0) ? size : -size;
-        const float b = (now[1] > 0) != (last[1] > 0) ? size : -size;
-        const bool are_equal = (now[0] > 0) == (now[1] > 0);
-        data[i] = are_equal ? a : b;
-        data[i + 1] = are_equal ? b : a;
-    }
+    vectorised([values = pairs.data(), data = data.data(), total = data.size()] {
+        for (std::size_t i = 0; i < total; i += 2) {
+            const float* last = values + i;
+            const float* now = last + 2;
+            const float size = std::min(std::min(std::abs(now[0]), std::abs(now[1])),
+                                        std::min(std::abs(last[0]), std::abs(last[1])));
+            const float a = (now[0] > 0) != (last[0] > 0) ? size : -size;
+            const float b = (now[1] > 0) != (last[1] > 0) ? size : -size;
+            const bool are_equal = (now[0] > 0) == (now[1] > 0);
+            data[i] = are_equal ? a : b;
+            data[i + 1] = are_equal ? b : a;
+        }
+    });
     std::copy_n(data.data() + skipped, count, soft);
 }
 
