@@ -2,9 +2,11 @@
 #include "core/dsp/conditioner.h"
 
 #include "core/dsp/kernels.h"
+#include "core/vectorised.h"
 
 #include <array>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 namespace gr::convcode::dsp {
@@ -151,10 +153,22 @@ std::complex<float> conditioner::offset_around(index block) const
         }
     }
     const auto median = [&](auto measure) {
-        std::array<float, window> values{};
+        // Counting takes no branch, so it is quicker than sorting so few.
+        std::array<float, (window + 7) / 8 * 8> values{};
+        values.fill(std::numeric_limits<float>::infinity());
         std::transform(means.begin(), means.begin() + count, values.begin(), measure);
-        std::nth_element(values.begin(), values.begin() + count / 2, values.begin() + count);
-        return values[count / 2];
+        return vectorised([&] {
+            std::array<int, values.size()> ranks{};
+            for (const float other : values) {
+                std::transform(values.begin(), values.end(), ranks.begin(), ranks.begin(),
+                               [=](float own, int rank) { return rank + (other < own ? 1 : 0); });
+            }
+            float found = count == 0 ? 0 : std::numeric_limits<float>::lowest();
+            for (index i = 0; i < count; ++i) {
+                found = std::max(found, ranks[i] <= count / 2 ? values[i] : found);
+            }
+            return found;
+        });
     };
     const std::complex<float> middle(median([](auto mean) { return mean.real(); }),
                                      median([](auto mean) { return mean.imag(); }));

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/cache_line_allocator.h"
+
 #include <algorithm>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
+#include <type_traits>
 #include <vector>
 
 namespace gr::convcode {
@@ -23,7 +27,8 @@ public:
     /// Forgets everything, and goes on from `place`.
     void restart(std::int64_t place, std::int64_t zeros = 0)
     {
-        d_first = d_end = place - zeros;
+        d_end = place - zeros;
+        start_at(d_end);
         std::fill_n(extend(zeros), zeros, T{});
     }
 
@@ -57,19 +62,32 @@ public:
     {
         place = std::min(place, d_end);
         if (place - d_first > 3 * (d_end - place)) { // so that few items are ever moved
-            std::copy(at(place), at(d_end), d_items.data());
-            d_first = place;
+            const T* const kept = at(place);
+            start_at(place);
+            std::memmove(at(place), kept, (d_end - place) * sizeof(T));
         }
     }
 
 private:
+    static_assert(std::is_trivially_copyable_v<T>);
+    /// Places that are multiples of this lie at the start of a cache line, which suits wide
+    /// vectors.
+    static constexpr std::int64_t aligned_places = 16;
+
+    void start_at(std::int64_t place)
+    {
+        d_first = place;
+        d_origin = place - (place & (aligned_places - 1));
+    }
+
     std::size_t offset(std::int64_t place) const
     {
         assert(d_first <= place && place <= d_end);
-        return static_cast<std::size_t>(place - d_first);
+        return static_cast<std::size_t>(place - d_origin);
     }
 
-    std::vector<T> d_items;
+    std::vector<T, cache_line_allocator<T>> d_items;
+    std::int64_t d_origin = 0; ///< the place of the first item, which may be before d_first
     std::int64_t d_first = 0;
     std::int64_t d_end = 0;
 };

@@ -3,10 +3,12 @@
 
 #include "core/dsp/kernels.h"
 #include "core/dsp/pulse.h"
+#include "core/vectorised.h"
 
 #include <array>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace gr::convcode::dsp {
 namespace {
@@ -44,11 +46,17 @@ void phase_smoother::run(history<double>& phases, index unsure)
         std::array<float, chunk_size> angles{};
         kernels::angle(d_levels[choose_level(d_next_chunk)].at(d_next_chunk * chunk_size),
                        chunk_size, angles.data());
-        double* out = phases.extend(chunk_size);
-        for (const float angle : angles) {
-            d_phase += wrap(angle - d_phase);
-            *out++ = d_phase;
-        }
+        // Whole cycles are counted apart, so that no sum waits for the rounding of the one before.
+        vectorised([&, out = phases.extend(chunk_size)]() mutable {
+            double last = d_angle;
+            double cycles = d_cycles;
+            for (const double angle : angles) {
+                cycles -= std::rint(angle - std::exchange(last, angle));
+                *out++ = cycles + angle;
+            }
+            d_angle = last;
+            d_cycles = cycles;
+        });
     }
     for (int level = 0; level <= d_widest; ++level) {
         d_levels[level].forget_before(d_next_chunk * chunk_size - reach(d_widest));

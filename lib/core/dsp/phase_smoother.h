@@ -34,7 +34,8 @@ private:
     std::vector<history<float>> d_agreements; ///< for each level and chunk
     history<float> d_energies;                ///< for each chunk
     index d_next_chunk = 0;
-    double d_phase = 0;
+    double d_angle = 0;  ///< the last one
+    double d_cycles = 0; ///< the whole ones before it
 };
 
 } // namespace gr::convcode::dsp

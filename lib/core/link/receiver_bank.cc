@@ -3,6 +3,7 @@
 
 #include "core/link/receive_chain.h"
 #include "core/stages/packed_bits.h"
+#include "core/vectorised.h"
 
 #include <algorithm>
 #include <stdexcept>
@@ -33,6 +34,17 @@ void receiver_bank::push(const float* values, std::size_t count)
 {
     for (member& each : d_members) {
         each.own.push(values, count);
+    }
+}
+
+void receiver_bank::push(const std::int16_t* values, std::size_t count)
+{
+    constexpr std::size_t piece = 1 << 16; // as floats, they stay in the cache
+    d_widened.resize(piece);
+    for (std::size_t first = 0; first < count; first += piece) {
+        const std::size_t size = std::min(piece, count - first);
+        vectorised([&] { std::copy_n(values + first, size, d_widened.data()); });
+        push(d_widened.data(), size);
     }
 }
 

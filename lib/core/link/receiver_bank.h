@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/cache_line_allocator.h"
+
 #include <gnuradio/convcode/receiver.h>
 
 #include <mutex>
@@ -19,6 +21,7 @@ public:
     receiver_bank(const std::vector<link_description>& links, const receiver_options& options);
 
     void push(const float* values, std::size_t count);
+    void push(const std::int16_t* values, std::size_t count);
     void finish();
     void flush();
     void restart();
@@ -56,6 +59,7 @@ private:
     std::mutex d_mutex; ///< guards the two below, and each member's `earlier`
     std::vector<received_frame> d_held;
     std::vector<received_frame> d_released;
+    std::vector<float, cache_line_allocator<float>> d_widened;
 };
 
 } // namespace gr::convcode

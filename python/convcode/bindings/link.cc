@@ -151,6 +151,11 @@ void bind_receiver(py::module_& module)
                  const py::gil_scoped_release released;
                  self.push(values.data(), values.size());
              })
+        .def("push_int16",
+             [](receiver_bank& self, const array_of<std::int16_t>& values) {
+                 const py::gil_scoped_release released;
+                 self.push(values.data(), values.size());
+             })
         .def("finish", &receiver_bank::finish, unlocked())
         .def("take_frames", [](receiver_bank& self) { return to_list(self.take_frames()); })
         .def("take_symbols", [](receiver_bank& self) { return to_array(self.take_symbols()); })

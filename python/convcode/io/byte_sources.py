@@ -201,6 +201,11 @@ class MemorySource:
         count, self._rest = hand_out(self._rest, buffer)
         return count or None
 
+    def take(self, most: int) -> memoryview:
+        """The next bytes, with no copy."""
+        taken, self._rest = self._rest[:most], self._rest[most:]
+        return taken
+
     def progress(self) -> float | None:
         """As ``ByteSource``."""
         return 1 - len(self._rest) / self._size if self._size else None

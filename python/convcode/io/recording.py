@@ -75,6 +75,8 @@ class Recording:
         self._channel = (channel or 1) - 1
         self._scratch = np.empty(_MAX_READ, dtype=np.uint8)
         self._unfinished = self._scratch[:0]  # the first bytes of a sample
+        self._is_int16 = replace(self._type, is_complex=False) == SampleType("i", 2, False)
+        self._buffer: NDArray[Any] = np.empty(0)
         self._moments = np.zeros((2, 2))  # of left and right
 
     @classmethod
@@ -84,7 +86,7 @@ class Recording:
         if array.ndim != 1:
             raise ValueError(f"a recording must be 1-D, not {array.ndim}-D")
         is_iq = array.dtype.kind == "c"
-        values = np.ascontiguousarray(array, np.complex64) if is_iq else as_soft(array)
+        values = np.require(array, np.complex64, ["C", "A"]) if is_iq else as_soft(array)
         return cls(
             "the array", Contents(MemorySource(values.view(np.uint8).data), CF32 if is_iq else F32)
         )
@@ -109,14 +111,32 @@ class Recording:
             return max(self.source.size - self.source.position, 0)
         return None
 
+    def read(self, most: int, scaled: bool, takes_int16: bool) -> NDArray[Any] | None:
+        """As ``read_into``, with the fewest copies. The samples are valid until the next call.
+
+        With ``takes_int16``, values that are stored so stay so, with a sample a row.
+        """
+        is_alone = self._channels == 1
+        if isinstance(self.source, MemorySource) and self._type.is_native and is_alone:
+            samples = np.frombuffer(self.source.take(most * self._type.size), self.item_type)
+            self.samples_read += len(samples)
+            return samples if len(samples) else None
+        stays = takes_int16 and is_alone and self._is_int16
+        item = np.int16 if stays else self.item_type
+        if self._buffer.dtype != item or len(self._buffer) != most:
+            self._buffer = np.empty((most, 1 + self._type.is_complex) if stays else most, item)
+        count = self.read_into(self._buffer, scaled)
+        return None if count is None else self._buffer[:count]
+
     def read_into(self, samples: NDArray[np.generic], scaled: bool = True) -> int | None:
         """The number of samples read: 0 if none has come yet, None at the end.
 
         If not ``scaled``, their level may be any.
         """
         step = self._type.size * self._channels
-        in_place = self._type.is_native and self._channels == 1
-        stored = samples.view(np.uint8) if in_place else self._scratch[: len(samples) * step]
+        in_place = samples.dtype == np.int16 or (self._type.is_native and self._channels == 1)
+        values = samples.ravel() if samples.dtype == np.int16 else samples.view(np.float32)
+        stored = values.view(np.uint8) if in_place else self._scratch[: len(samples) * step]
         kept = len(self._unfinished)
         stored[:kept] = self._unfinished
         added = self.source.read_into(stored[kept:].data)
@@ -138,7 +158,7 @@ class Recording:
                 chosen[:, self._channel].ravel(), samples[:count].view(np.float32), scaled
             )
         if self.is_stereo:
-            pairs = samples[: min(count, _PAIRS_MEASURED)].view(np.float32).reshape(-1, 2)
+            pairs = values[: 2 * min(count, _PAIRS_MEASURED)].reshape(-1, 2)
             self._moments += np.einsum("ij,ik->jk", pairs, pairs, dtype=float)
         self.samples_read += count
         return count

@@ -146,19 +146,23 @@ class Reception:
         self._has_ended = True
 
     def _run(self) -> Iterator[None]:
-        samples = np.empty(_SAMPLES_A_READ, self.recording.item_type)
+        # The core widens integers piece by piece, which saves a trip through memory.
+        takes_int16 = bool(self.sample_rate) and not self._observer
         last_sample_time = time.monotonic()
         while not self._has_ended and time.monotonic() - last_sample_time <= self._timeout:
             try:
-                count = self.recording.read_into(samples, scaled=not self.sample_rate)
+                samples = self.recording.read(_SAMPLES_A_READ, not self.sample_rate, takes_int16)
             except (OSError, ValueError) as error:  # what has been read is still decoded
-                self.error, count = error, None
-            if count is None:
+                self.error, samples = error, None
+            if samples is None:
                 break
-            if count:
-                self._receiver.push(samples[:count].view(np.float32))
+            count = len(samples)
+            if count and samples.dtype == np.int16:
+                self._receiver.push_int16(samples)
+            elif count:
+                self._receiver.push(samples.view(np.float32))
             if count and self._observer:
-                self._observer.add_samples(samples[:count])
+                self._observer.add_samples(samples)
             yield
             if count and (not self._awaits_signal or self._may_hold_signal()):
                 last_sample_time = time.monotonic()

@@ -2,6 +2,7 @@
 #include "core/modem/track/carrier_recovery.h"
 
 #include "core/dsp/pulse.h"
+#include "core/vectorised.h"
 
 #include <array>
 
@@ -61,7 +62,7 @@ void carrier_recovery::run(const baseband& input, symbol_stream& symbols)
     }
     d_tracker.run();
     for (; d_corrected + group < d_tracker.end() * d_cell_size; d_corrected += group) {
-        correct_group(input, symbols);
+        vectorised([&] { correct_group(input, symbols); });
     }
     d_tracker.forget_before(d_corrected / d_cell_size);
 }
@@ -71,7 +72,7 @@ void carrier_recovery::feed_block(const baseband& input, symbol_stream& symbols)
     const split line = d_tracker.extend(d_block);
     const double start = symbols.places[d_fed];
     for (index first = 0; first < d_block; first += group, d_fed += group) {
-        feed_group(input, symbols, line + first);
+        vectorised([&] { feed_group(input, symbols, line + first); });
     }
     if (const tuning tuned = input.tuning_at(symbols.places[d_fed]);
         d_order == 4 && tuned.is_clipped) {

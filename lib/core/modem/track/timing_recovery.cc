@@ -2,6 +2,7 @@
 #include "core/modem/track/timing_recovery.h"
 
 #include "core/dsp/pulse.h"
+#include "core/vectorised.h"
 
 namespace gr::convcode::modem {
 namespace {
@@ -47,7 +48,7 @@ void timing_recovery::run(baseband& input, symbol_stream& symbols)
     d_line.run(input, d_tracker);
     d_tracker.run();
     for (; d_next_cell + 1 < d_tracker.end(); ++d_next_cell) {
-        sample_cell(input, symbols);
+        vectorised([&] { sample_cell(input, symbols); });
     }
     d_tracker.forget_before(d_next_cell);
     const index needed = d_next_cell * samples_per_cell - decimation;
