@@ -44,6 +44,7 @@ TEST_CASE("stages: a map is the same on bits, on bytes and on soft values")
             CHECK(sent.size() == bits_after(stages, bits.size()));
             CHECK(map.forward(pack_bits(bits)) == pack_bits(sent));
             CHECK(map.inverse(pack_bits(sent)) == pack_bits(bits));
+            CHECK(map.inverse(sent.data(), true) == complement(pack_bits(bits)));
             CHECK(map.bits().inverse(as_soft_values(sent).data()) == as_soft_values(bits));
         }
     }

@@ -88,11 +88,12 @@ std::vector<float> bit_map::inverse(const float* soft, std::size_t count) const
 {
     std::vector<float> input(count);
     vectorised([=, from = places.data(), flips = values.data(), to = input.data()] {
-        std::uint32_t moved = 0;
-        for (std::uint32_t bit = 0; bit < count; ++bit) {
-            moved |= (from[bit] - bit) ^ from[0];
+        // They may lie in a row, so that no gathering is needed.
+        std::uint32_t moved = count == 0 || from[count - 1] - from[0] != count - 1 ? 1 : 0;
+        for (std::size_t bit = 1, end = moved == 0 ? count : 0; bit < end; ++bit) {
+            moved |= from[bit] - from[bit - 1] - 1;
         }
-        if (moved == 0 && count > 0) { // they lie in a row, so no gathering is needed
+        if (moved == 0) {
             std::transform(soft + from[0], soft + from[0] + count, flips + from[0], to,
                            [](float value, int flip) { return flip != 0 ? -value : value; });
             return;

@@ -23,6 +23,8 @@ constexpr std::int64_t lag_symbols = 512;
 /// What a strong marker may lack. One wrong symbol takes off 2.
 constexpr float strong_allowance = 1.2F;
 constexpr float most_shortfall = 10;
+/// In noise, one part in so many of the periods is scored.
+constexpr std::int64_t resting_share = 4;
 /// In periods. It is far beyond the lag.
 constexpr std::int32_t oldest = 1 << 20;
 constexpr std::int64_t turned_at_a_time = 2048;
@@ -154,25 +156,25 @@ void periodic_sync::score_period()
 {
     const std::int64_t now = d_best.end();
     const segment last = now > 0 ? d_best[now - 1] : segment{ lost, 0 };
-    // It takes twice the lag, so that going back always gets past the weak markers.
-    const bool was_steady = d_strong_periods > 2 * d_lag;
-    if (last.state != lost && stays_strong(last.state, now)) {
-        ++d_strong_periods;
-    } else {
-        d_strong_periods = 0;
-        d_shortfall = 0;
-    }
-    if (was_steady && d_strong_periods > 0) {
+    // It takes twice the lag, so that going back always gets past what caused it.
+    const bool was_settled = d_quiet_periods > 2 * d_lag;
+    bool is_quiet = last.state == lost || stays_strong(last.state, now);
+    if (was_settled && (last.state != lost || now % d_lag > d_lag / resting_share)) {
         d_best.append(last);
-    } else if (was_steady) {
-        d_best.take_back(d_decided + 1);
-        std::fill(d_metrics.begin(), d_metrics.end(), -change_cost);
-        d_metrics[last.state] = 0;
-        d_ages[last.state] =
-            static_cast<std::int32_t>(std::min<std::int64_t>(d_decided - last.since, oldest));
     } else {
         score_all_states();
-        d_strong_periods = d_best[now].state == last.state ? d_strong_periods : 0;
+        is_quiet = is_quiet && d_best[now].state == last.state;
+    }
+    d_quiet_periods = is_quiet ? d_quiet_periods + 1 : 0;
+    d_shortfall = is_quiet ? d_shortfall : 0;
+    if (was_settled && !is_quiet) {
+        d_best.take_back(d_decided + 1);
+        std::fill(d_metrics.begin(), d_metrics.end(), -change_cost);
+        if (last.state != lost) {
+            d_metrics[last.state] = 0;
+            d_ages[last.state] =
+                static_cast<std::int32_t>(std::min<std::int64_t>(d_decided - last.since, oldest));
+        }
     }
 }
 

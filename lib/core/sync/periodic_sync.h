@@ -15,8 +15,8 @@ namespace gr::convcode {
 /// path stays in its state, or pays to change it. So slips and phase jumps are placed to a period
 /// or two, and through a fade the count of symbols goes on by the clock.
 ///
-/// While the marker stays strong in one state, no other state is scored. Once it weakens, the
-/// search goes back over all periods that are not yet decided.
+/// While the marker stays strong in one state, no other state is scored. While none shows, most
+/// periods are passed over. At any change, the search goes back over all that is not yet decided.
 class periodic_sync
 {
 public:
@@ -93,11 +93,11 @@ private:
     turned_input d_passed_on;
     std::vector<float> d_levelled;
     std::vector<float> d_sums;
-    float d_shortfall = 0;             ///< of the best state's markers: a cumulative sum
-    std::int64_t d_strong_periods = 0; ///< in a row
-    std::int64_t d_decided = 0;        ///< periods
-    std::int64_t d_next = 0;           ///< the input position of the next marker
-    std::int64_t d_given = 0;          ///< intervals
+    float d_shortfall = 0;            ///< of the best state's markers: a cumulative sum
+    std::int64_t d_quiet_periods = 0; ///< in a row, with no change
+    std::int64_t d_decided = 0;       ///< periods
+    std::int64_t d_next = 0;          ///< the input position of the next marker
+    std::int64_t d_given = 0;         ///< intervals
     /// By the interval from which it holds: how far the markers are from a multiple of the period.
     std::map<std::int64_t, std::int64_t> d_offsets;
     symbol_transform d_turn;

@@ -2,6 +2,7 @@
 #include "core/framing/accept/lookalikes.h"
 #include "core/framing/decode/block_code.h"
 #include "core/sync/marker.h"
+#include "core/viterbi/window.h"
 
 #include <gnuradio/convcode/viterbi.h>
 
@@ -12,6 +13,15 @@ namespace {
 
 /// The bits to each side of one of a group's frames that count for it, since errors come in bursts.
 constexpr std::size_t frame_margin = 24;
+
+/// Cuts a block into two windows of one length, which the kernel decodes in the time of one.
+viterbi_options in_halves(const scheme& code, std::size_t bits)
+{
+    const std::size_t depth = window_grid(code, default_max_delay).depth();
+    const bool pays = is_shift_register(code.code()) && code.code().memory() >= 5 &&
+                      code.code().memory() <= 6 && bits >= 8 * depth && bits < default_max_delay;
+    return { 1, pays ? static_cast<int>(bits / 2 + depth) : default_max_delay };
+}
 
 class convolutional_block final : public block_code, private symbol_source
 {
@@ -25,8 +35,9 @@ public:
           d_keeps_parity(options.keep_parity)
     {
         if (layout.code) {
-            d_viterbi.emplace(is_open() ? scheme(layout.code->code(), {}, termination::stream)
-                                        : *layout.code);
+            const scheme code =
+                is_open() ? scheme(layout.code->code(), {}, termination::stream) : *layout.code;
+            d_viterbi.emplace(code, in_halves(code, layout.body_bits()));
         }
     }
 

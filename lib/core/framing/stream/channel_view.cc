@@ -70,7 +70,7 @@ void channel_view::extend_to(std::int64_t end)
             continue;
         }
         pairs.resize(2 * count);
-        d_undone(first, pairs.size(), pairs.data());
+        d_input.read(first, pairs.size(), d_settings.turn, pairs.data());
         vectorised([=, both = pairs.data()] {
             for (std::int64_t i = 0; i < count; ++i) {
                 own[i] = both[2 * i];

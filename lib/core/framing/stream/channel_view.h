@@ -28,7 +28,7 @@ public:
     struct settings {
         symbol_transform turn{};
         std::vector<phased_line> lines{};
-        /// With 2 rails, it takes every second symbol from `offset` on.
+        /// With 2 rails, it takes every second symbol from `offset` on, and has no lines.
         int rails = 1;
         int offset = 0;
 
