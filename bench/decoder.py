@@ -105,9 +105,9 @@ def measure_speeds() -> dict[str, dict[str, float]]:
         speeds[row.title] = {"gr-convcode": speed} | beside
         ratio = speed / others[0]
         goal = "" if row.goal is None else _ratio(row.goal) + (" MISSED" * (ratio < row.goal))
-        listed = ", ".join(f"{name} {other:.3g}" for name, other in beside.items())
-        lines.append([row.title, f"{speed:.4g}", listed, _ratio(ratio), goal])
-    print_table(["Work", "Mbit/s", "Beside (Mbit/s)", "Ratio to the first", "Goal"], lines)
+        ratios = ", ".join(_ratio(speed / other) for other in others)
+        lines.append([row.title, ", ".join(beside), ratios, goal, f"{speed:.4g}"])
+    print_table(["Work", "Compared with", "Times as fast", "Goal", "Mbit/s"], lines)
     return speeds
 
 

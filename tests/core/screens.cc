@@ -103,9 +103,9 @@ TEST_CASE("screens: the parity check of the CCSDS code has the ten taps of its g
 TEST_CASE("screens: one weak frame of a punctured code raises the alarm, however it is turned")
 {
     std::mt19937 random(3);
-    // Eb/N0 is about 1 dB under the threshold of plain decoding.
+    // In this much noise, full effort loses one frame in ten or more.
     for (const auto& [pattern, frame_symbols, deviation] :
-         { std::tuple("dvb-2/3", 29376, 0.665F), std::tuple("dvb-3/4", 10922, 0.59F) }) {
+         { std::tuple("dvb-2/3", 29376, 0.7F), std::tuple("dvb-3/4", 10922, 0.625F) }) {
         const scheme sent(code::parse("dvb"), puncture_pattern::parse(pattern),
                           termination::stream);
         alignment_trials trials(sent, offset_ambiguities(), 1);

@@ -16,13 +16,13 @@ struct cusum_limits {
 constexpr cusum_limits of_decoding{ 1.2, 3.1 };
 /// Noise raises the alarm about once in 10^6 rounds of an alignment.
 constexpr cusum_limits of_parity{ 1.5, 4.2 };
-/// What a round of the weakest signal would score with hard decisions. Soft ones give about 4.
+/// What a round at the threshold would score with hard decisions. Soft ones give about 4, and still
+/// about 3 where a signal is too weak for nine frames in ten.
 constexpr double parity_score = 3;
 constexpr double parity_rounds = 6; ///< in each frame
 
-/// The symbol error rate of a signal 1.3 dB under the threshold of plain decoding. No rescue
-/// reaches so far.
-double worst_error_rate(double rate)
+/// The symbol error rate at about the threshold of Reed-Solomon with full effort.
+double threshold_error_rate(double rate)
 {
     const double ebn0_db = 6 * rate - 2;
     return std::erfc(std::sqrt(rate * std::pow(10, ebn0_db / 10))) / 2;
@@ -45,7 +45,7 @@ std::optional<code_detector> code_detector::make(alignment_trials& trials,
             trials.code().pattern().sends_all() ? std::nullopt : parity_check::of(trials)) {
         const int stride = even_stride(frame_symbols, parity_rounds);
         const double rows =
-            std::ceil(check->symbols_for(parity_score, worst_error_rate(rate)) / check->row());
+            std::ceil(check->symbols_for(parity_score, threshold_error_rate(rate)) / check->row());
         if ((rows - 1) * check->row() <= stride) {
             const int round = static_cast<int>(rows) * check->row();
             code_detector made(trials, round, std::max(stride, round));

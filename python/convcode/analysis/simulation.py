@@ -63,7 +63,7 @@ def simulate_ber(
     Args:
         code: a ``Code``, a preset or generators; None for no convolutional code. Or a turbo code:
             ``turbo-1/2``, ``turbo-1/3``, ``turbo-1/4``, ``turbo-1/6`` or ``turbo-lte``.
-        ebn0_db: one value or several. The code, puncturing and RS parity are charged to it.
+        ebn0_db: one value or several. Eb is the energy of a data bit, before any code or parity.
         puncture, algorithm, termination: as for ``decode``.
         decisions: ``soft`` (unquantised), ``hard``, or a number of bits from 2 to 8.
         frame_bits: information bits a frame: by default 2048, or with ``rs`` the longest frame.

@@ -135,7 +135,7 @@ class Recording:
         """
         step = self._type.size * self._channels
         in_place = samples.dtype == np.int16 or (self._type.is_native and self._channels == 1)
-        values = samples.ravel() if samples.dtype == np.int16 else samples.view(np.float32)
+        values: NDArray[Any] = samples.ravel().view(samples.real.dtype)
         stored = values.view(np.uint8) if in_place else self._scratch[: len(samples) * step]
         kept = len(self._unfinished)
         stored[:kept] = self._unfinished
