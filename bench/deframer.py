@@ -19,6 +19,7 @@ from workloads import Symbols, timed
 EBN0_DB = 7
 SYMBOLS = 1 << 24
 ROUNDS = 5
+LONG_SECONDS = 2  # a round that takes so long is not repeated
 #: The least share on noise, and that with a signal for each kind of link that has a code.
 NOISE_GOAL = 0.05
 GOALS = {"continuous": 0.2, "dvb": 0.2, "block": 0.12}
@@ -37,6 +38,8 @@ def _share(soft: Symbols, name: str) -> tuple[float, int]:
         kernel = min(kernel, timed("kernel", soft)[0])
         seconds, frames = timed("receive", soft, name)
         link = min(link, seconds)
+        if seconds > LONG_SECONDS:
+            break
     return kernel / link, frames
 
 

@@ -128,7 +128,7 @@ class Recording:
         count = self.read_into(self._buffer, scaled)
         return None if count is None else self._buffer[:count]
 
-    def read_into(self, samples: NDArray[np.generic], scaled: bool = True) -> int | None:
+    def read_into(self, samples: NDArray[Any], scaled: bool = True) -> int | None:
         """The number of samples read: 0 if none has come yet, None at the end.
 
         If not ``scaled``, their level may be any.
