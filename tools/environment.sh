@@ -54,6 +54,15 @@ prepare_tools() {
     python=$build/tools/bin/python
 }
 
+# The C++ sources that differ from the last commit, as a regular expression.
+edited_sources() {
+    [ -e "$root/.git" ] || return 0
+    {
+        git -C "$root" diff --name-only HEAD -- '*.cc'
+        git -C "$root" ls-files --others --exclude-standard -- '*.cc'
+    } 2>/dev/null | paste -s -d '|' || true
+}
+
 # configure_and_build FOLDER TARGET [CMAKE OPTION...]
 configure_and_build() {
     local folder=$1 target=$2 PATH=$system_path:$PATH
@@ -62,6 +71,8 @@ configure_and_build() {
     local options
     # shellcheck disable=SC2046
     options="$root $* $(package_states $(listed packages.txt) $(listed developer-packages.txt) | cksum)"
+    # A file that is being edited leaves its group, so that the next edit compiles only that file.
+    local apart=${CONVCODE_APART-$(edited_sources)}
     mkdir -p "$folder"
     (
         export CCACHE_BASEDIR=$root # so that other checkouts, and the installing tests, share objects
@@ -69,10 +80,12 @@ configure_and_build() {
         if [ "$(cat "$folder/.options" 2>/dev/null)" != "$options" ]; then
             say "configuring ${folder#"$root"/}"
             rm -f "$folder/CMakeCache.txt"
-            quietly cmake -S "$root" -B "$folder" -G Ninja \
+            quietly cmake -S "$root" -B "$folder" -G Ninja -DCONVCODE_APART="$apart" \
                 -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)" "$@"
             echo "$options" >"$folder/.options"
             say "building $target; the first time takes a few minutes"
+        elif ! grep -qxF "CONVCODE_APART:STRING=$apart" "$folder/CMakeCache.txt"; then
+            quietly cmake -S "$root" -B "$folder" -DCONVCODE_APART="$apart"
         fi
         if [ -t 2 ] && [[ $(ninja -C "$folder" -n -d explain "$target" 2>&1) == *.o\ is\ dirty* ]]; then
             ninja -C "$folder" -j "$(build_jobs)" "$target" >&2 </dev/null
