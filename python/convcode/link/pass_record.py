@@ -123,7 +123,7 @@ class _Track:
         self._moments = TimeBins(step, 3)  # squared shares, values, and groups
         self._symbols: NDArray[Any] = np.zeros(0, np.float32)
         self._points: NDArray[Any] = np.zeros(0, np.complex64)
-        self._marks = np.zeros((0, 4))
+        self._marks: NDArray[Any] = np.zeros((0, 4))
         self._groups = 0
         self._samples = {False: _Sample(), True: _Sample()}  # by whether a signal shows
 
@@ -197,10 +197,8 @@ class _Track:
             points if len(points) > 1 else self._samples[False].kept, posinf=0, neginf=0
         )
         level = np.sqrt(np.mean(np.square(np.abs(points), dtype=float))) if len(points) else 0
-        pairs: list[list[float]] = np.round(
-            np.column_stack([points.real, points.imag]).astype(float) / (level or 1), 3
-        ).tolist()
-        return pairs
+        pairs = np.column_stack([points.real, points.imag]).astype(float) / (level or 1)
+        return [[float(real), float(imag)] for real, imag in np.round(pairs, 3)]
 
     def _group_bins(self, bins: TimeBins) -> float:
         return _GROUP * self._symbol_seconds / bins.step

@@ -97,10 +97,10 @@ def _one_way(
                 )
             path, gains = _best_path(_scores(own, other, first, states)[::direction], states, held)
         path, gains = path[: len(path) // 2], gains[: len(path) // 2]
-        starts = np.flatnonzero(np.diff(path, prepend=-1))
+        starts = [int(cell) for cell in np.flatnonzero(np.diff(path, prepend=-1))]
         for start, end in zip(starts, [*starts[1:], len(path)], strict=True):
             held = states[path[start]] if path[start] < len(states) else None
-            ends = sorted(edge + direction * _CELL * int(cell) for cell in (start, end))
+            ends = sorted(edge + direction * _CELL * cell for cell in (start, end))
             yield Run(ends[0], ends[1], held, float(gains[start:end].sum()))
             lag = held.lag if held else lag
         lost = 0 if gains.sum() > _JUMP_COST else lost + 1
@@ -132,7 +132,8 @@ def _scores(own: NDArray[Any], other: Tape, first: int, states: list[Pairing]) -
         of_rail(0, each.even_lag, each.even_sign) + of_rail(1, each.odd_lag, each.odd_sign)
         for each in states
     ]
-    return np.maximum(np.column_stack([*columns, 0 * columns[0]]), _WORST_CELL)
+    scores: NDArray[Any] = np.maximum(np.column_stack([*columns, 0 * columns[0]]), _WORST_CELL)
+    return scores
 
 
 def _best_path(
