@@ -87,11 +87,11 @@ audit_windows() {
     cross_build_core_tests windows Windows AMD64 x86_64-w64-mingw32-g++-posix -DCONVCODE_DISPATCH=OFF \
         -DCMAKE_CXX_FLAGS="-O1 -march=haswell -maes" -DCMAKE_EXE_LINKER_FLAGS=-static
     # Wine gets no network, and its server ends with the namespace. After its debugger, a crash
-    # would have the status 0.
+    # would have the status 0. Here `long` has 32 bits, so the slow test of 2^32 samples runs too.
     WINEPREFIX=$build/windows/wine WINEDEBUG=-all \
         WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe,winedbg.exe= \
         unshare --map-current-user --net --pid --fork --mount-proc --kill-child \
-        wine "$build/windows/bin/core-tests.exe"
+        wine "$build/windows/bin/core-tests.exe" --no-skip
 }
 
 audit_no-posix() {
