@@ -52,8 +52,11 @@ def run_chain(data, *chain, tags=(), max_items=None):
 @functools.cache
 def grc_platform():
     """GRC's library of blocks, loaded as grcc loads it. That takes seconds, so it is kept."""
+    from gnuradio.grc.core import Messages
     from gnuradio.grc.core.platform import Platform
 
+    # GRC would keep the first test's standard output, which pytest may close after that test.
+    Messages.MESSENGERS_LIST[:] = [functools.partial(print, end="")]
     platform = Platform(
         name="GNU Radio Companion Compiler",
         prefs=gr.prefs(),

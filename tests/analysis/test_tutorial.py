@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 from flowgraphs import load_flowgraph
 from gnuradio.convcode.cli.main import main
+from gnuradio.convcode.cli.status import StatusLine
 from live_input import wait_until
 
 
@@ -35,6 +36,8 @@ def shell(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     monkeypatch.setattr(warnings, "showwarning", warnings.showwarning)
+    # Progress depends on the machine's speed, and a terminal would overwrite it.
+    monkeypatch.setattr(StatusLine, "update", lambda _: None)
 
     def run(command):
         program, *arguments = shlex.split(command)
@@ -98,8 +101,7 @@ def test_the_readmes_commands_run_in_a_checkout(root, shell, tmp_path, request):
 
     def run_through_dev(command):
         assert command.startswith("./dev run "), "a checkout has no convcode on its path"
-        printed = shell(command.removeprefix("./dev run "))
-        return re.sub(r".*% \| .*\n", "", printed)  # a terminal would overwrite the progress
+        return shell(command.removeprefix("./dev run "))
 
     (tmp_path / "build").mkdir()
     (tmp_path / "LICENSE").symlink_to(root / "LICENSE")

@@ -20,7 +20,7 @@ RULES = {
     ),
     "std::int64_t, since long may have 32 bits": (
         r"\blong\b|\b\d+U?L\b",
-        ["lib/blocks/holding_block.cc"],
+        ["lib/blocks/holding_block.cc", "lib/blocks/framing/ccsds_blocks.cc"],  # GNU Radio takes it
     ),
     "core/codes/bits.h or Highway": (r"__builtin_|__int128", []),
     "a series, since libc++ has no special functions": (
