@@ -20,6 +20,8 @@ constexpr cusum_limits of_parity{ 1.5, 4.2 };
 /// about 3 where a signal is too weak for nine frames in ten.
 constexpr double parity_score = 3;
 constexpr double parity_rounds = 6; ///< in each frame
+/// In rounds. A burst that is shorter than the link's frames should still show its code.
+constexpr int longest_stride = 4;
 
 /// The symbol error rate at about the threshold of Reed-Solomon with full effort.
 double threshold_error_rate(double rate)
@@ -48,7 +50,7 @@ std::optional<code_detector> code_detector::make(alignment_trials& trials,
             std::ceil(check->symbols_for(parity_score, threshold_error_rate(rate)) / check->row());
         if ((rows - 1) * check->row() <= stride) {
             const int round = static_cast<int>(rows) * check->row();
-            code_detector made(trials, round, std::max(stride, round));
+            code_detector made(trials, round, std::clamp(stride, round, longest_stride * round));
             made.d_check = std::move(check);
             return made;
         }
