@@ -52,6 +52,7 @@ KNOWN = [
     "framing: block\nbit-interleaver: block 4096x4096",
     "bit-interleaver: block 4096x4096\ninterleaver-sync: 27\ninterleaver-sync-every: 72",
     "stages: [" + "{interleaver: block 2048x2048}, " * 30 + "marker]",
+    "frame-size: 65536\nstages: [" + "{interleaver: block 512x1024}, " * 30 + "marker]",
     "frame-size: 65536\nstages: [" + "crc: x25, " * 30 + "marker]",
     "stages: [" + "{interleaver: linear 16777213x7}, " * 30 + "marker]",
     "framing: block\nrs: none\nframe-size: 65536\ncode: cassini",

@@ -99,6 +99,26 @@ permutation permutation::widened(std::size_t width) const
     return wide;
 }
 
+std::vector<std::uint32_t> permutation::places(std::size_t count) const
+{
+    std::vector<std::uint32_t> found(count);
+    const std::size_t first_period = std::min(count, period());
+    std::size_t item = 0;
+    for (std::int64_t row = 0; item < first_period; ++row) {
+        for (std::int64_t column = 0; column < d_columns && item < first_period; ++column) {
+            const std::int64_t place =
+                d_table.empty() ? column * d_stride + row : d_table[row * d_columns + column];
+            for (std::int64_t part = 0; part < d_width && item < first_period; ++part) {
+                found[item++] = place * d_width + part;
+            }
+        }
+    }
+    for (; item < count; ++item) {
+        found[item] = found[item - first_period] + first_period;
+    }
+    return found;
+}
+
 std::int64_t permutation::delay() const { return (d_columns - 1) * (d_stride - d_rows) * d_width; }
 
 std::size_t permutation::span(std::size_t items) const

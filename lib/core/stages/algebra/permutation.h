@@ -34,6 +34,8 @@ public:
             d_table.empty() ? own % d_columns * d_stride + own / d_columns : d_table[own];
         return item - phase + place * d_width + phase % d_width;
     }
+    /// The same for each of the first `count` items.
+    std::vector<std::uint32_t> places(std::size_t count) const;
     /// The most by which an item is sent beyond the end of its period.
     std::int64_t delay() const;
     /// The places that whole periods of `items` items take up.

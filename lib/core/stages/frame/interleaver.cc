@@ -32,13 +32,7 @@ interleaver_stage::interleaver_stage(const stage_parameters& given)
 
 bit_map interleaver_stage::map(std::size_t bits) const
 {
-    std::vector<std::uint32_t> places(bits);
-    const std::size_t period = d_bits.period();
-    for (std::size_t bit = 0; bit < bits; ++bit) {
-        places[bit] = bit < period ? d_bits.place_of(static_cast<std::int64_t>(bit))
-                                   : places[bit - period] + period;
-    }
-    return bit_map::of_places(std::move(places), output_bits(bits));
+    return bit_map::of_places(d_bits.places(bits), output_bits(bits));
 }
 
 std::unique_ptr<bit_encoder> interleaver_stage::make_encoder() const
@@ -52,7 +46,7 @@ void interleaver_stage::decode(
     const auto period = static_cast<std::size_t>(phases());
     const auto skipped =
         static_cast<std::size_t>(((first - phase) % phases() + phases()) % phases());
-    const std::vector<std::uint32_t> places = map(period).places;
+    const std::vector<std::uint32_t> places = d_bits.places(period);
     std::vector<float> periods((skipped + count + period - 1) / period * period);
     sent(first - static_cast<std::int64_t>(skipped), periods.size(), periods.data());
     const float* start = periods.data();

@@ -114,8 +114,8 @@ delimiting link_plan::way_for_marker() const
     const std::size_t size = d_frames.usual().size;
     if (is_plain) {
         const std::size_t bits = bits_after(part_of(stages, 0, checked), 8 * size);
-        const bit_map map = map_of(part_of(stages, checked, stages.size() - 1 - checked), bits);
-        is_plain = map.size() == bits && map.keeps_bytes_in_place();
+        const stage_list maps = part_of(stages, checked, stages.size() - 1 - checked);
+        is_plain = bits_after(maps, bits) == bits && map_of(maps, bits).keeps_bytes_in_place();
     }
     if (marker.is_in_frame()) {
         d_delimiter.demand(is_plain, "in the frame it has 2 to 8 bytes, and no stage before it may "
