@@ -214,16 +214,23 @@ private:
         return count;
     }
 
-    void convert(std::uint64_t start)
+    /// It has no items if it is dropped.
+    coded_packet converted()
     {
-        coded_packet packet;
         try {
-            packet = d_coder->convert({ d_input.data(), d_input.size() / d_item_size, d_format },
-                                      &d_check);
+            coded_packet packet = d_coder->convert(
+                { d_input.data(), d_input.size() / d_item_size, d_format }, &d_check);
             report(*d_logger, d_check);
+            return packet;
         } catch (const std::invalid_argument& error) {
             report_drop(error.what());
+            return {};
         }
+    }
+
+    void convert(std::uint64_t start)
+    {
+        coded_packet packet = converted();
         if (packet.items.empty()) {
             return;
         }
