@@ -9,11 +9,11 @@ import socket
 import subprocess
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from flowgraphs import load_flowgraph
 from gnuradio.convcode.cli.main import main
-from gnuradio.convcode.cli.status import StatusLine
 from live_input import wait_until
 
 
@@ -36,8 +36,8 @@ def shell(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     monkeypatch.setattr(warnings, "showwarning", warnings.showwarning)
-    # Progress depends on the machine's speed, and a terminal would overwrite it.
-    monkeypatch.setattr(StatusLine, "update", lambda _: None)
+    # With the clock stopped, a slow machine prints no more lines of progress than a fast one.
+    monkeypatch.setattr("gnuradio.convcode.cli.status.time", SimpleNamespace(monotonic=lambda: 0))
 
     def run(command):
         program, *arguments = shlex.split(command)
@@ -101,7 +101,8 @@ def test_the_readmes_commands_run_in_a_checkout(root, shell, tmp_path, request):
 
     def run_through_dev(command):
         assert command.startswith("./dev run "), "a checkout has no convcode on its path"
-        return shell(command.removeprefix("./dev run "))
+        printed = shell(command.removeprefix("./dev run "))
+        return re.sub(r".*% \| .*\n", "", printed)  # a terminal would overwrite the progress
 
     (tmp_path / "build").mkdir()
     (tmp_path / "LICENSE").symlink_to(root / "LICENSE")
