@@ -64,7 +64,7 @@ audit_clang() {
     say "the whole module, built by Clang"
     install_packages clang
     configure_and_build "$build/clang" all -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
-        -DCMAKE_CXX_FLAGS="-O1 -Werror"
+        -DCMAKE_CXX_FLAGS="-O1 -Werror -Wno-pass-failed" # at -O1, it cannot unroll every loop as told
     PATH=$build/clang/bin:$PATH PYTHONPATH=$build/clang/site "$python" -m pytest -q -n auto \
         tests/codes/test_published.py tests/link/test_{link_flowgraphs,tx_rx}.py
 }
