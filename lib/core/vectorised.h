@@ -16,6 +16,7 @@ template <class Loops>
 /// Runs plain loops, which the compiler has also vectorised for AVX2. Without this, x86 code is
 /// held to SSE2. The results are the same. `loops` should capture by value, or its stores may
 /// alias.
+/// It must not call parity(): GCC 14 crashes on that.
 template <class Loops>
 auto vectorised(Loops loops)
 {

@@ -79,16 +79,18 @@ std::uint32_t filter_slice(const code& code,
         }
     }
 
-    output_planes planes;
-    for (int output = 0; output < code.outputs(); ++output) {
-        std::uint8_t* plane = planes[output].data();
-        std::fill_n(plane, steps, code.is_inverted(output) ? 1 : 0);
-        for (std::uint32_t taps = reg.generators[output]; taps != 0; taps &= taps - 1) {
-            std::transform(plane, plane + steps, &contents[trailing_zeros(taps)], plane,
-                           std::bit_xor<>());
+    vectorised([&, steps] {
+        output_planes planes;
+        for (int output = 0; output < code.outputs(); ++output) {
+            std::uint8_t* plane = planes[output].data();
+            std::fill_n(plane, steps, code.is_inverted(output) ? 1 : 0);
+            for (std::uint32_t taps = reg.generators[output]; taps != 0; taps &= taps - 1) {
+                std::transform(plane, plane + steps, &contents[trailing_zeros(taps)], plane,
+                               std::bit_xor<>());
+            }
         }
-    }
-    interleave(planes, code.outputs(), steps, code_bits);
+        interleave(planes, code.outputs(), steps, code_bits);
+    });
     return reverse_bits(read_input(&contents[steps], memory), memory);
 }
 
@@ -102,9 +104,8 @@ std::uint32_t encode_steps(const code& code,
     for (std::size_t step = 0; step < steps; step += stride) {
         const std::uint8_t* input = bits + step * code.inputs();
         std::uint8_t* output = code_bits + step * code.outputs();
-        const std::size_t count = std::min(stride, steps - step);
         state = code.is_single_register()
-                    ? vectorised([&] { return filter_slice(code, state, input, count, output); })
+                    ? filter_slice(code, state, input, std::min(stride, steps - step), output)
                     : send_step(code, state, read_input(input, code.inputs()), output);
     }
     return state;
