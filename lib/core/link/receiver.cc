@@ -20,7 +20,7 @@ constexpr std::size_t most_display_points = 1 << 20;
 /// For flush(): 128 MB.
 constexpr std::int64_t longest_replay = 1 << 25;
 
-const receiver_options& checked(const receiver_options& options)
+receiver_options checked(const receiver_options& options)
 {
     if (!(options.max_delay > 0)) {
         throw std::invalid_argument("the longest delay must be above zero seconds");
