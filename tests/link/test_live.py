@@ -65,7 +65,7 @@ def test_tx_to_rx_over_loopback(start, sent, port, tmp_path):
     assert (tmp_path / "out").read_bytes() == sent[0].read_bytes()
 
 
-def test_gnu_radios_push_sink_with_tags(start, sent, tmp_path):
+def test_gnu_radios_push_sink_with_tags(start, sent, context, tmp_path):
     sink = zeromq.push_sink(8, 1, "tcp://127.0.0.1:*", 100, True)
     graph = gr.top_block()
     source = blocks.file_source(8, str(sent[1]), True)
@@ -73,6 +73,8 @@ def test_gnu_radios_push_sink_with_tags(start, sent, tmp_path):
     receiver = start("rx", sink.last_endpoint(), "out")
     graph.start()
     status = receiver.wait(60)  # it ends by itself once the file is whole
+    drain = context.socket(zmq.PULL)  # the sink never stops if its reader left during a send
+    drain.connect(sink.last_endpoint())
     graph.stop()
     graph.wait()
     assert status == 0 and (tmp_path / "out").read_bytes() == sent[0].read_bytes()
